@@ -1,0 +1,1 @@
+"""Registers, positions, settlement and reports, built from the journal."""

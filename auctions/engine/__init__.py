@@ -1,0 +1,1 @@
+"""The rules: inputs in, events out. No Django, I/O, clock or randomness."""

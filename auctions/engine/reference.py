@@ -1,0 +1,197 @@
+"""Reference data: what is traded, by whom, and on which parameters. Defaults are the published ones."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+Algorithm = Literal["client_best_execution", "standard"]
+InstrumentKind = Literal["future", "call", "put", "strategy"]
+AccountType = Literal["client", "house"]
+Role = Literal["rfc_initiator", "rfc_responder", "rcross", "rfs_consumer", "rfs_provider"]
+
+ROLES: tuple[Role, ...] = ("rfc_initiator", "rfc_responder", "rcross", "rfs_consumer", "rfs_provider")
+RFS_MIN_VOLUMES = {"Si": 1500, "RTS": 1000, "BR": 3000, "SBRF": 3000}
+RFS_DEFAULT_MIN_VOLUME = 500
+
+
+class Spec(Struct, frozen=True, gc=False):
+    """Defaults are written to the journal too, so that changing one never changes a replay."""
+
+
+class RfcRules(Spec, frozen=True):
+    tick: Decimal | None = None
+    min_volume: int = 1
+    response_min_volume: int = 1
+    period_ms: tuple[int, int] = (1000, 2000)
+    pickup_percent: Decimal = Decimal(60)
+    algorithm: Algorithm = "client_best_execution"
+    publish: bool = True
+    book_joins: bool = False
+
+
+class CrossRules(Spec, frozen=True):
+    tick: Decimal | None = None
+    min_volume: int = 1
+    rfq_required: bool = True
+    rfq_window_ms: tuple[int, int] = (5000, 30000)
+    pre_cross_ms: int = 0
+    cross_ms: int = 0
+    bmg_percent: Decimal = Decimal(100)
+    bpvm_percent: Decimal = Decimal(0)
+
+
+class RfsRules(Spec, frozen=True):
+    tick: Decimal | None = None
+    min_volume: int = RFS_DEFAULT_MIN_VOLUME
+    durations_ms: tuple[int | None, ...] = (30_000, 60_000, 90_000, 120_000, None)
+    speed_bumps_ms: tuple[int, ...] = (0, 200, 500, 1000, 3000)
+    last_look_ms: int = 200
+    publish: bool = False
+    publish_delay_ms: int = 0
+
+
+class Controls(Spec, frozen=True):
+    """The fair-market controls. Each is off at its default."""
+
+    collar_percent: Decimal | None = None
+    # The collar is never narrower than this, or a cheap option could not move a tick.
+    collar_min_ticks: int = 10
+    max_quantity: int | None = None
+    max_value: Decimal | None = None
+    uncross_within_bbo: bool = False
+    protect_book: bool = False
+    initiator_last: bool = False
+    queue_limit: int | None = None
+    member_queue_limit: int | None = None
+    self_match_prevention: bool = False
+    firm_means_firm: bool = False
+
+
+class TickBand(Spec, frozen=True):
+    """The book's price step for prices of `from_price` and above, ignoring sign."""
+
+    from_price: Decimal
+    tick: Decimal
+
+
+class Session(Spec, frozen=True):
+    """Local opening hours on a weekday (Monday is 0). One that closes before it opens runs past midnight."""
+
+    weekday: int
+    opens_minute: int
+    closes_minute: int
+
+
+class Calendar(Spec, frozen=True):
+    timezone: str
+    sessions: tuple[Session, ...]
+    holidays: tuple[date, ...] = ()
+
+
+class Product(Spec, frozen=True, tag="product"):
+    code: str
+    underlying: str
+    tick: Decimal
+    tick_bands: tuple[TickBand, ...] = ()
+    allow_negative: bool = False
+    multiplier: Decimal = Decimal(1)
+    currency: str = "EUR"
+    large_in_scale: int | None = None
+    rfc: RfcRules | None = None
+    rcross: CrossRules | None = None
+    rfs: RfsRules | None = None
+    controls: Controls = Controls()
+    # None: always open.
+    calendar: Calendar | None = None
+    # Set when the book lives elsewhere and RFCs are checked against a fed BBO.
+    reference_bbo_max_age_ms: int | None = None
+    test: bool = False
+
+
+class Leg(Spec, frozen=True):
+    """A leg as the buyer sees it. A volatility trade's underlying has a `delta` (0 to 1) and a `price`."""
+
+    symbol: str
+    ratio: int
+    delta: Decimal | None = None
+    price: Decimal | None = None
+
+    def lots(self, quantity: int) -> int:
+        lots = abs(self.ratio) * quantity
+        return lots if self.delta is None else int(lots * self.delta)
+
+
+class Instrument(Spec, frozen=True, tag="instrument"):
+    symbol: str
+    product: str
+    kind: InstrumentKind
+    expiry: date | None = None
+    strike: Decimal | None = None
+    initial_margin: Decimal = Decimal(0)
+    reference_price: Decimal | None = None
+    shape: str | None = None
+    legs: tuple[Leg, ...] = ()
+    # If not empty, only these members see or trade it: a certification run's own instrument.
+    members: tuple[str, ...] = ()
+
+    def visible_to(self, member: str) -> bool:
+        return not self.members or member in self.members
+
+
+class Member(Spec, frozen=True, tag="member"):
+    code: str
+    suspended: bool = False
+
+
+class Itm(Spec, frozen=True, tag="itm"):
+    code: str
+    member: str
+    # Each role that it has passed, with when that runs out (epoch milliseconds, or None for never).
+    certified: dict[Role, int | None] = {}
+    throttle_per_second: int | None = None
+    suspended: bool = False
+
+
+class Account(Spec, frozen=True, tag="account"):
+    code: str
+    member: str
+    kind: AccountType
+    collateral: Decimal = Decimal(0)
+    lp: bool = False
+    suspended: bool = False
+
+
+class PenaltyLevel(Spec, frozen=True):
+    cancel_quotes: bool = False
+    timeout_ms: int = 0
+
+
+class PenaltyTable(Spec, frozen=True, tag="penalties"):
+    decay_ms: int = 60_000
+    levels: tuple[PenaltyLevel, ...] = (
+        PenaltyLevel(),
+        PenaltyLevel(),
+        PenaltyLevel(True),
+        PenaltyLevel(True, 10_000),
+        PenaltyLevel(True, 30 * 60_000),
+        *(PenaltyLevel(True, 600 * 60_000),) * 5,
+    )
+
+
+class Policy(Spec, frozen=True, tag="policy"):
+    """What holds for the whole venue. The trading day is the date in `timezone`."""
+
+    certification_required: tuple[Role, ...] = ("rfs_consumer", "rfs_provider")
+    timezone: str = "UTC"
+
+
+class Withdrawal(Spec, frozen=True, tag="withdrawal"):
+    """A record that was retired or deleted."""
+
+    kind: Literal["product", "instrument", "member", "itm", "account"]
+    code: str
+
+
+Definition = Product | Instrument | Member | Itm | Account | PenaltyTable | Policy | Withdrawal

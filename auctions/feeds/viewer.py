@@ -1,0 +1,16 @@
+"""Who is looking."""
+
+from msgspec import Struct
+
+
+class Viewer(Struct, frozen=True, gc=False):
+    """A member's user or program. `accounts` confines it to some of the member's accounts."""
+
+    member: str
+    accounts: tuple[str, ...] | None = None
+
+    def owns(self, member: str, account: str | None) -> bool:
+        """`account` is None for what concerns the member as a whole."""
+        if member != self.member:
+            return False
+        return self.accounts is None or account is None or account in self.accounts

@@ -1,0 +1,1 @@
+"""Products, instruments, calendars and rule tables, as staff edit them."""

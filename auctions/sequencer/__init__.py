@@ -1,0 +1,1 @@
+"""The one writer: it stamps, applies and journals inputs, fires deadlines, and recovers."""

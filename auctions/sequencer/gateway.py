@@ -1,0 +1,97 @@
+"""How the rest of a process reaches the market, wherever the leading sequencer runs."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Coroutine
+from typing import Any, TypeVar
+
+from msgspec import Struct
+
+from auctions.engine.answers import Answer
+from auctions.engine.core import Engine
+from auctions.engine.inputs import Input
+from auctions.feeds.hub import Hub
+from auctions.feeds.view import View
+from auctions.feeds.viewer import Viewer
+
+T = TypeVar("T")
+Reply = Callable[[Answer], None]
+
+THREAD_WAIT_S = 30
+
+
+class VenueDown(Exception):
+    """This process has no market to talk to."""
+
+
+class Health(Struct, frozen=True):
+    ready: bool
+    leading: bool
+    sequence: int
+    queued: int
+    problem: str | None = None
+
+
+class Gateway(ABC):
+    """Lives on one event loop. Other threads use `ask_sync`, `read` and `view`.
+
+    `engine` is never ahead of the journal when other code runs, so all that is read from it is durable.
+    """
+
+    loop: asyncio.AbstractEventLoop
+    hub: Hub
+
+    @property
+    @abstractmethod
+    def engine(self) -> Engine: ...
+
+    @abstractmethod
+    def submit(self, item: Input, reply: Reply) -> None:
+        """Call `reply` once: when the input is durable, and before the hub publishes its events."""
+
+    @abstractmethod
+    def keep_alive(self, session: str, ttl_ms: int) -> None:
+        """Cancel what `session` has working unless this is called again within `ttl_ms`."""
+
+    @abstractmethod
+    def now_ns(self) -> int: ...
+
+    @abstractmethod
+    def health(self) -> Health: ...
+
+    async def ask(self, item: Input) -> Answer:
+        answered: asyncio.Future[Answer] = self.loop.create_future()
+        self.submit(item, lambda answer: None if answered.done() else answered.set_result(answer))
+        return await answered
+
+    def ask_sync(self, item: Input) -> Answer:
+        return self._wait_for(self.ask(item))
+
+    def read(self, reader: Callable[[Engine], T]) -> T:
+        """Run `reader` between commits. It must be brief, and return nothing that the engine mutates."""
+
+        async def run() -> T:
+            return reader(self.engine)
+
+        return self._wait_for(run())
+
+    def view(self, viewer: Viewer, reader: Callable[[View], T]) -> T:
+        """As `read`, but through what one member may see."""
+        return self.read(lambda engine: reader(View(engine.market, viewer, self.now_ns())))
+
+    def _wait_for(self, work: Coroutine[Any, Any, T]) -> T:
+        return asyncio.run_coroutine_threadsafe(work, self.loop).result(THREAD_WAIT_S)
+
+
+_current: Gateway | None = None
+
+
+def install(gateway: Gateway | None) -> None:
+    global _current
+    _current = gateway
+
+
+def current() -> Gateway:
+    if _current is None:
+        raise VenueDown("The venue is not running in this process.")
+    return _current

@@ -1,0 +1,1 @@
+"""Members, their accounts, ITMs and users, and their applications to provide liquidity."""

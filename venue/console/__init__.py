@@ -1,0 +1,1 @@
+"""The console's own pages: dashboard, operations, journal, surveillance and what-if."""

@@ -1,0 +1,16 @@
+from django.conf import settings
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("venue.health")),
+    path("console/", include("venue.console.urls")),
+    path("api/v1/", include("auctions.api.urls")),
+    path("", include("participants.urls")),
+    path("", include("auctions.portal.urls")),
+    path("", include("auctions.clearing.urls")),
+    path("", include("auctions.certification.urls")),
+    path("", include("auctions.fix.urls")),
+]
+
+if settings.DEMO:
+    urlpatterns.append(path("demo/", include("venue.demo.urls")))
