@@ -1,0 +1,45 @@
+"""The four staff roles, and what each may do. The groups are brought up to date after every migration."""
+
+from django.apps import AppConfig
+from django.contrib.auth.management import create_permissions
+from django.contrib.auth.models import Group, Permission
+
+OPERATIONS = "Market operations"
+MEMBERSHIP = "Membership"
+SURVEILLANCE = "Surveillance"
+AUDITOR = "Auditor"
+
+# Every role reads these apps.
+READABLE = ("participants", "rulebook", "clearing", "certification", "fix", "django_celery_beat")
+
+# What a role may do besides: all of an app, or one `app.codename`.
+GRANTS = {
+    OPERATIONS: {
+        "rulebook",
+        "clearing",
+        "django_celery_beat",
+        "participants.change_account",
+        "venue",
+    },
+    MEMBERSHIP: {"participants", "certification", "fix", "venue.view_market"},
+    SURVEILLANCE: {"venue.view_market", "venue.view_surveillance", "venue.run_what_if"},
+    AUDITOR: {"venue.view_market", "venue.view_surveillance"},
+}
+
+
+def may(role: str, app: str, codename: str) -> bool:
+    if codename.startswith("view_") and app in READABLE:
+        return True
+    return "_historical" not in codename and not GRANTS[role].isdisjoint({app, f"{app}.{codename}"})
+
+
+def grant_permissions(app_config: AppConfig, using: str, **signal: object) -> None:
+    app = app_config.label
+    if app not in (*READABLE, "venue"):
+        return
+    # Django's own receiver, which makes them, runs after this one.
+    create_permissions(app_config, verbosity=0, using=using)
+    permissions = Permission.objects.using(using).filter(content_type__app_label=app)
+    for role in GRANTS:
+        group, _ = Group.objects.using(using).get_or_create(name=role)
+        group.permissions.add(*(each for each in permissions if may(role, app, each.codename)))
