@@ -1,0 +1,143 @@
+"""The one way to learn for which member a user or key acts, and what it may see and do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, TypeVar
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.contrib.auth.models import AnonymousUser
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+
+from participants.models import Account, AccountScope, ApiKey, Member, Role, User
+
+Rows = TypeVar("Rows", bound=QuerySet[Any])
+View = Callable[..., HttpResponseBase]
+
+
+@dataclass(frozen=True)
+class Access:
+    """Plain values, read once, so that it is safe to use on the event loop."""
+
+    member: Member
+    role: str
+    # The ITMs from which it may send commands; for a key, its own, even if it only reads.
+    itms: tuple[str, ...]
+    # The only accounts that it may see, and that it may trade on. None: all of the member's.
+    accounts: tuple[str, ...] | None
+    trading_accounts: tuple[str, ...] | None
+    user: User | None = None
+    key: ApiKey | None = None
+
+    @property
+    def author(self) -> str:
+        """How records name whoever this is."""
+        return self.user.email if self.user else f"{self.itms[0]} (key {self.key})"
+
+    @property
+    def confined(self) -> bool:
+        return self.accounts is not None
+
+    @property
+    def can_trade(self) -> bool:
+        return self.role in (Role.ADMINISTRATOR, Role.TRADER)
+
+    @property
+    def can_administer(self) -> bool:
+        return self.role == Role.ADMINISTRATOR and not self.confined
+
+    @property
+    def can_kill(self) -> bool:
+        """Whether it may use the member's kill switch."""
+        return self.role in (Role.ADMINISTRATOR, Role.RISK) and not self.confined
+
+    @property
+    def can_apply(self) -> bool:
+        """Whether it may make and answer LP applications, which bind the member to the LP terms."""
+        return self.can_administer or (self.key is not None and self.can_trade and not self.confined)
+
+    def sees(self, account: str) -> bool:
+        """For an account that is known to be the member's."""
+        return self.accounts is None or account in self.accounts
+
+    def restrict(self, rows: Rows, *, member: str = "member__code", account: str | None = None) -> Rows:
+        """Only the rows that it may see. `member` and `account` are the lookups that lead to their codes."""
+        rows = rows.filter(**{member: self.member.code})
+        if account is not None and self.accounts is not None:
+            rows = rows.filter(**{f"{account}__in": self.accounts})
+        return rows
+
+    def visible_accounts(self) -> QuerySet[Account]:
+        """Retired ones too."""
+        return self.restrict(Account.objects.all(), account="code")
+
+    def tradable_accounts(self) -> QuerySet[Account]:
+        accounts = self.visible_accounts().filter(retired=False)
+        if self.trading_accounts is None:
+            return accounts
+        return accounts.filter(code__in=self.trading_accounts)
+
+
+def _codes(records: QuerySet[Any]) -> tuple[str, ...]:
+    return tuple(records.values_list("code", flat=True))
+
+
+def of_user(user: AbstractBaseUser | AnonymousUser | None) -> Access | None:
+    """None for nobody, for staff, and for a user who may no longer sign in."""
+    if not isinstance(user, User) or not user.is_active or user.member is None or user.member.retired:
+        return None
+    member = user.member
+    itms = member.itms.filter(retired=False)
+    if user.role == Role.TRADER:
+        itms = itms.filter(users=user)
+    elif user.role != Role.ADMINISTRATOR:
+        itms = itms.none()
+    chosen = None if user.scope == AccountScope.ALL else _codes(user.accounts.filter(member=member))
+    seen = chosen if user.scope == AccountScope.CONFINED else None
+    return Access(member, user.role, _codes(itms), seen, chosen, user=user)
+
+
+def of_key(key: ApiKey) -> Access:
+    chosen = _codes(key.accounts.all()) if key.confined else None
+    role = Role.READ_ONLY if key.read_only else Role.TRADER
+    return Access(key.itm.member, role, (key.itm.code,), chosen, chosen, key=key)
+
+
+def find(request: HttpRequest) -> Access | None:
+    if "_access" not in vars(request):
+        vars(request)["_access"] = of_user(getattr(request, "user", None))
+    return vars(request)["_access"]
+
+
+def of_request(request: HttpRequest) -> Access:
+    access = find(request)
+    if access is None:
+        raise PermissionDenied("This page is for a member's users. Staff work in the console.")
+    return access
+
+
+def _guard(allowed: Callable[[Access], bool], refusal: str) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            if not request.user.is_authenticated:
+                return redirect_to_login(request.get_full_path())
+            if not allowed(of_request(request)):
+                raise PermissionDenied(refusal)
+            return view(request, *args, **kwargs)
+
+        return guarded
+
+    return decorate
+
+
+member_required = _guard(lambda access: True, "")
+unconfined_required = _guard(lambda access: not access.confined, "This page concerns the whole member.")
+trader_required = _guard(lambda access: access.can_trade, "Only a trader or an administrator can do this.")
+risk_required = _guard(lambda access: access.can_kill, "Only a risk officer or an administrator can do this.")
+administrator_required = _guard(
+    lambda access: access.can_administer, "Only your member's administrator can do this."
+)

@@ -1,0 +1,7 @@
+class Refusal(Exception):
+    """A request that the rules do not allow: a stable `reason`, and a sentence for whoever asked."""
+
+    def __init__(self, reason: str, message: str) -> None:
+        super().__init__(message)
+        self.reason = reason
+        self.message = message

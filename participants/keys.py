@@ -1,0 +1,61 @@
+"""Issuing, checking, rotating and revoking API keys."""
+
+from collections.abc import Iterable
+
+from django.db import transaction
+from django.utils import timezone
+
+from participants.access import Access, of_key
+from participants.errors import Refusal
+from participants.models import Account, ApiKey, Itm
+from participants.tokens import digest_of, new_secret
+
+KEY_MARK = "chk_"
+SHOWN_LENGTH = len(KEY_MARK) + 6
+
+
+@transaction.atomic
+def issue(
+    itm: Itm,
+    *,
+    name: str = "",
+    read_only: bool = False,
+    accounts: Iterable[Account] | None = None,
+    author: str = "",
+) -> tuple[ApiKey, str]:
+    """The record, and the key itself, which is kept nowhere. `accounts` confines it."""
+    secret = KEY_MARK + new_secret()
+    key = ApiKey.objects.create(
+        itm=itm,
+        name=name,
+        prefix=secret[:SHOWN_LENGTH],
+        digest=digest_of(secret),
+        read_only=read_only,
+        confined=accounts is not None,
+        created_by=author,
+    )
+    if accounts is not None:
+        key.accounts.set(accounts)
+    return key, secret
+
+
+def authenticate(secret: str) -> Access | None:
+    key = ApiKey.objects.usable().select_related("itm__member").filter(digest=digest_of(secret)).first()
+    return of_key(key) if key else None
+
+
+def revoke(key: ApiKey, *, author: str = "") -> bool:
+    """False if it had been revoked already."""
+    live = ApiKey.objects.filter(pk=key.pk, revoked_at=None)
+    revoked = live.update(revoked_at=timezone.now(), revoked_by=author)
+    key.refresh_from_db()
+    return bool(revoked)
+
+
+@transaction.atomic
+def rotate(key: ApiKey, *, author: str = "") -> tuple[ApiKey, str]:
+    """Revoke a key, and issue another with the same powers."""
+    if not revoke(key, author=author):
+        raise Refusal("key_revoked", "This key has been revoked. Issue a new one instead.")
+    accounts = key.accounts.all() if key.confined else None
+    return issue(key.itm, name=key.name, read_only=key.read_only, accounts=accounts, author=author)

@@ -1,0 +1,26 @@
+from participants.models.applications import Application, Attachment, LpTerms, TimelineEntry
+from participants.models.certifications import Certification
+from participants.models.keys import ApiKey
+from participants.models.membership import Account, Firm, Itm, Member
+from participants.models.notifications import Notification
+from participants.models.users import AccountScope, Role, User
+from participants.outbox import OutboxRow, RelayHeartbeat
+
+__all__ = [
+    "Account",
+    "AccountScope",
+    "ApiKey",
+    "Application",
+    "Attachment",
+    "Certification",
+    "Firm",
+    "Itm",
+    "LpTerms",
+    "Member",
+    "Notification",
+    "OutboxRow",
+    "RelayHeartbeat",
+    "Role",
+    "TimelineEntry",
+    "User",
+]

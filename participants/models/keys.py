@@ -1,0 +1,36 @@
+from typing import ClassVar
+
+from django.db import models
+
+from participants.models.membership import Account, Itm
+
+
+class ApiKeyManager(models.Manager["ApiKey"]):
+    def usable(self) -> models.QuerySet["ApiKey"]:
+        """A suspended ITM's keys still work, so that its commands are told `suspended`."""
+        return self.filter(revoked_at=None, itm__retired=False, itm__member__retired=False)
+
+
+class ApiKey(models.Model):
+    """What a key may do never changes: issue another instead."""
+
+    itm = models.ForeignKey(Itm, models.PROTECT, related_name="keys", verbose_name="ITM")
+    name = models.CharField(max_length=100, blank=True)
+    prefix = models.CharField(max_length=16, editable=False)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    read_only = models.BooleanField(default=False)
+    confined = models.BooleanField(default=False)
+    accounts = models.ManyToManyField(Account, related_name="keys", blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.CharField(max_length=254, blank=True)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+    revoked_by = models.CharField(max_length=254, blank=True)
+
+    objects: ClassVar[ApiKeyManager] = ApiKeyManager()
+
+    class Meta:
+        verbose_name = "API key"
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return f"{self.prefix}…"
