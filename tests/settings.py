@@ -1,3 +1,5 @@
+"""The embedded set-up in a throwaway home. CROSSHALL_TEST_DATABASE_URL moves the tables to PostgreSQL."""
+
 import atexit
 import os
 import shutil
@@ -6,9 +8,14 @@ import tempfile
 _home = tempfile.mkdtemp(prefix="crosshall-tests-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
 os.environ["CROSSHALL_HOME"] = _home
+for _name in ("DATABASE_URL", "REDIS_URL", "CROSSHALL_URL", "CROSSHALL_DEMO"):
+    os.environ.pop(_name, None)
 
 from venue.settings import *  # noqa: E402, F403
+from venue.settings.storage import postgresql_database  # noqa: E402
 
-SECRET_KEY = "only-for-tests"
+if _url := os.environ.get("CROSSHALL_TEST_DATABASE_URL"):
+    DATABASES = {"default": postgresql_database(_url)}
+
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CELERY_TASK_ALWAYS_EAGER = True

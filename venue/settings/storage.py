@@ -1,18 +1,52 @@
 """Where state lives: a home folder with SQLite, or PostgreSQL and Redis."""
 
 import os
-from pathlib import Path
+from typing import Any
 
-from platformdirs import user_data_path
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
 
-HOME = Path(os.environ.get("CROSSHALL_HOME") or user_data_path("crosshall")).resolve()
-HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+from venue.cli import home_path
+
+# Set by the command line for commands that must leave no trace, such as `simulate`.
+STATELESS = os.environ.get("CROSSHALL_STATELESS") == "1"
+
+HOME = home_path()
 MEDIA_ROOT = HOME / "attachments"
+DATABASE_URL = "" if STATELESS else os.environ.get("DATABASE_URL", "")
+REDIS_URL = "" if STATELESS else os.environ.get("REDIS_URL", "")
+EMBEDDED = not DATABASE_URL
 
-DATABASES = {
-    "default": {
+if not STATELESS:
+    try:
+        HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"Cannot make the home {HOME}: {error.strerror}. Set CROSSHALL_HOME to a folder that you can write."
+        ) from None
+if DATABASE_URL and not DATABASE_URL.startswith(("postgres://", "postgresql://")):
+    raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Unset it to use SQLite.")
+if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://", "unix://")):
+    raise ImproperlyConfigured("REDIS_URL must start with redis://, rediss:// or unix://.")
+
+
+def postgresql_database(url: str) -> dict[str, Any]:
+    try:
+        database = dict(dj_database_url.parse(url, conn_health_checks=True))
+    except ValueError:
+        raise ImproperlyConfigured(
+            "DATABASE_URL must look like postgresql://user:password@host:5432/name, with any special "
+            "characters percent-encoded."
+        ) from None
+    return database | {"OPTIONS": {"connect_timeout": 3} | database.get("OPTIONS", {})}  # type: ignore[operator]
+
+
+DATABASES: dict[str, dict[str, Any]] = {
+    "default": postgresql_database(DATABASE_URL)
+    if DATABASE_URL
+    else {
         "ENGINE": "django.db.backends.sqlite3",
-        "NAME": HOME / "crosshall.sqlite3",
+        "NAME": ":memory:" if STATELESS else HOME / "crosshall.sqlite3",
         "OPTIONS": {
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
             "transaction_mode": "IMMEDIATE",

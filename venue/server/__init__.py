@@ -1,0 +1,1 @@
+"""Running the venue: its processes, their services, and the upkeep of its stores."""

@@ -1,0 +1,65 @@
+"""Bringing the database up to date, safely beside other processes that do the same."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from filelock import FileLock
+
+MIGRATION_LOCK = 0x43524F53_02
+
+
+def migrate_if_needed() -> None:
+    if _is_new() or _is_behind():
+        with _alone():
+            if _is_new():
+                _create()
+            elif _is_behind():
+                call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    connection.close()
+
+
+def _is_new() -> bool:
+    return connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists()
+
+
+def _is_behind() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+@contextmanager
+def _alone() -> Iterator[None]:
+    if settings.EMBEDDED:
+        with FileLock(settings.HOME / "migrate.lock"):
+            yield
+        return
+    import psycopg
+
+    with psycopg.connect(settings.DATABASE_URL, autocommit=True) as guard:
+        guard.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+        yield
+
+
+def _create() -> None:
+    """Build a first database in memory and move it into place, so that it is there whole or not at all."""
+    import sqlite3
+
+    path = Path(connection.settings_dict["NAME"])
+    draft = path.with_suffix(".draft")
+    draft.unlink(missing_ok=True)
+    connection.settings_dict["NAME"] = ":memory:"
+    try:
+        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        copy = sqlite3.connect(draft)
+        connection.connection.backup(copy)
+        copy.execute("PRAGMA journal_mode=WAL")
+        copy.close()
+    finally:
+        connection.settings_dict["NAME"] = path
+        connection.close()
+    draft.replace(path)
