@@ -1,0 +1,65 @@
+"""Every list is `{"results": […], "next": URL or null}`."""
+
+import re
+from typing import Any
+
+from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.pagination import Cursor, CursorPagination
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+
+class Pages(CursorPagination):
+    """Oldest first, so that a program catches up by following `next`. Rows added meanwhile shift nothing."""
+
+    page_size = 100
+    page_size_query_param = "limit"
+    max_page_size = 1000
+    cursor_query_description = "Where a page starts. Follow `next` rather than making one."
+
+    def get_ordering(self, request: Request, queryset: Any, view: Any) -> tuple[str, ...]:
+        order = request.query_params.get("order", "oldest")
+        if order not in ("oldest", "newest"):
+            raise ValidationError({"order": "Give `oldest` or `newest`."})
+        return ("pk",) if order == "oldest" else ("-pk",)
+
+    def get_page_size(self, request: Request) -> int:
+        limit = request.query_params.get("limit", str(self.page_size))
+        if not re.fullmatch(r"[0-9]{1,4}", limit) or not 1 <= int(limit) <= self.max_page_size:
+            raise ValidationError({"limit": f"Give a whole number from 1 to {self.max_page_size}."})
+        return int(limit)
+
+    def decode_cursor(self, request: Request) -> Cursor | None:
+        try:
+            cursor = super().decode_cursor(request)
+        except NotFound:
+            pass
+        else:
+            if cursor is None or re.fullmatch(r"[0-9]{1,18}", str(cursor.position)):
+                return cursor
+        raise ValidationError({"cursor": "This is not a cursor that the venue gave out."})
+
+    def get_paginated_response(self, data: Any) -> Response:
+        return Response({"results": data, "next": self.get_next_link()})
+
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        return listing_schema(schema)
+
+    def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
+        cursor, limit = super().get_schema_operation_parameters(view)
+        limit["schema"] |= {"minimum": 1, "maximum": self.max_page_size, "default": self.page_size}
+        order = {"type": "string", "enum": ["oldest", "newest"], "default": "oldest"}
+        return [cursor, limit, {"name": "order", "required": False, "in": "query", "schema": order}]
+
+
+def listing(results: Any) -> Response:
+    """For what is read from the market at one instant, and so comes whole."""
+    return Response({"results": results, "next": None})
+
+
+def listing_schema(results: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "type": "object",
+        "required": ["results", "next"],
+        "properties": {"results": results, "next": {"type": ["string", "null"], "format": "uri"}},
+    }

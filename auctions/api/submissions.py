@@ -1,0 +1,24 @@
+"""What a key's requests become inside the venue, on the socket and in REST alike."""
+
+from auctions.engine.answers import Reject
+from auctions.engine.commands import Command
+from auctions.engine.inputs import Door, Refused, Submission
+from auctions.feeds.viewer import Viewer
+from participants.access import Access
+
+READ_ONLY = "This API key is read-only. Use a trading key."
+
+
+def viewer_of(access: Access) -> Viewer:
+    return Viewer(access.member.code, access.accounts)
+
+
+def input_for(
+    access: Access, parsed: Command | Reject, door: Door, session: str | None = None
+) -> Submission | Refused:
+    itm = access.itms[0]
+    if isinstance(parsed, Reject):
+        return Refused(itm, parsed, door)
+    if not access.can_trade:
+        return Refused(itm, Reject(parsed.id, "read_only", READ_ONLY), door)
+    return Submission(itm, parsed, door, accounts=access.trading_accounts, session=session)

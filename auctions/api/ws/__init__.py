@@ -1,0 +1,1 @@
+"""The trading socket: commands in; answers and numbered events out."""

@@ -1,0 +1,25 @@
+"""Every bound on a socket. docs/api.md states them, and a test keeps the two in step."""
+
+# Reading pauses at this many unanswered commands, so a flood takes turns with everyone else.
+COMMANDS_IN_FLIGHT = 128
+# Reading also pauses at this many unsent frames, so a client is never dropped for its own answers.
+BACKLOG_PAUSE_FRAMES = 100_000
+BACKLOG_DROP_FRAMES = 200_000
+STALL_S = 30
+CLOSE_WAIT_S = 5
+
+HEARTBEAT_S = 10
+# Well under the 1 MiB at which common client libraries refuse a frame.
+SNAPSHOT_PART_BYTES = 256 * 1024
+
+RESUME_EVENTS = 10_000
+RESUME_S = 60
+FEEDS_PER_MEMBER = 64
+SOCKETS_PER_MEMBER = 2_000
+FILTER_SYMBOLS = 200
+
+GRACE_DEFAULT_MS = 1_000
+GRACE_MAX_MS = 60_000
+LEASE_RENEWAL_MS = 500
+# How much longer than its grace period a session outlives a process that died without a word.
+LEASE_SLACK_MS = 3_000

@@ -1,0 +1,47 @@
+"""What a client asks for in the query string of its handshake."""
+
+from typing import Annotated
+from urllib.parse import parse_qsl
+
+import msgspec
+from msgspec import Meta, Struct
+
+from auctions.api.ws import limits
+
+
+class BadOptions(Exception):
+    pass
+
+
+class Options(Struct, frozen=True, forbid_unknown_fields=True):
+    symbols: str = ""
+    feed: str | None = None
+    after: Annotated[int, Meta(ge=0)] | None = None
+    cancel_on_disconnect: bool = False
+    grace_ms: Annotated[int, Meta(ge=0, le=limits.GRACE_MAX_MS)] | None = None
+    session: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.-]{1,40}\Z")] | None = None
+    silence_ms: Annotated[int, Meta(ge=100, le=600_000)] | None = None
+
+    def __post_init__(self) -> None:
+        if (self.feed is None) != (self.after is None):
+            raise ValueError("To resume, give both `feed` and `after`")
+        if not self.cancel_on_disconnect and (self.grace_ms is not None or self.session is not None):
+            raise ValueError("`grace_ms` and `session` need `cancel_on_disconnect=true`")
+        if len(self.only_symbols) > limits.FILTER_SYMBOLS:
+            raise ValueError(f"Name at most {limits.FILTER_SYMBOLS} symbols")
+
+    @property
+    def only_symbols(self) -> frozenset[str]:
+        return frozenset(filter(None, self.symbols.split(",")))
+
+
+def read_options(query_string: bytes) -> Options:
+    """A misspelt option is refused: ignoring one could leave orders working that were meant to be cancelled."""
+    pairs = parse_qsl(query_string.decode("latin-1"), keep_blank_values=True)
+    given = dict(pairs)
+    if len(given) < len(pairs):
+        raise BadOptions("Give each option once; separate symbols with commas.")
+    try:
+        return msgspec.convert(given, Options, strict=False)
+    except msgspec.ValidationError as error:
+        raise BadOptions(f"{error}.") from None

@@ -1,0 +1,47 @@
+"""One socket's unanswered commands."""
+
+import asyncio
+from functools import partial
+
+from msgspec import json
+
+from auctions.api.ws import limits
+from auctions.api.ws.outbox import Outbox
+from auctions.engine.answers import Answer
+from auctions.engine.inputs import Input
+from auctions.sequencer.gateway import Gateway
+
+_encode = json.Encoder().encode
+
+
+class Pipeline:
+    """Answers go out in the order of the commands, even if the gateway turns a later one away first."""
+
+    def __init__(self, gateway: Gateway, outbox: Outbox) -> None:
+        self._gateway = gateway
+        self._outbox = outbox
+        self._submitted = 0
+        self._answered = 0
+        self._early: dict[int, Answer] = {}
+        self._progress = asyncio.Event()
+
+    @property
+    def full(self) -> bool:
+        return self._submitted - self._answered >= limits.COMMANDS_IN_FLIGHT
+
+    async def wait_for_room(self) -> None:
+        while self.full:
+            self._progress.clear()
+            await self._progress.wait()
+
+    def submit(self, item: Input) -> None:
+        number = self._submitted
+        self._submitted += 1
+        self._gateway.submit(item, partial(self._answer, number))
+
+    def _answer(self, number: int, answer: Answer) -> None:
+        self._early[number] = answer
+        while (due := self._early.pop(self._answered, None)) is not None:
+            self._answered += 1
+            self._outbox.put((_encode(due).decode(),))
+        self._progress.set()
