@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class ClearingConfig(AppConfig):
+    name = "auctions.clearing"
+    verbose_name = "Clearing"

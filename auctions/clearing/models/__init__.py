@@ -1,0 +1,33 @@
+"""The registers, which are a function of the journal, and the results of clearing runs.
+
+Codes are plain text rather than foreign keys: history outlives the reference data that it names.
+"""
+
+from auctions.clearing.models.auctions import Accept, Auction, Participation, Penalty, Quote, auction_key
+from auctions.clearing.models.journal import Cursor, Definition, JournalIndex
+from auctions.clearing.models.settlement import CashFlow, ClearingRun, Holding, JobRun, ReportDay, Settlement
+from auctions.clearing.models.trading import Contract, Fill, Order, Position, Trade, Turnover
+
+__all__ = [
+    "Accept",
+    "Auction",
+    "CashFlow",
+    "ClearingRun",
+    "Contract",
+    "Cursor",
+    "Definition",
+    "Fill",
+    "Holding",
+    "JobRun",
+    "JournalIndex",
+    "Order",
+    "Participation",
+    "Penalty",
+    "Position",
+    "Quote",
+    "ReportDay",
+    "Settlement",
+    "Trade",
+    "Turnover",
+    "auction_key",
+]

@@ -1,0 +1,192 @@
+"""The registers of auctions, quotes and penalties."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import models
+
+from auctions.clearing.models.base import Owned, Recorded, moment
+from participants.fields import ExactDecimalField
+
+FACILITY_NAMES = {"book": "Order book", "rfc": "RFC", "rcross": "Cross", "rfs": "Stream"}
+
+
+def auction_key(facility: str, number: int) -> str:
+    return f"{facility}-{number}"
+
+
+class Auction(Recorded):
+    """An RFC, a cross or a stream, with its initiator and hidden terms: for staff only."""
+
+    key = models.CharField(primary_key=True)
+    facility = models.CharField()
+    number = models.BigIntegerField()
+    symbol = models.CharField()
+    member = models.CharField()
+    itm = models.CharField("ITM")
+    reference = models.CharField(help_text="The initiator's own id.")
+    price = ExactDecimalField(null=True)
+    quantity = models.BigIntegerField()
+    published = models.BooleanField(help_text="The market was told the price and size.")
+    algorithm = models.CharField()
+    client_side = models.CharField()
+    direction = models.CharField()
+    duration_ms = models.BigIntegerField(null=True)
+    speed_bump_ms = models.BigIntegerField(null=True)
+    auto_confirm = models.BooleanField()
+    test = models.BooleanField()
+    status = models.CharField(help_text="Queued, running or ended.")
+    started_ns = models.BigIntegerField(null=True)
+    ended_ns = models.BigIntegerField(null=True)
+    last_sequence = models.BigIntegerField(null=True)
+    cause = models.CharField(help_text="Why it ended.")
+    traded = models.BigIntegerField(help_text="Lots, over all its trades.")
+
+    class Meta:
+        indexes = [models.Index(fields=["day"]), models.Index(fields=["facility", "number"])]
+
+    def __str__(self) -> str:
+        return f"{FACILITY_NAMES[self.facility]} {self.number}"
+
+    @property
+    def started(self) -> datetime | None:
+        return None if self.started_ns is None else moment(self.started_ns)
+
+    @property
+    def ended(self) -> datetime | None:
+        return None if self.ended_ns is None else moment(self.ended_ns)
+
+
+class Participation(Owned):
+    """One account's part in an auction. Its fields and properties are safe to show; `record` is not."""
+
+    class Role(models.TextChoices):
+        INITIATOR = "initiator"
+        RESPONDER = "responder"
+        BOOK = "book", "Book order"
+        CONSUMER = "consumer"
+        PROVIDER = "provider"
+
+    record = models.ForeignKey(Auction, models.DO_NOTHING, db_constraint=False, db_index=False)
+    facility = models.CharField()
+    auction = models.BigIntegerField()
+    symbol = models.CharField()
+    role = models.CharField(choices=Role)
+    itm = models.CharField("ITM")
+    reference = models.CharField(help_text="The id of the account's first command in the auction.")
+    bought = models.BigIntegerField()
+    sold = models.BigIntegerField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["record", "account", "role"], name="one_part")]
+        indexes = [models.Index(fields=["member", "number"]), models.Index(fields=["member", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.account} in {self.record_id}"
+
+    @property
+    def began_it(self) -> bool:
+        return self.role in (self.Role.INITIATOR, self.Role.CONSUMER)
+
+    @property
+    def price(self) -> Decimal | None:
+        return self.record.price if self.began_it or self.record.published else None
+
+    @property
+    def quantity(self) -> int | None:
+        known = self.began_it or self.record.published or self.role == self.Role.PROVIDER
+        return self.record.quantity if known else None
+
+    @property
+    def direction(self) -> str | None:
+        return self.record.direction or None
+
+    @property
+    def status(self) -> str:
+        return self.record.status
+
+    @property
+    def ended(self) -> datetime | None:
+        return self.record.ended
+
+    @property
+    def cause(self) -> str | None:
+        """Only whoever began an auction is told why it ended."""
+        return self.record.cause or None if self.began_it else None
+
+
+class Quote(Owned):
+    """One side of a provider's quote, from when it was placed until it was moved, removed or traded."""
+
+    stream = models.BigIntegerField()
+    symbol = models.CharField()
+    itm = models.CharField("ITM")
+    reference = models.CharField(help_text="The sender's own id.")
+    side = models.CharField()
+    price = ExactDecimalField()
+    quantity = models.BigIntegerField()
+    firm = models.BooleanField()
+    test = models.BooleanField()
+    status = models.CharField(help_text="Working, moved, traded or removed.")
+    cause = models.CharField(help_text="Why it was removed.")
+    ended_ns = models.BigIntegerField(null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["member", "number"]), models.Index(fields=["stream", "account"])]
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.side} in stream {self.stream}"
+
+
+class Accept(Owned):
+    """A consumer took this provider's quote. It names both, so it is for staff only.
+
+    The quote was confirmed if the outcome is `traded` or `collateral`.
+    """
+
+    CONFIRMED = ("traded", "collateral")
+
+    stream = models.BigIntegerField()
+    symbol = models.CharField()
+    itm = models.CharField("ITM")
+    reference = models.CharField(help_text="The quote's id.")
+    side = models.CharField(help_text="The provider's side.")
+    price = ExactDecimalField()
+    quantity = models.BigIntegerField()
+    firm = models.BooleanField()
+    consumer_member = models.CharField()
+    consumer_account = models.CharField()
+    test = models.BooleanField()
+    outcome = models.CharField(help_text="Empty during the last look.")
+    resolved_ns = models.BigIntegerField(null=True)
+    resolved_day = models.DateField(null=True)
+
+    class Meta:
+        verbose_name = "accepted quote"
+        indexes = [models.Index(fields=["stream"]), models.Index(fields=["resolved_day"])]
+
+    def __str__(self) -> str:
+        return f"{self.account} in stream {self.stream}"
+
+
+class Penalty(Owned):
+    """A change in an account's penalty points: an offence, a point's decay, or staff lifting them."""
+
+    OFFENCES = ("declined", "lapsed", "collateral")
+
+    points = models.IntegerField(help_text="The points held afterwards.")
+    cause = models.CharField()
+    symbol = models.CharField()
+    stream = models.BigIntegerField(null=True)
+    timeout_ends_ns = models.BigIntegerField(null=True)
+
+    class Meta:
+        verbose_name_plural = "penalties"
+        indexes = [models.Index(fields=["member", "number"])]
+
+    def __str__(self) -> str:
+        return f"{self.account}: {self.cause}"
+
+    @property
+    def timeout_ends(self) -> datetime | None:
+        return None if self.timeout_ends_ns is None else moment(self.timeout_ends_ns)

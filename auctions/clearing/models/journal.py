@@ -1,0 +1,63 @@
+"""How far the registers have got, and the means to find an entry in the journal."""
+
+from django.db import models
+
+from auctions.clearing.models.base import Recorded
+
+
+class Cursor(models.Model):
+    """The last journal entry that the registers hold. One row, moved in the transaction that writes them."""
+
+    sequence = models.BigIntegerField(default=0)
+    day = models.DateField(null=True)
+    # The last number given to each member in each register.
+    numbers = models.JSONField(default=dict)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"Journal entry {self.sequence}"
+
+
+class Definition(Recorded):
+    """Reference data as the engine was given it, so that an old day clears on the terms that it had."""
+
+    kind = models.CharField()
+    code = models.CharField()
+    spec = models.TextField()
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["kind", "code"])]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.code}"
+
+
+class JournalIndex(Recorded):
+    """One row for each party, instrument and auction that an entry touched. Empty text means none."""
+
+    kind = models.CharField(help_text="The command's type, or else the input's.")
+    reference = models.CharField(help_text="The command's id.")
+    reason = models.CharField("rejection")
+    door = models.CharField()
+    flag = models.CharField(help_text="A mark for surveillance.")
+    member = models.CharField()
+    itm = models.CharField("ITM")
+    symbol = models.CharField()
+    auction = models.CharField()
+
+    class Meta:
+        verbose_name = "journal index row"
+        indexes = [
+            models.Index(fields=["sequence"]),
+            models.Index(fields=["at_ns"]),
+            models.Index(fields=["member"]),
+            models.Index(fields=["itm"]),
+            models.Index(fields=["symbol"]),
+            models.Index(fields=["auction"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"Entry {self.sequence}: {self.kind}"

@@ -1,0 +1,128 @@
+"""What clearing runs and scheduled jobs leave behind. Unlike the registers, a rebuild keeps all of it."""
+
+from django.db import models
+
+from participants.fields import ExactDecimalField
+
+
+class ClearingRun(models.Model):
+    """Settles one day's contracts up to a journal entry, starting where the run before it stopped."""
+
+    class Kind(models.TextChoices):
+        INTRADAY = "intraday", "Intra-day"
+        EVENING = "evening"
+
+    # Each run takes the number after the one that it built on, so two at once cannot both commit.
+    number = models.BigIntegerField(primary_key=True)
+    day = models.DateField("trading day")
+    kind = models.CharField(choices=Kind)
+    final = models.BooleanField(help_text="The day had ended, so nothing can be added to it.")
+    sequence = models.BigIntegerField("last journal entry")
+    contracts = models.BigIntegerField()
+    ran_at = models.DateTimeField()
+
+    class Meta:
+        indexes = [models.Index(fields=["day"])]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} run of {self.day}"
+
+
+class Settlement(models.Model):
+    """An outright's settlement price, as of the day's latest run."""
+
+    class Source(models.TextChoices):
+        IMPORTED = "imported"
+        LAST_TRADE = "last_trade"
+        PREVIOUS = "previous"
+        REFERENCE = "reference", "Reference price"
+        FINAL = "final", "Final price"
+
+    day = models.DateField("trading day")
+    symbol = models.CharField()
+    price = ExactDecimalField()
+    source = models.CharField(choices=Source)
+
+    class Meta:
+        verbose_name = "settled price"
+        constraints = [models.UniqueConstraint(fields=["day", "symbol"], name="one_settlement")]
+
+    def __str__(self) -> str:
+        return f"{self.symbol} on {self.day}"
+
+
+class Holding(models.Model):
+    """A futures position as the last run left it. `value` is lots × the price at which they are carried."""
+
+    member = models.CharField()
+    account = models.CharField()
+    symbol = models.CharField()
+    quantity = models.BigIntegerField()
+    value = ExactDecimalField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.quantity:+} {self.symbol}"
+
+
+class CashFlow(models.Model):
+    """What the venue pays an account in one run; negative when the account pays."""
+
+    class Kind(models.TextChoices):
+        VARIATION_MARGIN = "variation_margin"
+        PREMIUM = "premium"
+
+    run = models.ForeignKey(ClearingRun, models.PROTECT, related_name="cash")
+    day = models.DateField("trading day")
+    member = models.CharField()
+    account = models.CharField()
+    symbol = models.CharField()
+    kind = models.CharField(choices=Kind)
+    currency = models.CharField()
+    amount = ExactDecimalField()
+
+    class Meta:
+        indexes = [models.Index(fields=["member", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.amount:+f} {self.currency}"
+
+
+class ReportDay(models.Model):
+    """A day whose reports are in the archive, as of `run`."""
+
+    day = models.DateField("trading day", primary_key=True)
+    run = models.ForeignKey(ClearingRun, models.PROTECT, related_name="+")
+    members = models.IntegerField()
+    written_at = models.DateTimeField()
+
+    class Meta:
+        verbose_name = "day's reports"
+        verbose_name_plural = "reports"
+
+    def __str__(self) -> str:
+        return f"Reports of {self.day}"
+
+
+class JobRun(models.Model):
+    """One run of a scheduled job."""
+
+    class Status(models.TextChoices):
+        RUNNING = "running"
+        SUCCEEDED = "succeeded"
+        FAILED = "failed"
+
+    task = models.CharField()
+    status = models.CharField(choices=Status, default=Status.RUNNING)
+    result = models.TextField(blank=True)
+    started_at = models.DateTimeField(auto_now_add=True)
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        verbose_name = "job result"
+        indexes = [models.Index(fields=["task", "id"])]
+
+    def __str__(self) -> str:
+        return f"{self.task}: {self.status}"

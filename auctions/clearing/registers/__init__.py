@@ -1,0 +1,1 @@
+"""Turns journal entries into rows of the registers."""

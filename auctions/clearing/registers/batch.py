@@ -1,0 +1,58 @@
+"""The rows that a run of journal entries adds to the registers, gathered in memory and written at once."""
+
+from collections import defaultdict
+
+from django.db import connection, transaction
+
+from auctions.clearing.models import Cursor
+from auctions.clearing.registers.tables import Insert, Row, Update
+from auctions.clearing.terms import Terms
+
+
+def storable(text: str) -> str:
+    """Free text as every database takes it: a row that one refuses would stop the registers for good."""
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else "\N{REPLACEMENT CHARACTER}" for c in text)
+    )
+
+
+class Batch:
+    def __init__(self, cursor: Cursor) -> None:
+        self._after = cursor.sequence
+        self._numbers: dict[str, int] = dict(cursor.numbers)
+        self._inserts: defaultdict[Insert, list[Row]] = defaultdict(list)
+        self._updates: defaultdict[Update, list[Row]] = defaultdict(list)
+        self.terms = Terms(cursor.sequence)
+        self.sequence = cursor.sequence
+        self.day = cursor.day.isoformat() if cursor.day else ""
+
+    def insert(self, table: Insert, *values: object) -> None:
+        self._inserts[table].append(values)
+
+    def record(self, table: Insert, at_ns: int, *values: object) -> None:
+        """Add a row whose columns start with those of `RECORDED`."""
+        self._inserts[table].append((self.sequence, at_ns, self.day, *values))
+
+    def record_for(self, table: Insert, at_ns: int, member: str, account: str, *values: object) -> None:
+        """Add a row whose columns start with those of `OWNED`, under the member's next number."""
+        counter = f"{table.name} {member}"
+        number = self._numbers[counter] = self._numbers.get(counter, 0) + 1
+        self._inserts[table].append((self.sequence, at_ns, self.day, member, number, account, *values))
+
+    def update(self, change: Update, *values: object) -> None:
+        """Changes are made after all the batch's inserts; those of one `Update` in the order given."""
+        self._updates[change].append(values)
+
+    def commit(self) -> bool:
+        """Write everything and move the cursor; or nothing, if someone else moved it first."""
+        with transaction.atomic(), connection.cursor() as sql:
+            unmoved = Cursor.objects.filter(sequence=self._after)
+            if not unmoved.update(sequence=self.sequence, day=self.day, numbers=self._numbers):
+                return False
+            for table, rows in self._inserts.items():
+                table.execute(sql, rows)
+            for change, rows in self._updates.items():
+                change.execute(sql, rows)
+        return True

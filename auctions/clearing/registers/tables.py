@@ -1,0 +1,57 @@
+"""Raw, batched SQL for the registers: the ORM costs several times more for each row."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+from django.db import connection
+from django.db.backends.utils import CursorWrapper
+from django.db.models import Model
+
+Row = tuple[Any, ...]
+
+RECORDED = "sequence at_ns day"
+OWNED = f"{RECORDED} member number account"
+SQLITE_MAX_VALUES = 30_000
+
+
+class Insert:
+    def __init__(self, model: type[Model], columns: str, on_conflict: str = "") -> None:
+        self.name = model._meta.model_name
+        self.columns = columns.split()
+        names = ", ".join(f'"{column}"' for column in self.columns)
+        self._start = f"INSERT INTO {model._meta.db_table} AS held ({names}) VALUES "
+        self._row = f"({', '.join(['%s'] * len(self.columns))})"
+        self._end = f" ON CONFLICT {on_conflict}" if on_conflict else ""
+
+    def execute(self, cursor: CursorWrapper, rows: Sequence[Row]) -> None:
+        if connection.vendor != "sqlite":
+            cursor.executemany(self._start + self._row + self._end, rows)
+            return
+        # sqlite3 gives up the GIL for each statement, and a busy sequencer is slow to hand it back.
+        size = SQLITE_MAX_VALUES // len(self.columns)
+        for first in range(0, len(rows), size):
+            some = rows[first : first + size]
+            sql = self._start + ", ".join([self._row] * len(some)) + self._end
+            cursor.execute(sql, list(chain.from_iterable(some)))
+
+
+class Update:
+    """In `where`, `{table}` stands for the table's name."""
+
+    def __init__(self, model: type[Model], assignments: str, where: str) -> None:
+        table = model._meta.db_table
+        self._sql = f"UPDATE {table} SET {assignments} WHERE {where.format(table=table)}"
+
+    def execute(self, cursor: CursorWrapper, rows: Sequence[Row]) -> None:
+        cursor.executemany(self._sql, rows)
+
+
+def assign(columns: str) -> str:
+    return ", ".join(f'"{column}" = %s' for column in columns.split())
+
+
+def latest(columns: str) -> str:
+    """Picks the newest row with these values that existed at a journal entry, which is given last."""
+    matches = " AND ".join(f'"{column}" = %s' for column in columns.split())
+    return f"id = (SELECT id FROM {{table}} WHERE {matches} AND sequence <= %s ORDER BY id DESC LIMIT 1)"

@@ -1,0 +1,129 @@
+"""Orders, trades, and the contracts that trades are booked as."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+import msgspec
+
+from auctions.clearing import models
+from auctions.clearing.registers.batch import Batch, storable
+from auctions.clearing.registers.tables import OWNED, RECORDED, Insert, Update, assign, latest
+from auctions.engine.commands import OPPOSITE, Side
+from auctions.engine.events import OrderChanged, Party, PositionClosed, Trade, TradeCancelled
+from auctions.feeds.routing import fill_of
+
+ORDER_STATE = "price quantity filled status cause changed_ns"
+ORDERS = Insert(models.Order, f"{OWNED} itm reference symbol kind side tif auction {ORDER_STATE}")
+ORDER_CHANGE = Update(models.Order, assign(ORDER_STATE), latest("itm reference side"))
+TRADES = Insert(
+    models.Trade,
+    f"{RECORDED} trade symbol price quantity facility step auction buy_member buy_account buy_itm "
+    "sell_member sell_account sell_itm large_in_scale test cancelled cancel_reason",
+)
+TRADE_CANCEL = Update(models.Trade, assign("cancelled cancelled_day cancel_reason"), "trade = %s")
+FILLS = Insert(
+    models.Fill,
+    f"{OWNED} trade symbol side price quantity facility itm reference filled leaves auction step legs_json "
+    "large_in_scale test cancelled",
+)
+FILL_CANCEL = Update(models.Fill, assign("cancelled"), "trade = %s")
+CONTRACTS = Insert(models.Contract, f"{OWNED} kind trade facility strategy symbol side price quantity")
+POSITIONS = Insert(
+    models.Position,
+    "member account symbol quantity",
+    "(member, account, symbol) DO UPDATE SET quantity = held.quantity + excluded.quantity",
+)
+TURNOVER = Insert(
+    models.Turnover,
+    "member account symbol day bought sold",
+    "(member, account, symbol, day) "
+    "DO UPDATE SET bought = held.bought + excluded.bought, sold = held.sold + excluded.sold",
+)
+
+
+def sides(trade: Trade) -> tuple[tuple[Side, Party], ...]:
+    return ("buy", trade.buy), ("sell", trade.sell)
+
+
+def outrights(trade: Trade, side: Side) -> Iterator[tuple[str, Side, Decimal, int]]:
+    """What one side of a trade did in each outright: symbol, side, price and lots."""
+    if not trade.legs:
+        yield trade.symbol, side, trade.price, trade.quantity
+    for leg in trade.legs:
+        if leg.quantity:
+            yield leg.symbol, leg.side if side == "buy" else OPPOSITE[leg.side], leg.price, leg.quantity
+
+
+# fmt: off
+def order_changed(batch: Batch, order: OrderChanged) -> None:
+    state = (f"{order.price:f}", order.quantity, order.filled, order.status, order.cause, order.at_ns)
+    if order.cause == "new":
+        batch.record_for(
+            ORDERS, order.at_ns, order.member, order.account,
+            order.itm, order.id, order.symbol, order.kind, order.side, order.tif, order.auction, *state,
+        )
+    else:
+        batch.update(ORDER_CHANGE, *state, order.itm, order.id, order.side, batch.sequence)
+
+
+def traded(batch: Batch, trade: Trade) -> None:
+    buy, sell, price = trade.buy, trade.sell, f"{trade.price:f}"
+    batch.record(
+        TRADES, trade.at_ns,
+        trade.trade, trade.symbol, price, trade.quantity, trade.facility, trade.step, trade.auction,
+        buy.member, buy.account, buy.itm, sell.member, sell.account, sell.itm,
+        trade.large_in_scale, trade.test, False, "",
+    )
+    for side, party in sides(trade):
+        fill = fill_of(trade, side)
+        legs = msgspec.json.encode(fill.legs).decode() if fill.legs else ""
+        batch.record_for(
+            FILLS, trade.at_ns, party.member, party.account,
+            fill.trade, fill.symbol, side, price, fill.quantity, fill.facility, fill.itm, fill.id,
+            fill.filled, fill.leaves, fill.auction, fill.step, legs, fill.large_in_scale, fill.test, False,
+        )
+    _book_trade(batch, trade, trade.at_ns, reverse=False)
+# fmt: on
+
+
+def trade_cancelled(batch: Batch, cancel: TradeCancelled) -> None:
+    batch.update(TRADE_CANCEL, True, batch.day, storable(cancel.reason), cancel.trade.trade)
+    batch.update(FILL_CANCEL, True, cancel.trade.trade)
+    _book_trade(batch, cancel.trade, cancel.at_ns, reverse=True)
+
+
+def position_closed(batch: Batch, closed: PositionClosed) -> None:
+    side: Side = "sell" if closed.position > 0 else "buy"
+    deal = (closed.symbol, side, closed.price, abs(closed.position))
+    _book(batch, closed.at_ns, closed.member, closed.account, ("expiry", "", "", ""), *deal)
+
+
+def _book_trade(batch: Batch, trade: Trade, at_ns: int, *, reverse: bool) -> None:
+    if trade.test:
+        return
+    origin = (
+        "reversal" if reverse else "trade",
+        trade.trade,
+        trade.facility,
+        trade.symbol if trade.legs else "",
+    )
+    for side, party in sides(trade):
+        for deal in outrights(trade, OPPOSITE[side] if reverse else side):
+            _book(batch, at_ns, party.member, party.account, origin, *deal)
+
+
+def _book(
+    batch: Batch,
+    at_ns: int,
+    member: str,
+    account: str,
+    origin: tuple[str, str, str, str],
+    symbol: str,
+    side: Side,
+    price: Decimal,
+    lots: int,
+) -> None:
+    bought, sold = (lots, 0) if side == "buy" else (0, lots)
+    batch.record_for(CONTRACTS, at_ns, member, account, *origin, symbol, side, f"{price:f}", lots)
+    batch.insert(POSITIONS, member, account, symbol, bought - sold)
+    batch.insert(TURNOVER, member, account, symbol, batch.day, bought, sold)

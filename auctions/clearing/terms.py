@@ -1,0 +1,46 @@
+"""Reference data as the journal had it at a given entry."""
+
+from typing import TypeVar, cast
+
+import msgspec
+
+from auctions.clearing.models import Definition
+from auctions.engine.reference import Account, Instrument, Itm, Product
+
+Kept = Product | Instrument | Itm | Account
+S = TypeVar("S", bound=Kept)
+
+
+def kind_of(spec: type[Kept]) -> str:
+    return spec.__name__.lower()
+
+
+def code_of(spec: Kept) -> str:
+    return spec.symbol if isinstance(spec, Instrument) else spec.code
+
+
+class Terms:
+    """Each record's latest definition up to `sequence`, fetched once. A withdrawal does not erase it."""
+
+    def __init__(self, sequence: int) -> None:
+        self._sequence = sequence
+        self._known: dict[tuple[type[Kept], str], Kept | None] = {}
+
+    def define(self, spec: Kept) -> None:
+        self._known[type(spec), code_of(spec)] = spec
+
+    def find(self, spec: type[S], code: str) -> S | None:
+        if (spec, code) not in self._known:
+            versions = Definition.objects.filter(kind=kind_of(spec), code=code, sequence__lte=self._sequence)
+            latest = versions.order_by("-id").values_list("spec", flat=True).first()
+            self._known[spec, code] = None if latest is None else msgspec.json.decode(latest, type=spec)
+        return cast(S | None, self._known[spec, code])
+
+    def get(self, spec: type[S], code: str) -> S:
+        found = self.find(spec, code)
+        if found is None:
+            raise LookupError(f"The journal never defined the {kind_of(spec)} {code}.")
+        return found
+
+    def product_of(self, symbol: str) -> Product:
+        return self.get(Product, self.get(Instrument, symbol).product)
