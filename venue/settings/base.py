@@ -23,6 +23,7 @@ INSTALLED_APPS = [
     "auctions.rulebook",
     "auctions.clearing",
     "auctions.certification",
+    "auctions.standing",
     "auctions.portal",
     "auctions.api",
     "auctions.fix",
