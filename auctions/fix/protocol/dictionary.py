@@ -1,0 +1,128 @@
+"""What fields exist and which messages carry them.
+
+Code names a field and an enumerated value in words (`Side="buy"`); only the wire has `54=1`.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+Fields = dict[str, Any]
+
+
+class Message(NamedTuple):
+    """`fields` is by name, in wire order. A repeating group is a list of such mappings."""
+
+    type: str
+    fields: Fields
+
+
+@dataclass(frozen=True)
+class Field:
+    tag: int
+    name: str
+    type: str
+    # Meaning by wire value; empty where any value of the type will do.
+    values: dict[str, str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.tag})"
+
+
+def read_fields(table: str) -> dict[str, Field]:
+    """Read rows of `tag Name TYPE value=meaning…`. An indented row continues the one before."""
+    fields = {}
+    for row in table.strip().replace("\n ", " ").splitlines():
+        tag, name, kind, *values = row.split()
+        meanings = {value.partition("=")[0]: value.rpartition("=")[2] for value in values}
+        fields[name] = Field(int(tag), name, kind, meanings)
+    return fields
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A field's place in a message. With `members` it counts a group, whose first member opens each entry."""
+
+    name: str
+    required: bool
+    note: str = ""
+    members: tuple["Slot", ...] = ()
+
+
+def need(name: str, note: str = "", *members: Slot) -> Slot:
+    return Slot(name, True, note, members)
+
+
+def may(name: str, note: str = "", *members: Slot) -> Slot:
+    return Slot(name, False, note, members)
+
+
+def optional(names: str) -> tuple[Slot, ...]:
+    return tuple(may(name) for name in names.split())
+
+
+class Layout:
+    """One use of a message type. Calling it makes such a message, leaving out the fields that are None."""
+
+    def __init__(self, type: str, name: str, *slots: Slot, title: str = "", about: str = "") -> None:
+        self.type = type
+        self.name = name
+        self.slots = slots
+        self.title = title or name
+        self.about = about
+        self._names = frozenset(slot.name for slot in slots)
+
+    def __call__(self, **fields: Any) -> Message:
+        if not self._names.issuperset(fields):
+            raise TypeError(f"{self.title} has no {', '.join(fields.keys() - self._names)}")
+        return Message(self.type, {name: value for name, value in fields.items() if value is not None})
+
+
+class Section:
+    """The slots of a header, body, trailer or group entry, by tag."""
+
+    def __init__(self, slots: Sequence[Slot], fields: dict[str, Field]) -> None:
+        self.slots = tuple(slots)
+        self.fields = {fields[slot.name].tag: fields[slot.name] for slot in slots}
+        self.groups = {fields[slot.name].tag: Section(slot.members, fields) for slot in slots if slot.members}
+        self.required = tuple(fields[slot.name] for slot in slots if slot.required)
+        self.first_tag = next(iter(self.fields), None)
+
+
+class Dictionary:
+    """Several layouts of one message type add up: a field is required only if all of them require it."""
+
+    def __init__(
+        self,
+        fields: dict[str, Field],
+        header: Sequence[Slot],
+        trailer: Sequence[Slot],
+        layouts: Iterable[Layout],
+    ) -> None:
+        self.fields = fields
+        self.tags = {field.tag: field for field in fields.values()}
+        self.codes = {name: {v: k for k, v in field.values.items()} for name, field in fields.items()}
+        self.header = Section(header, fields)
+        self.trailer = Section(trailer, fields)
+        uses: dict[str, list[Layout]] = {}
+        for layout in layouts:
+            uses.setdefault(layout.type, []).append(layout)
+        self.names = {code: same[0].name for code, same in uses.items()}
+        self.bodies = {
+            code: Section(_merge([layout.slots for layout in same]), fields) for code, same in uses.items()
+        }
+
+
+def _merge(uses: list[tuple[Slot, ...]]) -> tuple[Slot, ...]:
+    by_name: dict[str, list[Slot]] = {}
+    for slots in uses:
+        for slot in slots:
+            by_name.setdefault(slot.name, []).append(slot)
+    return tuple(
+        replace(
+            same[0],
+            required=len(same) == len(uses) and all(slot.required for slot in same),
+            members=_merge([slot.members for slot in same]) if same[0].members else (),
+        )
+        for same in by_name.values()
+    )

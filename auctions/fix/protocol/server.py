@@ -1,0 +1,131 @@
+"""Accepts connections, admits their Logons, and runs a session for each."""
+
+import asyncio
+import logging
+import ssl
+from collections import Counter
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+
+from auctions.fix.protocol import checks, standard
+from auctions.fix.protocol.application import Application, Conversation, LogonRefused
+from auctions.fix.protocol.codec import Invalid, decode, encode
+from auctions.fix.protocol.connection import Connection, SlowReader
+from auctions.fix.protocol.dictionary import Message
+from auctions.fix.protocol.limits import Limits
+from auctions.fix.protocol.outbox import Route, frame, now_ms
+from auctions.fix.protocol.session import Session
+from auctions.fix.protocol.store import Ledger, Sent, Store
+from auctions.fix.protocol.wire import BEGIN_STRING, Garbled, Oversized
+
+log = logging.getLogger(__name__)
+
+# A client that reconnects at once may find its last connection still being put away.
+_CLAIM_PAUSES_S = (0, 0.01, 0.05, 0.2, 0.5)
+
+
+class Server:
+    def __init__(self, application: Application, store: Store, limits: Limits) -> None:
+        self._application = application
+        self._store = store
+        self._limits = limits
+        self._strangers: Counter[str] = Counter()
+        self._sessions: set[Session] = set()
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    @asynccontextmanager
+    async def listening(self, host: str, port: int, tls: ssl.SSLContext | None = None) -> AsyncIterator[int]:
+        """Yields the port. On the way out, every session is logged out."""
+        handshake_s = self._limits.logon_wait_s if tls else None
+        listener = await asyncio.start_server(
+            self._accept, host, port, ssl=tls, ssl_handshake_timeout=handshake_s
+        )
+        try:
+            yield listener.sockets[0].getsockname()[1]
+        finally:
+            listener.close()
+            await self._shut_down()
+
+    async def _shut_down(self) -> None:
+        for session in self._sessions:
+            session.log_out("The gateway is shutting down.")
+        if self._sessions:
+            await asyncio.wait(self._tasks, timeout=self._limits.logout_wait_s)
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        connection = Connection(reader, writer, self._limits)
+        if self._strangers[connection.address] >= self._limits.strangers:
+            writer.transport.abort()
+            return
+        self._strangers[connection.address] += 1
+        task = asyncio.create_task(self._serve(connection))
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _serve(self, connection: Connection) -> None:
+        try:
+            await self._converse(connection, *await self._admit(connection))
+        except (LogonRefused, Invalid, Garbled, Oversized, SlowReader, TimeoutError) as fault:
+            log.warning("FIX connection from %s refused: %r", connection.address, fault)
+        except OSError as fault:
+            log.info("FIX connection from %s ended: %s", connection.address, fault)
+        except Exception:
+            log.exception("FIX connection from %s failed.", connection.address)
+        finally:
+            await connection.close()
+
+    async def _admit(self, connection: Connection) -> tuple[Message, Conversation]:
+        try:
+            async with asyncio.timeout(self._limits.logon_wait_s):
+                logon = await self._read_logon(connection)
+            try:
+                return logon, await self._application.admit(logon)
+            except LogonRefused as refusal:
+                self._explain(connection, logon, str(refusal))
+                raise
+        finally:
+            self._strangers -= Counter([connection.address])
+
+    async def _read_logon(self, connection: Connection) -> Message:
+        pairs = await connection.read()
+        if pairs[0][1] != BEGIN_STRING or pairs[2][1] != standard.LOGON.type:
+            raise Garbled(f"The first message must be a {BEGIN_STRING} Logon.")
+        logon = decode(pairs, self._application.dictionary, self._limits.group_entries)
+        checks.check_clock(logon.fields, self._limits.clock_skew_s)
+        if logon.fields["HeartBtInt"] < 0:
+            raise Garbled("HeartBtInt (108) is negative.")
+        return logon
+
+    def _explain(self, connection: Connection, logon: Message, text: str) -> None:
+        """Outside any session, so that a stranger neither learns nor moves its sequence numbers."""
+        if text:
+            body = encode({"Text": text}, self._application.dictionary)
+            connection.write(frame(_route(logon), Sent(1, standard.LOGOUT.type, now_ms(), body)))
+
+    async def _converse(self, connection: Connection, logon: Message, conversation: Conversation) -> None:
+        route = _route(logon)
+        ledger = await self._claim(f"{route.client}>{route.venue}")
+        session = Session(connection, ledger, route, conversation, self._application.dictionary, self._limits)
+        self._sessions.add(session)
+        log.info("FIX %s: logon from %s.", ledger.name, connection.address)
+        try:
+            await session.run(logon)
+        finally:
+            self._sessions.remove(session)
+            with suppress(OSError):
+                await self._store.release(ledger.name)
+
+    async def _claim(self, name: str) -> Ledger:
+        for pause_s in _CLAIM_PAUSES_S:
+            await asyncio.sleep(pause_s)
+            if (ledger := await self._store.claim(name)) is not None:
+                return ledger
+        # In silence, as the standard asks: a Logout would upset the numbers of the session that is running.
+        raise LogonRefused(f"{name} is already logged on.")
+
+
+def _route(logon: Message) -> Route:
+    return Route(logon.fields["TargetCompID"], logon.fields["SenderCompID"])
