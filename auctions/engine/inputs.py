@@ -44,6 +44,9 @@ class Refused(BaseInput, frozen=True, tag="refused"):
 class Tick(BaseInput, frozen=True, tag="tick"):
     """Time has passed: whatever is due takes effect."""
 
+    # The venue itself was out of reach until this time, so a last look begun before it lapses for free.
+    outage_ns: int = 0
+
 
 class Restart(BaseInput, frozen=True, tag="restart"):
     """A sequencer took the lead."""

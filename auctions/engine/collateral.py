@@ -1,0 +1,111 @@
+"""Positions, and the per-lot requirement that they and working orders put on an account."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from decimal import Decimal
+
+from auctions.engine.commands import OPPOSITE, Side
+from auctions.engine.reference import Account, Instrument
+
+# Sums are whole numbers of this many decimal places, so they stay exact at any size.
+PLACES = 8
+
+# A change to one outright: its symbol, then position, working buys and working sells.
+Change = tuple[str, int, int, int]
+
+
+def units(amount: Decimal) -> int:
+    return int(amount.scaleb(PLACES))
+
+
+class Exposure:
+    __slots__ = ("buys", "lots", "position", "sells")
+
+    def __init__(self) -> None:
+        self.position = self.buys = self.sells = self.lots = 0
+
+
+class Ledger:
+    __slots__ = ("collateral", "exposures", "requirement")
+
+    def __init__(self) -> None:
+        self.exposures: defaultdict[str, Exposure] = defaultdict(Exposure)
+        self.requirement = self.collateral = 0
+
+
+def _lots_at_risk(position: int, buys: int, sells: int) -> int:
+    return max(abs(position + buys), abs(position - sells))
+
+
+class Collateral:
+    def __init__(self) -> None:
+        self._ledgers: defaultdict[str, Ledger] = defaultdict(Ledger)
+        self._margins: dict[str, int] = {}
+
+    def fund(self, account: Account) -> None:
+        self._ledgers[account.code].collateral = units(account.collateral)
+
+    def set_margin(self, instrument: Instrument) -> None:
+        symbol, margin = instrument.symbol, units(instrument.initial_margin)
+        rise = margin - self._margins.get(symbol, margin)
+        self._margins[symbol] = margin
+        if rise:
+            for ledger in self._ledgers.values():
+                if symbol in ledger.exposures:
+                    ledger.requirement += rise * ledger.exposures[symbol].lots
+
+    def covers(self, account: str, changes: Iterable[Change]) -> bool:
+        """False if `changes` would raise the account's requirement, to above its collateral."""
+        ledger = self._ledgers[account]
+        after: dict[str, tuple[int, int, int]] = {}
+        for symbol, position, buys, sells in changes:
+            held = ledger.exposures[symbol]
+            base = after.get(symbol) or (held.position, held.buys, held.sells)
+            after[symbol] = (base[0] + position, base[1] + buys, base[2] + sells)
+        rise = 0
+        for symbol, exposure in after.items():
+            rise += self._margins[symbol] * (_lots_at_risk(*exposure) - ledger.exposures[symbol].lots)
+        return rise <= 0 or ledger.requirement + rise <= ledger.collateral
+
+    def apply(self, account: str, changes: Iterable[Change]) -> None:
+        ledger = self._ledgers[account]
+        for symbol, position, buys, sells in changes:
+            held = ledger.exposures[symbol]
+            held.position += position
+            held.buys += buys
+            held.sells += sells
+            lots = _lots_at_risk(held.position, held.buys, held.sells)
+            ledger.requirement += self._margins[symbol] * (lots - held.lots)
+            held.lots = lots
+
+    def requirement(self, account: str) -> Decimal:
+        ledger = self._ledgers.get(account)
+        whole, fraction = divmod(ledger.requirement if ledger else 0, 10**PLACES)
+        return Decimal(f"{whole}.{fraction:0{PLACES}}".rstrip("0"))
+
+    def positions(self, account: str) -> dict[str, int]:
+        ledger = self._ledgers.get(account)
+        exposures = ledger.exposures if ledger else {}
+        return {symbol: held.position for symbol, held in exposures.items() if held.position}
+
+    def all_positions(self) -> dict[str, dict[str, int]]:
+        return {account: held for account in self._ledgers if (held := self.positions(account))}
+
+
+def working(instrument: Instrument, side: Side, before: int, after: int) -> list[Change]:
+    """What it takes for something's working quantity to go from `before` to `after`."""
+    if not instrument.legs:
+        return [_working(instrument.symbol, side, after - before)]
+    return [
+        _working(leg.symbol, side if leg.ratio > 0 else OPPOSITE[side], leg.lots(after) - leg.lots(before))
+        for leg in instrument.legs
+    ]
+
+
+def traded(instrument: Instrument, side: Side, quantity: int) -> list[Change]:
+    """What a trade does to the positions of its buyer or seller."""
+    return [(symbol, buys - sells, 0, 0) for symbol, _, buys, sells in working(instrument, side, 0, quantity)]
+
+
+def _working(symbol: str, side: Side, lots: int) -> Change:
+    return (symbol, 0, lots, 0) if side == "buy" else (symbol, 0, 0, lots)

@@ -1,0 +1,173 @@
+"""All that the engine knows. The modules for each mechanism read and change it."""
+
+from collections import defaultdict
+from datetime import date
+from typing import Literal
+
+from auctions.engine import collateral
+from auctions.engine.book import Book
+from auctions.engine.collateral import Collateral
+from auctions.engine.deadlines import Deadlines
+from auctions.engine.events import (
+    Bbo,
+    Cause,
+    Event,
+    MarketScope,
+    MarketState,
+    OrderChanged,
+    OrderStatus,
+    PartyScope,
+    Trade,
+)
+from auctions.engine.ids import Ids
+from auctions.engine.reference import Account, Instrument, Itm, Member, PenaltyTable, Policy, Product
+from auctions.engine.state import (
+    Authorisation,
+    Counters,
+    CrossWindow,
+    PenaltyRecord,
+    RfcAuction,
+    Stream,
+    Working,
+)
+
+
+class Market:
+    def __init__(self) -> None:
+        self.now_ns = 0
+        self.day: date | None = None
+        self.events: list[Event] = []
+        self.counters = Counters()
+        self.deadlines = Deadlines()
+        self.ids = Ids()
+        self.collateral = Collateral()
+
+        self.policy = Policy()
+        self.penalty_table = PenaltyTable()
+        self.products: dict[str, Product] = {}
+        self.instruments: dict[str, Instrument] = {}
+        self.members: dict[str, Member] = {}
+        self.itms: dict[str, Itm] = {}
+        self.accounts: dict[str, Account] = {}
+        self.itms_of: defaultdict[str, set[str]] = defaultdict(set)
+        self.accounts_of: defaultdict[str, set[str]] = defaultdict(set)
+        self.lp_accounts_of: defaultdict[str, set[str]] = defaultdict(set)
+        # Withdrawn products and instruments stay known, for their legs' margins and who may hear of them.
+        self.withdrawn: set[tuple[Literal["product", "instrument"], str]] = set()
+
+        self.closes_ns: dict[str, int] = {}
+        self.halts: dict[tuple[MarketScope, str], str] = {}
+        self.suspended: set[tuple[PartyScope, str]] = set()
+        self.kill_switches: dict[tuple[PartyScope, str], Literal["member", "staff"]] = {}
+        self.sessions: set[str] = set()
+        self.reference_bbos: dict[str, tuple[int, Bbo]] = {}
+        self.penalties: dict[str, PenaltyRecord] = {}
+        self.cancelled_trades: set[str] = set()
+        # RFS trades: those whose publication is still to come, by stream; and the ids of those published.
+        self.unpublished: dict[int, Trade] = {}
+        self.published_trades: set[str] = set()
+
+        self.books: defaultdict[str, Book] = defaultdict(Book)
+        # By ITM, then id. An RFC is there as its buy side.
+        self.working: defaultdict[str, dict[str, Working]] = defaultdict(dict)
+        # By symbol: the running RFC, then the queue.
+        self.rfcs: dict[str, list[RfcAuction]] = {}
+        # By member, then symbol.
+        self.authorisations: defaultdict[str, dict[str, Authorisation]] = defaultdict(dict)
+        self.windows: dict[str, CrossWindow] = {}
+        self.streams: dict[int, Stream] = {}
+
+    def product_of(self, symbol: str) -> Product:
+        return self.products[self.instruments[symbol].product]
+
+    def listed(self, symbol: str, member: str) -> Instrument | None:
+        instrument = self.instruments.get(symbol)
+        if instrument is None or not instrument.visible_to(member):
+            return None
+        if self.withdrawn and self.is_withdrawn(instrument):
+            return None
+        return instrument
+
+    def is_withdrawn(self, instrument: Instrument) -> bool:
+        return any(
+            ("instrument", part.symbol) in self.withdrawn or ("product", part.product) in self.withdrawn
+            for part in self.with_legs(instrument)
+        )
+
+    def with_legs(self, instrument: Instrument) -> list[Instrument]:
+        return [instrument, *(self.instruments[leg.symbol] for leg in instrument.legs)]
+
+    def expired(self, instrument: Instrument) -> bool:
+        if instrument.expiry is not None and self.day is not None and instrument.expiry < self.day:
+            return True
+        return bool(instrument.legs) and any(self.expired(leg) for leg in self.with_legs(instrument)[1:])
+
+    def halted(self, instrument: Instrument) -> bool:
+        """A strategy is halted with any of its legs, since it trades them."""
+        return ("venue", "") in self.halts or any(
+            ("instrument", part.symbol) in self.halts or ("product", part.product) in self.halts
+            for part in self.with_legs(instrument)
+        )
+
+    def state(self, instrument: Instrument) -> MarketState:
+        product = self.products[instrument.product]
+        if (product.calendar is not None and product.code not in self.closes_ns) or self.expired(instrument):
+            return "closed"
+        return "halted" if self.halts and self.halted(instrument) else "open"
+
+    def bbo(self, symbol: str) -> Bbo:
+        """The fed BBO where the product's book lives elsewhere, and otherwise the book's own."""
+        if self.product_of(symbol).reference_bbo_max_age_ms is not None:
+            return self.reference_bbos.get(symbol, (0, Bbo()))[1]
+        book = self.books.get(symbol)
+        return book.bbo() if book else Bbo()
+
+    def member_of(self, scope: PartyScope, code: str) -> str | None:
+        if scope == "member":
+            return code if code in self.members else None
+        party = self.itms.get(code) if scope == "itm" else self.accounts.get(code)
+        return party.member if party else None
+
+    def barred(self, scope: PartyScope, code: str) -> bool:
+        return (scope, code) in self.suspended or (scope, code) in self.kill_switches
+
+    def is_house(self, account: str) -> bool:
+        return self.accounts[account].kind == "house"
+
+    def same_house(self, one: str, other: str) -> bool:
+        """Whether both accounts are one member's own money."""
+        first, second = self.accounts[one], self.accounts[other]
+        return first.member == second.member and first.kind == second.kind == "house"
+
+    def next_priority(self) -> int:
+        self.counters.priority += 1
+        return self.counters.priority
+
+    def reserve(self, order: Working, before: int, after: int) -> None:
+        """Count `after` lots of `order`, not `before`, in its account's requirement."""
+        instrument = self.instruments[order.symbol]
+        if not self.products[instrument.product].test:
+            self.collateral.apply(order.account, collateral.working(instrument, order.side, before, after))
+
+    def report(self, order: Working, status: OrderStatus, cause: Cause) -> None:
+        self.events.append(order_event(self.now_ns, order, status, cause))
+
+
+def order_event(at_ns: int, order: Working, status: OrderStatus, cause: Cause) -> OrderChanged:
+    return OrderChanged(
+        at_ns,
+        order.member,
+        order.itm,
+        order.id,
+        order.account,
+        order.symbol,
+        order.kind,
+        order.side,
+        order.price,
+        order.quantity,
+        order.quantity - order.leaves,
+        order.tif,
+        status,
+        cause,
+        order.auction,
+    )

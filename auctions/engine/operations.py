@@ -1,0 +1,156 @@
+"""What the exchange does to the market: hours, halts, the kill switch, corrections and restarts."""
+
+from auctions.engine import penalties, streams, sweeps
+from auctions.engine.answers import Refusal
+from auctions.engine.events import (
+    Bbo,
+    DayStarted,
+    KillSwitchUsed,
+    MarketChanged,
+    PositionClosed,
+    TradeCancelled,
+)
+from auctions.engine.inputs import (
+    CancelTrade,
+    ClosePositions,
+    Disconnect,
+    Halt,
+    KillSwitch,
+    LiftPenalty,
+    NewDay,
+    ReferenceBbo,
+    Restart,
+    SessionChange,
+)
+from auctions.engine.market import Market
+from auctions.engine.prices import written
+
+
+def restart(market: Market, _: Restart) -> None:
+    sweeps.end_auctions(market, lambda _: True, "restart")
+    for session in sorted(market.sessions):
+        sweeps.disconnect(market, session)
+
+
+def disconnect(market: Market, item: Disconnect) -> None:
+    sweeps.disconnect(market, item.session)
+
+
+def start_day(market: Market, item: NewDay) -> None:
+    market.day = item.day
+    market.events.append(DayStarted(market.now_ns, item.day))
+    sweeps.end_trading(market, market.expired, "expired")
+    for stream in list(market.streams.values()):
+        if stream.duration_ms is None and market.product_of(stream.symbol).calendar is None:
+            streams.run_out(market, stream)
+    market.ids.start_day(market.working)
+    for member, sent in market.authorisations.items():
+        market.authorisations[member] = {
+            symbol: rfq for symbol, rfq in sent.items() if rfq.closes_ns > market.now_ns
+        }
+
+
+def change_session(market: Market, item: SessionChange) -> None:
+    if item.product not in market.products:
+        raise Refusal("unknown_symbol", f"There is no product {item.product}.", "product")
+    if item.closes_ns is None:
+        close(market, item.product)
+        return
+    if item.product not in market.closes_ns:
+        market.events.append(MarketChanged(market.now_ns, "product", item.product, "opened"))
+    market.closes_ns[item.product] = item.closes_ns
+    market.deadlines.set(("close", item.product, 0), item.closes_ns)
+
+
+def close(market: Market, product: str) -> None:
+    market.closes_ns.pop(product, None)
+    market.deadlines.clear(("close", product, 0))
+    market.events.append(MarketChanged(market.now_ns, "product", product, "closed"))
+    sweeps.end_trading(market, lambda instrument: instrument.product == product, "close")
+
+
+def halt(market: Market, item: Halt) -> None:
+    code = "" if item.scope == "venue" else item.code
+    known = market.products if item.scope == "product" else market.instruments
+    if item.scope != "venue" and code not in known:
+        raise Refusal("unknown_symbol", f"There is no {item.scope} {code}.", "code")
+    if item.halted == ((item.scope, code) in market.halts):
+        return
+    change = MarketChanged(
+        market.now_ns, item.scope, code, "halted" if item.halted else "resumed", item.reason
+    )
+    market.events.append(change)
+    if item.halted:
+        market.halts[item.scope, code] = item.reason
+        sweeps.end_auctions(market, market.halted, "halt")
+    else:
+        del market.halts[item.scope, code]
+
+
+def use_kill_switch(market: Market, item: KillSwitch) -> None:
+    member, key = market.member_of(item.scope, item.code), (item.scope, item.code)
+    if member is None:
+        raise Refusal("unknown_account", f"There is no {item.scope} {item.code}.", "code")
+    if item.by == "member" and market.kill_switches.get(key) == "staff":
+        raise Refusal("suspended", f"The exchange has stopped {item.code}, and only it can release that.")
+    inside_bump = False
+    if item.engaged:
+        market.kill_switches[key] = item.by
+        inside_bump = sweeps.cancel_party(market, item.scope, item.code, "kill_switch")
+    elif market.kill_switches.pop(key, None) is None:
+        return
+    market.events.append(
+        KillSwitchUsed(market.now_ns, member, item.scope, item.code, item.engaged, item.by, inside_bump)
+    )
+
+
+def lift_penalty(market: Market, item: LiftPenalty) -> None:
+    if item.account not in market.penalties:
+        raise Refusal("unknown_target", f"Account {item.account} is not under a penalty.", "account")
+    penalties.lift(market, item.account, item.points)
+
+
+def cancel_trade(market: Market, item: CancelTrade) -> None:
+    trade = item.trade
+    if trade.trade in market.cancelled_trades:
+        raise Refusal("unknown_target", f"Trade {trade.trade} is already cancelled.", "trade")
+    instrument = market.instruments.get(trade.symbol)
+    if instrument is None or market.expired(instrument):
+        raise Refusal("market_closed", f"{trade.symbol} has expired, so its trades stand.", "trade")
+    market.cancelled_trades.add(trade.trade)
+    if not trade.test:
+        legs = [(leg.symbol, leg.quantity if leg.side == "buy" else -leg.quantity) for leg in trade.legs]
+        bought = legs or [(trade.symbol, trade.quantity)]
+        market.collateral.apply(trade.buy.account, [(symbol, -lots, 0, 0) for symbol, lots in bought])
+        market.collateral.apply(trade.sell.account, [(symbol, lots, 0, 0) for symbol, lots in bought])
+    published = trade.facility != "rfs" or trade.trade in market.published_trades
+    if trade.facility == "rfs" and trade.auction in market.unpublished:
+        del market.unpublished[trade.auction]
+        market.deadlines.clear(("publish", "", trade.auction))
+    recent = market.books[trade.symbol].trades
+    if trade in recent:
+        recent.remove(trade)
+    market.events.append(TradeCancelled(market.now_ns, trade, item.reason, published))
+
+
+def close_positions(market: Market, item: ClosePositions) -> None:
+    for account, positions in sorted(market.collateral.all_positions().items()):
+        if position := positions.get(item.symbol):
+            market.collateral.apply(account, [(item.symbol, -position, 0, 0)])
+            # An account's code starts with its member's, which serves once the account is withdrawn.
+            member = market.member_of("account", account) or account[:2]
+            market.events.append(
+                PositionClosed(market.now_ns, member, account, item.symbol, position, item.price)
+            )
+
+
+def feed_bbo(market: Market, item: ReferenceBbo) -> None:
+    if item.symbol not in market.instruments:
+        raise Refusal("unknown_symbol", f"No instrument is listed as {item.symbol}.", "symbol")
+    product = market.product_of(item.symbol)
+    if product.reference_bbo_max_age_ms is None:
+        raise Refusal("facility_unavailable", f"{product.code} uses this venue's own book.", "symbol")
+    if item.bid is not None and item.ask is not None and item.bid > item.ask:
+        raise Refusal("crossed_quote", f"The bid, {item.bid:f}, is above the ask, {item.ask:f}.", "bid")
+    bid, ask = (None if price is None else written(price, product.tick) for price in (item.bid, item.ask))
+    market.reference_bbos[item.symbol] = (market.now_ns, Bbo(bid, ask))

@@ -1,0 +1,112 @@
+"""The order book's commands: order, amend and cancel."""
+
+from auctions.engine import checks, collateral, matching, rcross, rfc
+from auctions.engine.answers import Ack, Refusal
+from auctions.engine.commands import Amend, Cancel, Order
+from auctions.engine.market import Market
+from auctions.engine.state import Sender, Working
+
+_NOT_AMENDABLE = {
+    "rfc": "An RFC cannot be amended or cancelled once it is sent.",
+    "response": "A response cannot be amended. Cancel it and send another.",
+    "cross": "A side of a cross cannot be amended while its Cross Window is open.",
+}
+
+
+def place(market: Market, sender: Sender, command: Order) -> Ack:
+    instrument, product = checks.instrument(market, sender, command.symbol)
+    account = checks.account(market, sender, command.account)
+    checks.quantity(command.quantity)
+    price = checks.price(command.price, instrument, product, None)
+    checks.size(product, command.quantity, price)
+    checks.trading(market, instrument)
+    checks.collar(market, instrument, product, price)
+    order = Working(
+        sender.member,
+        sender.itm,
+        command.id,
+        account.code,
+        instrument.symbol,
+        "order",
+        command.side,
+        price,
+        command.quantity,
+        command.quantity,
+        command.tif,
+        sender.session,
+    )
+    checks.covered(market, instrument, product, order)
+
+    matching.admit(market, order)
+    _enter(market, order)
+    return Ack(command.id)
+
+
+def amend(market: Market, sender: Sender, command: Amend) -> Ack:
+    order = _target(market, sender, command.target)
+    instrument, product = checks.instrument(market, sender, order.symbol)
+    quantity = order.quantity if command.quantity is None else command.quantity
+    checks.quantity(quantity)
+    price = order.price
+    if command.price is not None and command.price != price:
+        price = checks.price(command.price, instrument, product, None)
+    if quantity <= order.filled:
+        message = f"The new total quantity must be above what has filled, {order.filled}."
+        raise Refusal("bad_quantity", message, "quantity")
+    if order.kind != "order":
+        raise Refusal("not_cancellable", _NOT_AMENDABLE[order.kind], "target")
+    loses_priority = price != order.price or quantity > order.quantity
+    if loses_priority:
+        checks.size(product, quantity, price)
+    checks.trading(market, instrument)
+    if loses_priority:
+        checks.collar(market, instrument, product, price)
+    leaves = quantity - order.filled
+    changes = collateral.working(instrument, order.side, order.leaves, leaves)
+    if not product.test and not market.collateral.covers(order.account, changes):
+        raise checks.short_of_collateral(order.account)
+
+    if lifted := order.leaves if loses_priority else order.leaves - leaves:
+        matching.lift(market, order, lifted)
+    market.reserve(order, order.leaves, leaves)
+    order.price, order.quantity, order.leaves = price, quantity, leaves
+    market.report(order, "working", "amended")
+    if loses_priority:
+        _enter(market, order)
+    return Ack(command.id)
+
+
+def cancel(market: Market, sender: Sender, command: Cancel) -> Ack:
+    order = _target(market, sender, command.target)
+    if order.kind == "order":
+        matching.remove(market, order, "requested")
+    elif order.kind == "response":
+        rfc.withdraw_response(market, order, "requested")
+    elif order.kind == "rfc":
+        raise Refusal("not_cancellable", _NOT_AMENDABLE["rfc"], "target")
+    elif order.resting:
+        rcross.cancel(market, market.windows[order.symbol], "requested")
+    else:
+        raise Refusal("not_cancellable", "A cross cannot be cancelled during Pre-Cross.", "target")
+    return Ack(command.id)
+
+
+def _target(market: Market, sender: Sender, target: str) -> Working:
+    order = market.working[sender.itm].get(target)
+    if order is None or not sender.may_use(order.account):
+        raise Refusal(
+            "unknown_target", f"Nothing is working for {sender.itm} under the id {target}.", "target"
+        )
+    return order
+
+
+def _enter(market: Market, order: Working) -> None:
+    if not matching.take(market, order):
+        matching.remove(market, order, "self_match")
+    elif order.leaves and order.tif == "fak":
+        matching.remove(market, order, "fak")
+    elif order.leaves:
+        matching.rest(market, order)
+    window = market.windows.get(order.symbol)
+    if window is not None and not window.matchable:
+        rcross.close(market, window)

@@ -1,0 +1,227 @@
+"""Request for Stream, after Moscow Exchange: the consumer's and the providers' commands."""
+
+from decimal import Decimal
+
+from auctions.engine import checks, penalties, quotes, streams
+from auctions.engine.answers import Ack, Refusal
+from auctions.engine.commands import (
+    QuoteSide,
+    RfsAccept,
+    RfsClose,
+    RfsConfirm,
+    RfsDecline,
+    RfsOpen,
+    RfsQuote,
+    RfsQuoteCancel,
+)
+from auctions.engine.events import Party
+from auctions.engine.market import Market
+from auctions.engine.state import MS, Quote, Sender, Stream
+
+
+def open_stream(market: Market, sender: Sender, command: RfsOpen) -> Ack:
+    instrument, product = checks.instrument(market, sender, command.symbol)
+    checks.account(market, sender, command.account)
+    rules = checks.facility(product.rfs, "Request for Stream", product)
+    checks.certified(market, sender, product, "rfs_consumer")
+
+    checks.quantity(command.quantity)
+    checks.min_volume(command.quantity, rules.min_volume)
+    checks.size(product, command.quantity, checks.fair_price(market, instrument))
+    if command.duration_ms not in rules.durations_ms:
+        choices = ", ".join("null (to the close)" if ms is None else str(ms) for ms in rules.durations_ms)
+        raise Refusal("bad_duration", f"The duration in ms must be one of: {choices}.", "duration_ms")
+    if command.speed_bump_ms not in rules.speed_bumps_ms:
+        choices = ", ".join(map(str, rules.speed_bumps_ms))
+        raise Refusal("bad_speed_bump", f"The speed bump in ms must be one of: {choices}.", "speed_bump_ms")
+
+    checks.trading(market, instrument)
+    penalties.check_not_timed_out(market, command.account, command.symbol)
+
+    number = market.counters.stream = market.counters.stream + 1
+    ends_ns = market.closes_ns.get(product.code)
+    if command.duration_ms is not None:
+        ends_ns = market.now_ns + command.duration_ms * MS
+        market.deadlines.set(("stream", "", number), ends_ns)
+    stream = market.streams[number] = Stream(
+        number,
+        command.symbol,
+        Party(sender.member, command.account, sender.itm, command.id, "request", command.quantity),
+        command.direction,
+        market.now_ns,
+        command.duration_ms,
+        ends_ns,
+        command.speed_bump_ms,
+        command.auto_confirm,
+        product,
+        rules,
+        market.penalty_table,
+        sender.session,
+    )
+    market.events.append(streams.opened_event(stream, market.bbo(command.symbol)))
+    return Ack(command.id, stream=number)
+
+
+def quote(market: Market, sender: Sender, command: RfsQuote) -> Ack:
+    account = command.account
+    stream = _as_provider(market, sender, command.stream, account)
+    instrument, product = market.instruments[stream.symbol], stream.product
+    checks.certified(market, sender, product, "rfs_provider")
+    if account == stream.consumer.account:
+        raise Refusal(
+            "self_trade", f"Account {account} asked for this stream, so it cannot quote.", "account"
+        )
+    checks.not_self_match(market, product, account, stream.consumer.account, "account")
+
+    prices = _quoted_prices(market, stream, command)
+    firm = stream.auto_confirm if command.auto_confirm is None else command.auto_confirm
+    if command.lifetime_ms is not None and command.lifetime_ms < (shortest := max(1, stream.speed_bump_ms)):
+        raise Refusal("lifetime_too_short", f"The lifetime must be at least {shortest} ms.", "lifetime_ms")
+    if stream.auto_confirm and not firm:
+        raise Refusal("auto_confirm_required", "This stream takes firm quotes only.", "auto_confirm")
+    _check_not_crossed(stream, account, prices)
+
+    penalties.check_not_timed_out(market, account, stream.symbol)
+    moved = [old for old in stream.quotes_of(account) if old.side in prices]
+    _check_not_pending(stream, moved)
+    for old in moved:
+        worse = prices[old.side] < old.price if old.side == "bid" else prices[old.side] > old.price
+        if worse or (old.firm and not firm):
+            _check_bump_over(market, old)
+    for side, price in prices.items():
+        checks.collar(market, instrument, product, price, side)
+
+    now_ns, priority = market.now_ns, market.next_priority()
+    provider = Party(sender.member, account, sender.itm, command.id, "quote", stream.quantity)
+    bump_ends_ns = now_ns + stream.speed_bump_ms * MS
+    expires_ns = None if command.lifetime_ms is None else now_ns + command.lifetime_ms * MS
+    for side, price in prices.items():
+        new = Quote(provider, side, price, firm, priority, now_ns, bump_ends_ns, expires_ns, sender.session)
+        quotes.place(market, stream, new)
+    quotes.show_best(market, stream)
+    return Ack(command.id)
+
+
+def cancel_quote(market: Market, sender: Sender, command: RfsQuoteCancel) -> Ack:
+    stream = _as_provider(market, sender, command.stream, command.account)
+    taken = [each for each in stream.quotes_of(command.account) if command.side in (None, each.side)]
+    if not taken:
+        what = command.side or "quote"
+        raise Refusal("no_quote", f"Account {command.account} has no {what} in stream {stream.number}.")
+    _check_not_pending(stream, taken)
+    for each in taken:
+        _check_bump_over(market, each)
+    streams.withdraw(market, stream, taken, "requested")
+    return Ack(command.id)
+
+
+def accept(market: Market, sender: Sender, command: RfsAccept) -> Ack:
+    stream = _as_consumer(market, sender, command.stream)
+    checks.certified(market, sender, stream.product, "rfs_consumer")
+    side = command.side or stream.direction
+    if side == "both":
+        raise Refusal("wrong_side", "This stream is two-way. Say whether you buy or sell.", "side")
+    if stream.direction not in (side, "both"):
+        raise Refusal("wrong_side", f"This stream was opened to {stream.direction}.", "side")
+    if command.quantity not in (None, stream.quantity):
+        raise Refusal(
+            "bad_quantity", f"A stream trades all of its {stream.quantity} lots or none.", "quantity"
+        )
+    seen = checks.price(command.price, market.instruments[stream.symbol], stream.product, stream.rules.tick)
+
+    _check_no_last_look(stream)
+    wanted: QuoteSide = "ask" if side == "buy" else "bid"
+    best = quotes.best(stream, wanted)
+    if best is None:
+        raise Refusal("no_quote", f"There is no {wanted} in stream {stream.number} now.")
+    if best.price > seen if side == "buy" else best.price < seen:
+        raise Refusal("price_moved", f"The best {wanted} is now {best.price:f}, not {seen:f}.", "price")
+    streams.accept(market, stream, best)
+    return Ack(command.id)
+
+
+def answer_last_look(market: Market, sender: Sender, command: RfsConfirm | RfsDecline) -> Ack:
+    stream = _as_provider(market, sender, command.stream, command.account)
+    checks.certified(market, sender, stream.product, "rfs_provider")
+    pending = stream.under_last_look()
+    if pending is None or pending.provider.account != command.account:
+        message = f"No accept in stream {stream.number} is waiting for account {command.account}."
+        raise Refusal("no_last_look", message)
+    if isinstance(command, RfsConfirm):
+        streams.confirm(market, stream, pending)
+    else:
+        streams.decline(market, stream, pending, "declined")
+    return Ack(command.id)
+
+
+def close_stream(market: Market, sender: Sender, command: RfsClose) -> Ack:
+    stream = _as_consumer(market, sender, command.stream)
+    _check_no_last_look(stream)
+    streams.end(market, stream, "requested")
+    return Ack(command.id)
+
+
+def _as_consumer(market: Market, sender: Sender, number: int) -> Stream:
+    stream = market.streams.get(number)
+    if (
+        stream is None
+        or stream.consumer.member != sender.member
+        or not sender.may_use(stream.consumer.account)
+    ):
+        raise Refusal("unknown_stream", f"You have no open stream numbered {number}.", "stream")
+    return stream
+
+
+def _as_provider(market: Market, sender: Sender, number: int, code: str) -> Stream:
+    """`not_lp` comes before `unknown_stream`, so that a member who is not told of streams cannot probe."""
+    account = checks.account(market, sender, code)
+    stream = market.streams.get(number)
+    if stream and not market.listed(stream.symbol, sender.member):
+        stream = None
+    if not account.lp and not (stream and stream.product.test):
+        raise Refusal("not_lp", f"Account {code} is not an approved liquidity provider.", "account")
+    if stream is None:
+        raise Refusal("unknown_stream", f"No open stream is numbered {number}.", "stream")
+    return stream
+
+
+def _quoted_prices(market: Market, stream: Stream, command: RfsQuote) -> dict[QuoteSide, Decimal]:
+    given: dict[QuoteSide, Decimal | None] = {"bid": command.bid, "ask": command.ask}
+    prices = {side: price for side, price in given.items() if price is not None}
+    for side in prices:
+        if stream.direction not in (streams.CONSUMER_SIDE[side], "both"):
+            raise Refusal(
+                "wrong_side", f"The consumer wants to {stream.direction}, so leave out the {side}.", side
+            )
+    for side, price in prices.items():
+        prices[side] = checks.price(
+            price, market.instruments[stream.symbol], stream.product, stream.rules.tick, side
+        )
+        checks.size(stream.product, stream.quantity, price)
+    return prices
+
+
+def _check_not_crossed(stream: Stream, account: str, prices: dict[QuoteSide, Decimal]) -> None:
+    both = {old.side: old.price for old in stream.quotes_of(account)} | prices
+    if len(both) == 2 and both["bid"] >= both["ask"]:
+        message = f"Your bid, {both['bid']:f}, must be below your ask, {both['ask']:f}."
+        raise Refusal("crossed_quote", message, next(iter(prices)))
+
+
+def _check_no_last_look(stream: Stream) -> None:
+    if stream.last_look:
+        raise Refusal("accept_pending", "An accept is in its last look. Wait for the outcome.")
+
+
+def _check_not_pending(stream: Stream, touched: list[Quote]) -> None:
+    if stream.under_last_look() in touched:
+        raise Refusal("accept_pending", "This quote has been accepted. Confirm or decline it.")
+
+
+def _check_bump_over(market: Market, old: Quote) -> None:
+    left_ms = -((market.now_ns - old.bump_ends_ns) // MS)
+    if left_ms > 0:
+        message = (
+            f"Your {old.side} is inside its speed bump for another {left_ms} ms. You may only improve it."
+        )
+        raise Refusal("speed_bump", message, old.side)

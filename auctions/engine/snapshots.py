@@ -1,0 +1,130 @@
+"""The market as bytes, and back. Equal markets give equal bytes."""
+
+from datetime import date
+from typing import Literal
+
+from msgspec import Struct, msgpack
+
+from auctions.engine import definitions
+from auctions.engine.deadlines import Key
+from auctions.engine.events import Bbo, MarketScope, PartyScope, Trade
+from auctions.engine.market import Market
+from auctions.engine.reference import Definition
+from auctions.engine.state import (
+    Authorisation,
+    Counters,
+    CrossWindow,
+    PenaltyRecord,
+    RfcAuction,
+    Stream,
+    Working,
+)
+
+VERSION = 1
+
+
+class Header(Struct):
+    version: int
+
+
+class Snapshot(Header):
+    """Anything that can be worked out again, such as a requirement, is left out."""
+
+    now_ns: int
+    day: date | None
+    counters: Counters
+    definitions: list[Definition]
+    deadlines: list[tuple[int, Key]]
+    ids: dict[str, dict[str, bytes]]
+    positions: dict[str, dict[str, int]]
+    closes_ns: dict[str, int]
+    halts: list[tuple[tuple[MarketScope, str], str]]
+    kill_switches: list[tuple[tuple[PartyScope, str], Literal["member", "staff"]]]
+    sessions: list[str]
+    reference_bbos: dict[str, tuple[int, Bbo]]
+    penalties: dict[str, PenaltyRecord]
+    cancelled_trades: list[str]
+    published_trades: list[str]
+    unpublished: dict[int, Trade]
+    recent_trades: list[Trade]
+    orders: list[Working]
+    rfcs: dict[str, list[RfcAuction]]
+    authorisations: dict[str, dict[str, Authorisation]]
+    windows: dict[str, CrossWindow]
+    streams: dict[int, Stream]
+
+
+def dump(market: Market) -> bytes:
+    books = [market.books[symbol] for symbol in sorted(market.books)]
+    positions = market.collateral.all_positions()
+    return msgpack.encode(
+        Snapshot(
+            VERSION,
+            market.now_ns,
+            market.day,
+            market.counters,
+            definitions.all_definitions(market),
+            market.deadlines.in_order(),
+            {itm: used for itm, used in sorted(market.ids.used.items()) if used},
+            {account: dict(sorted(held.items())) for account, held in sorted(positions.items())},
+            market.closes_ns,
+            list(market.halts.items()),
+            list(market.kill_switches.items()),
+            sorted(market.sessions),
+            market.reference_bbos,
+            market.penalties,
+            sorted(market.cancelled_trades),
+            sorted(market.published_trades),
+            market.unpublished,
+            [trade for book in books for trade in book.trades],
+            [order for book in books for order in book.orders() if order.kind == "order"],
+            market.rfcs,
+            {member: sent for member, sent in sorted(market.authorisations.items()) if sent},
+            market.windows,
+            market.streams,
+        )
+    )
+
+
+def load(data: bytes) -> Market:
+    version = msgpack.decode(data, type=Header).version
+    if version != VERSION:
+        raise ValueError(f"This release reads snapshots of version {VERSION}, not {version}.")
+    saved = msgpack.decode(data, type=Snapshot)
+    market = Market()
+    for definition in saved.definitions:
+        definitions.store(market, definition)
+    market.now_ns, market.day, market.counters = saved.now_ns, saved.day, saved.counters
+    for due_ns, key in saved.deadlines:
+        market.deadlines.set(key, due_ns)
+    market.ids.used.update(saved.ids)
+    for account, held in saved.positions.items():
+        market.collateral.apply(account, [(symbol, position, 0, 0) for symbol, position in held.items()])
+    market.closes_ns, market.reference_bbos = saved.closes_ns, saved.reference_bbos
+    market.halts, market.kill_switches = dict(saved.halts), dict(saved.kill_switches)
+    market.sessions, market.penalties = set(saved.sessions), saved.penalties
+    market.cancelled_trades, market.published_trades = (
+        set(saved.cancelled_trades),
+        set(saved.published_trades),
+    )
+    market.unpublished = saved.unpublished
+    for trade in saved.recent_trades:
+        market.books[trade.symbol].trades.append(trade)
+    market.authorisations.update(saved.authorisations)
+    market.rfcs, market.windows, market.streams = saved.rfcs, saved.windows, saved.streams
+    _put_back_to_work(market, saved)
+    return market
+
+
+def _put_back_to_work(market: Market, saved: Snapshot) -> None:
+    working = list(saved.orders)
+    for window in saved.windows.values():
+        working += [window.buy, window.sell]
+    for queue in saved.rfcs.values():
+        for auction in queue:
+            working += [auction.buy, auction.sell, *auction.responses.values()]
+    for order in sorted(working, key=lambda order: order.priority):
+        market.working[order.itm].setdefault(order.id, order)
+        market.reserve(order, 0, order.leaves)
+        if order.resting:
+            market.books[order.symbol].sides[order.side].add(order)

@@ -1,0 +1,181 @@
+"""The things that live in the market between commands."""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from auctions.engine.commands import Direction, LegPrice, QuoteSide, Side, TimeInForce
+from auctions.engine.events import Best, OrderKind, Party
+from auctions.engine.reference import Algorithm, CrossRules, PenaltyTable, Product, RfcRules, RfsRules
+
+MS = 1_000_000
+
+
+class Sender(Struct, frozen=True, gc=False):
+    """Who sent the command in hand; see `inputs.Submission`."""
+
+    member: str
+    itm: str
+    accounts: tuple[str, ...] | None
+    session: str | None
+    draw: int
+
+    def may_use(self, account: str) -> bool:
+        return self.accounts is None or account in self.accounts
+
+
+class Working(Struct, eq=False, gc=False):
+    """A book order, an RFC response, or one side of an RFC or a cross."""
+
+    member: str
+    itm: str
+    id: str
+    account: str
+    symbol: str
+    kind: OrderKind
+    side: Side
+    price: Decimal
+    quantity: int
+    leaves: int
+    tif: TimeInForce = "day"
+    session: str | None = None
+    priority: int = 0
+    resting: bool = False
+    auction: int | None = None
+    legs: tuple[LegPrice, ...] = ()
+
+    @property
+    def filled(self) -> int:
+        return self.quantity - self.leaves
+
+    def party(self) -> Party:
+        return Party(self.member, self.account, self.itm, self.id, self.kind, self.quantity, self.filled)
+
+
+class RfcAuction(Struct, eq=False):
+    """A queued RFC takes the rules again when its turn comes, and keeps those to its end."""
+
+    number: int
+    buy: Working
+    sell: Working
+    draw: int
+    product: Product
+    rules: RfcRules
+    announced_ns: int
+    running: bool = False
+    client_side: Side | None = None
+    responses: dict[int, Working] = {}
+
+    @property
+    def algorithm(self) -> Algorithm:
+        return "standard" if self.client_side is None else "client_best_execution"
+
+    @property
+    def period_ms(self) -> int:
+        shortest, longest = self.rules.period_ms
+        return shortest + self.draw % (longest - shortest + 1)
+
+
+class Authorisation(Struct, frozen=True, gc=False):
+    """What an RFQ with side `cross` leaves behind."""
+
+    id: str
+    sent_ns: int
+    opens_ns: int
+    closes_ns: int
+
+
+class CrossWindow(Struct, eq=False):
+    number: int
+    buy: Working
+    sell: Working
+    rules: CrossRules
+    eligible: int
+    state: Literal["pre_cross", "cross"]
+    since_ns: int
+    ends_ns: int
+
+    @property
+    def matchable(self) -> int:
+        return min(self.buy.leaves, self.sell.leaves)
+
+
+class Quote(Struct, eq=False, gc=False):
+    provider: Party
+    side: QuoteSide
+    price: Decimal
+    firm: bool
+    priority: int
+    placed_ns: int
+    bump_ends_ns: int
+    expires_ns: int | None
+    session: str | None
+    # Set when something has taken the quote that must wait for its speed bump.
+    doomed_by: Literal["penalty", "mass_cancel", "disconnect"] | None = None
+
+
+class LastLook(Struct, frozen=True, gc=False):
+    account: str
+    side: QuoteSide
+    since_ns: int
+    ends_ns: int
+
+
+class Stream(Struct, eq=False):
+    number: int
+    symbol: str
+    consumer: Party
+    direction: Direction
+    opened_ns: int
+    duration_ms: int | None
+    ends_ns: int | None
+    speed_bump_ms: int
+    auto_confirm: bool
+    product: Product
+    rules: RfsRules
+    penalty_table: PenaltyTable
+    session: str | None
+    bids: dict[str, Quote] = {}
+    asks: dict[str, Quote] = {}
+    best: Best = Best()
+    last_look: LastLook | None = None
+    # Its time ran out during a last look, so it ends with the outcome.
+    overdue: bool = False
+
+    @property
+    def quantity(self) -> int:
+        return self.consumer.quantity
+
+    def quotes(self, side: QuoteSide) -> dict[str, Quote]:
+        return self.bids if side == "bid" else self.asks
+
+    def quotes_of(self, account: str) -> list[Quote]:
+        return [quotes[account] for quotes in (self.bids, self.asks) if account in quotes]
+
+    def all_quotes(self) -> list[Quote]:
+        return [*self.bids.values(), *self.asks.values()]
+
+    def under_last_look(self) -> Quote | None:
+        look = self.last_look
+        return None if look is None else self.quotes(look.side)[look.account]
+
+
+class PenaltyRecord(Struct):
+    points: int = 0
+    timeouts_ns: dict[str, int] = {}
+    next_decay_ns: int | None = None
+
+    def running_timeouts(self, now_ns: int) -> dict[str, int]:
+        return {symbol: end_ns for symbol, end_ns in self.timeouts_ns.items() if end_ns > now_ns}
+
+
+class Counters(Struct):
+    """Only `priority` counts hidden activity, and it never leaves the engine's own events."""
+
+    priority: int = 0
+    rfc: int = 0
+    cross: int = 0
+    stream: int = 0
+    trade: int = 0
+    test_trade: int = 0
