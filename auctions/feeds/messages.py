@@ -166,6 +166,12 @@ class CrossAuthorised(BaseMessage, frozen=True, tag="cross_authorised"):
     closes_ms: int
 
 
+class CrossAuthorisationUsed(BaseMessage, frozen=True, tag="cross_authorisation_used"):
+    """To the member that sent the RFQ: its cross was accepted, and another needs a new RFQ."""
+
+    symbol: str
+
+
 class CrossState(BaseMessage, frozen=True, tag="cross_state"):
     """To everyone: the state of an instrument's Cross Window."""
 
@@ -363,7 +369,7 @@ Live = (
 
 
 class Snapshot(BaseMessage, frozen=True, tag="snapshot"):
-    """All that holds now, replacing whatever the client knew. `auctions` repeats the messages still in force."""
+    """All that holds now; it replaces what the client knew. `auctions` repeats the messages in force."""
 
     member: str
     itms: tuple[ItmState, ...]
@@ -388,6 +394,7 @@ Message = (
     | RfcResponses
     | RfcEnded
     | RfqNotice
+    | CrossAuthorisationUsed
     | RfsQuoteRemoved
     | RfsNoTrade
     | RfsEnded

@@ -1,0 +1,193 @@
+"""The market as one viewer may see it now.
+
+Live auctions are restated as the events that made them and sent through `routing`, so a snapshot can
+never show more than the feed did.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import cast
+
+from auctions.engine import quotes, rfc, streams
+from auctions.engine.events import Bbo, Best, BestChanged, Event, MarketState
+from auctions.engine.market import Market, order_event
+from auctions.engine.reference import Instrument, Product
+from auctions.engine.state import MS, Stream, Working
+from auctions.feeds import messages as m
+from auctions.feeds import routing
+from auctions.feeds.viewer import Viewer
+
+
+class View:
+    def __init__(self, market: Market, viewer: Viewer, now_ns: int) -> None:
+        self._market = market
+        self.viewer = viewer
+        self.now_ns = max(now_ns, market.now_ns)
+        self.now_ms = self.now_ns // MS
+
+    def snapshot(self, symbols: frozenset[str] | None = None) -> m.Snapshot:
+        """`symbols` limits the books, which are all that can be large."""
+        depths = {symbol: self.depth(symbol) for symbol in sorted(symbols or self._market.books)}
+        return m.Snapshot(
+            self.now_ms,
+            self.viewer.member,
+            self.itms(),
+            self.accounts(),
+            {symbol: depth for symbol, depth in depths.items() if depth.bids or depth.asks},
+            self.orders(),
+            self.auctions(),
+            self.penalties(),
+            self.markets(),
+            self.kill_switches(),
+        )
+
+    def instrument(self, symbol: str) -> Instrument | None:
+        return self._market.listed(symbol, self.viewer.member)
+
+    def product(self, code: str) -> Product | None:
+        return None if ("product", code) in self._market.withdrawn else self._market.products.get(code)
+
+    def products(self) -> list[Product]:
+        return [product for code in sorted(self._market.products) if (product := self.product(code))]
+
+    def state(self, symbol: str) -> MarketState:
+        instrument = self.instrument(symbol)
+        return self._market.state(instrument) if instrument else "closed"
+
+    def bbo(self, symbol: str) -> Bbo:
+        return self._market.bbo(symbol) if self.instrument(symbol) else Bbo()
+
+    def depth(self, symbol: str, levels: int | None = None) -> m.Depth:
+        book = self._market.books.get(symbol)
+        if book is None or not self.instrument(symbol):
+            return m.Depth((), ())
+        return m.Depth(tuple(islice(book.bids.depth(), levels)), tuple(islice(book.asks.depth(), levels)))
+
+    def trades(self, symbol: str) -> tuple[m.PublicTrade, ...]:
+        """The latest trades in the book and the crosses, newest first."""
+        book = self._market.books.get(symbol)
+        if book is None or not self.instrument(symbol):
+            return ()
+        return tuple(routing.public_trade(trade) for trade in reversed(book.trades))
+
+    def orders(self, limit: int | None = None) -> tuple[m.OrderReport, ...]:
+        """What is working. With a `limit`, the most recently entered of each ITM."""
+        reports = []
+        for itm in sorted(self._market.itms_of.get(self.viewer.member, ())):
+            own = (order for order in self._working(itm) if self.viewer.owns(order.member, order.account))
+            for order in reversed(list(islice(own, limit))):
+                queued = order.kind == "rfc" and self._market.rfcs[order.symbol][0].number != order.auction
+                event = order_event(self.now_ns, order, "queued" if queued else "working", "new")
+                reports.append(routing.order_report(event))
+        return tuple(reports)
+
+    def auctions(self) -> tuple[m.Live, ...]:
+        market = self._market
+        events: list[Event] = []
+        for running, *queued in market.rfcs.values():
+            events += [rfc.started_event(running, Bbo()), *map(rfc.queued_event, queued)]
+        for stream in market.streams.values():
+            events += self._stream_events(stream)
+        live = cast(list[m.Live], routing.messages_for(self.viewer, market, events))
+        for symbol, window in market.windows.items():
+            if self.instrument(symbol):
+                live.append(
+                    m.CrossState(
+                        window.since_ns // MS, window.number, symbol, window.state, window.ends_ns // MS
+                    )
+                )
+        for symbol, rfq in market.authorisations.get(self.viewer.member, {}).items():
+            if rfq.closes_ns > self.now_ns:
+                live.append(
+                    routing.cross_authorised(rfq.sent_ns, symbol, rfq.id, rfq.opens_ns, rfq.closes_ns)
+                )
+        return tuple(live)
+
+    def accounts(self) -> tuple[m.AccountState, ...]:
+        market = self._market
+        return tuple(
+            m.AccountState(
+                code,
+                market.accounts[code].kind,
+                market.accounts[code].lp,
+                market.barred("account", code) or market.barred("member", self.viewer.member),
+                market.accounts[code].collateral,
+                market.collateral.requirement(code),
+                market.collateral.positions(code),
+            )
+            for code in self._account_codes()
+        )
+
+    def itms(self) -> tuple[m.ItmState, ...]:
+        market = self._market
+        return tuple(
+            m.ItmState(
+                code,
+                market.barred("itm", code) or market.barred("member", self.viewer.member),
+                tuple(
+                    role
+                    for role, until_ms in market.itms[code].certified.items()
+                    if until_ms is None or until_ms > self.now_ms
+                ),
+            )
+            for code in sorted(market.itms_of.get(self.viewer.member, ()))
+        )
+
+    def penalties(self) -> tuple[m.Penalty, ...]:
+        return tuple(
+            m.Penalty(
+                self.now_ms,
+                code,
+                record.points,
+                routing.timeouts_in_ms(record.running_timeouts(self.now_ns)),
+                routing.optional_ms(record.next_decay_ns),
+            )
+            for code in self._account_codes()
+            if (record := self._market.penalties.get(code))
+        )
+
+    def markets(self) -> tuple[m.MarketNotice, ...]:
+        """The halts in force, and the products that are closed."""
+        market = self._market
+        halts = [
+            m.MarketNotice(self.now_ms, scope, code, "halted", reason)
+            for (scope, code), reason in market.halts.items()
+            if scope != "instrument" or market.instruments[code].visible_to(self.viewer.member)
+        ]
+        closed = [
+            m.MarketNotice(self.now_ms, "product", code, "closed")
+            for code, product in market.products.items()
+            if product.calendar is not None and code not in market.closes_ns
+        ]
+        return (*halts, *closed)
+
+    def kill_switches(self) -> tuple[m.KillSwitchNotice, ...]:
+        return tuple(
+            m.KillSwitchNotice(self.now_ms, scope, code, True, by)
+            for (scope, code), by in self._market.kill_switches.items()
+            if self.viewer.owns(
+                self._market.member_of(scope, code) or "", code if scope == "account" else None
+            )
+        )
+
+    def _account_codes(self) -> list[str]:
+        member = self.viewer.member
+        return sorted(
+            code for code in self._market.accounts_of.get(member, ()) if self.viewer.owns(member, code)
+        )
+
+    def _working(self, itm: str) -> Iterator[Working]:
+        for order in reversed(self._market.working.get(itm, {}).values()):
+            if order.kind == "rfc":
+                yield next(each.sell for each in self._market.rfcs[order.symbol] if each.buy is order)
+            yield order
+
+    def _stream_events(self, stream: Stream) -> Iterator[Event]:
+        yield streams.opened_event(stream, Bbo())
+        for quote in stream.all_quotes():
+            if quote.provider.member == self.viewer.member:
+                yield quotes.placed_event(stream, quote)
+        if stream.best != Best():
+            yield BestChanged(self.now_ns, stream.number, stream.symbol, stream.consumer, stream.best)
+        if (look := stream.last_look) and (pending := stream.under_last_look()):
+            yield streams.accepted_event(look.since_ns, stream, pending, look.ends_ns)

@@ -1,0 +1,1 @@
+"""Running scenario files on the real engine, with a virtual clock and no database."""

@@ -1,0 +1,98 @@
+"""Running a scenario, and its result."""
+
+import random
+from typing import Any
+
+import msgspec
+
+from auctions.engine.answers import Answer, Reject
+from auctions.engine.commands import Rfc
+from auctions.engine.core import Engine
+from auctions.engine.events import Event, Trade
+from auctions.engine.inputs import Define, Input, Refused, Submission, Tick
+from auctions.engine.parsing import parse_command
+from auctions.engine.scenario import Scenario
+from auctions.engine.state import MS
+from auctions.feeds.hub import Hub
+from auctions.feeds.messages import Message
+from auctions.feeds.view import View
+from auctions.feeds.viewer import Viewer
+
+
+class Run:
+    """A scenario, played to its end."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.engine = Engine()
+        self.log: list[tuple[int, Input, Answer, list[Event]]] = []
+        self.feeds: dict[str, list[Message | Answer]] = {}
+        self._hub = Hub(lambda: self.engine.market)
+        self._random = random.Random(scenario.seed)
+
+        self.engine.apply(0, Define(tuple(scenario.setup.definitions())))
+        for itm in self.engine.market.itms.values():
+            viewer = Viewer(itm.member)
+            self.feeds[itm.code] = [View(self.engine.market, viewer, 0).snapshot()]
+            self._hub.subscribe(viewer, self.feeds[itm.code].extend)
+        for step in scenario.steps:
+            self._send(step)
+        if scenario.until_ms is not None:
+            self._apply(scenario.until_ms, Tick())
+
+    def result(self) -> dict[str, Any]:
+        market = self.engine.market
+        events = (event for *_, caused in self.log for event in caused)
+        return {
+            "trades": [_trade(event) for event in events if isinstance(event, Trade)],
+            "rejections": [
+                {"id": answer.id, "reason": answer.reason}
+                for _, _, answer, _ in self.log
+                if isinstance(answer, Reject)
+            ],
+            "book": {
+                symbol: {"bids": list(book.bids.depth()), "asks": list(book.asks.depth())}
+                for symbol, book in market.books.items()
+                if book.bids.best is not None or book.asks.best is not None
+            },
+            "penalty_points": {account: record.points for account, record in market.penalties.items()},
+            "feeds": self.feeds,
+        }
+
+    def _send(self, step: dict[str, Any]) -> None:
+        at_ms, itm = step["at_ms"], step["itm"]
+        due_ns = self.engine.next_deadline_ns
+        if due_ns is not None and due_ns <= at_ms * MS:
+            self._apply(at_ms, Tick())
+        command = parse_command({name: value for name, value in step.items() if name not in ("at_ms", "itm")})
+        if isinstance(command, Reject):
+            self._apply(at_ms, Refused(itm, command))
+        else:
+            draw = self._random.getrandbits(53) if isinstance(command, Rfc) else 0
+            self._apply(at_ms, Submission(itm, command, draw=draw))
+
+    def _apply(self, at_ms: int, item: Input) -> None:
+        answer, events = self.engine.apply(at_ms * MS, item)
+        self.log.append((at_ms, item, answer, events))
+        if isinstance(item, Submission | Refused):
+            self.feeds[item.itm].append(answer)
+        self._hub.publish(len(self.log), events)
+
+
+def as_json(result: dict[str, Any]) -> str:
+    return msgspec.json.encode(result).decode()
+
+
+def _trade(trade: Trade) -> dict[str, Any]:
+    row: dict[str, Any] = {
+        "at_ms": trade.at_ns // MS,
+        "symbol": trade.symbol,
+        "price": trade.price,
+        "quantity": trade.quantity,
+        "buyer": trade.buy.account,
+        "seller": trade.sell.account,
+    }
+    if trade.legs:
+        row["legs"] = [
+            {"symbol": leg.symbol, "price": leg.price, "quantity": leg.quantity} for leg in trade.legs
+        ]
+    return row
