@@ -1,3 +1,89 @@
+"""Liveness, readiness and metrics. They are answered on the loop, so that busy pages cannot delay them."""
+
+import asyncio
+import hmac
+from collections.abc import Awaitable, Callable
+from http import HTTPStatus
+
+import msgspec
+from django.conf import settings
+from django.db import DatabaseError
 from django.urls import URLPattern
+from prometheus_client import CONTENT_TYPE_LATEST, Gauge, generate_latest
+
+from auctions.sequencer.gateway import Health, VenueDown, current
+from venue.server.asgi_types import Receive, Scope, Send, header, respond
 
 urlpatterns: list[URLPattern] = []
+
+READY = Gauge("crosshall_ready", "Whether this process takes commands")
+LEADING = Gauge("crosshall_leading", "Whether this process is the leading sequencer")
+SEQUENCE = Gauge("crosshall_journal_sequence", "The last entry that this process has applied")
+QUEUE_DEPTH = Gauge("crosshall_queue_depth", "Work that is waiting", ["queue"])
+CLEARING_LAG = Gauge("crosshall_clearing_lag_entries", "Journal entries not yet in the clearing tables")
+
+
+def _health() -> Health:
+    try:
+        return current().health()
+    except VenueDown as error:
+        return Health(False, False, 0, 0, str(error))
+
+
+async def live(scope: Scope, receive: Receive, send: Send) -> None:
+    await respond(send, HTTPStatus.OK, b'{"status":"alive"}')
+
+
+async def ready(scope: Scope, receive: Receive, send: Send) -> None:
+    """Open to anyone, so it omits the sequence, which would betray hidden activity, and the problem."""
+    health = _health()
+    body = msgspec.json.encode(
+        {"status": "ready" if health.ready else "unavailable", "leading": health.leading}
+    )
+    await respond(send, HTTPStatus.OK if health.ready else HTTPStatus.SERVICE_UNAVAILABLE, body)
+
+
+async def metrics(scope: Scope, receive: Receive, send: Send) -> None:
+    if not settings.METRICS_TOKEN:
+        await respond(send, HTTPStatus.NOT_FOUND, b'{"message":"Metrics are turned off."}')
+        return
+    offered = header(scope, b"authorization").encode("latin-1")
+    if not hmac.compare_digest(offered, f"Bearer {settings.METRICS_TOKEN}".encode()):
+        await respond(send, HTTPStatus.FORBIDDEN, b'{"message":"Send the metrics token as a bearer token."}')
+        return
+    health = _health()
+    READY.set(health.ready)
+    LEADING.set(health.leading)
+    SEQUENCE.set(health.sequence)
+    QUEUE_DEPTH.labels("commands").set(health.queued)
+    await asyncio.to_thread(_measure_tables, health.sequence)
+    await respond(send, HTTPStatus.OK, generate_latest(), CONTENT_TYPE_LATEST)
+
+
+def _measure_tables(sequence: int) -> None:
+    from auctions.clearing.follower import cursor
+    from participants.outbox import OutboxRow
+
+    try:
+        unpublished, lag = float(OutboxRow.objects.count()), float(max(0, sequence - cursor().sequence))
+    except DatabaseError:
+        unpublished = lag = float("nan")
+    QUEUE_DEPTH.labels("reference_changes").set(unpublished)
+    CLEARING_LAG.set(lag)
+
+
+ROUTES: dict[str, Callable[[Scope, Receive, Send], Awaitable[None]]] = {
+    "/livez": live,
+    "/healthz": ready,
+    "/readyz": ready,
+    "/metrics": metrics,
+}
+
+
+async def application(scope: Scope, receive: Receive, send: Send) -> None:
+    """All that a process without the web role serves."""
+    route = ROUTES.get(scope["path"].rstrip("/"))
+    if route is None:
+        await respond(send, HTTPStatus.NOT_FOUND, b'{"message":"This process serves no pages."}')
+    else:
+        await route(scope, receive, send)

@@ -22,7 +22,7 @@ if not STATELESS:
         HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
         raise ImproperlyConfigured(
-            f"Cannot make the home {HOME}: {error.strerror}. Set CROSSHALL_HOME to a folder that you can write."
+            f"Cannot make the home {HOME}: {error.strerror}. Set CROSSHALL_HOME to a writable folder."
         ) from None
 if DATABASE_URL and not DATABASE_URL.startswith(("postgres://", "postgresql://")):
     raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Unset it to use SQLite.")

@@ -1,0 +1,239 @@
+"""The one writer. It has no loop, thread or timer of its own: its owner calls `step` by `wake_ns`."""
+
+import logging
+import secrets
+from collections import deque
+from collections.abc import Callable
+from time import perf_counter
+
+from msgspec.structs import replace
+
+from auctions.engine.answers import Reject
+from auctions.engine.commands import Rfc
+from auctions.engine.inputs import Define, Disconnect, Input, Refused, Restart, Submission, Tick
+from auctions.sequencer import hours, metrics, refusals
+from auctions.sequencer.entries import Entry, Record, as_stored, seal
+from auctions.sequencer.errors import JournalError, JournalUnavailable
+from auctions.sequencer.gateway import Reply
+from auctions.sequencer.replica import Replica
+from auctions.sequencer.stores.base import Writer
+from auctions.sequencer.throttle import Throttle
+
+logger = logging.getLogger(__name__)
+
+MS_NS = 1_000_000
+MAX_QUEUED = 256_000
+# Large enough to share one sync of the disk widely; small enough to keep deadlines on time.
+MAX_BATCH = 64
+# For a session whose door died before it could say how long to wait.
+DEFAULT_LEASE_MS = 30_000
+
+
+class EngineFault(Exception):
+    pass
+
+
+class Sequencer:
+    """One term of leadership: from its `Restart` until the journal fails it, which sets `problem`."""
+
+    def __init__(
+        self,
+        replica: Replica,
+        writer: Writer,
+        clock: Callable[[], int],
+        *,
+        draw: Callable[[], int] = lambda: secrets.randbits(63),
+        outage_ns: Callable[[], int] = lambda: 0,
+        on_commit: Callable[[Record], None] | None = None,
+    ) -> None:
+        self.problem: str | None = None
+        self.writer = writer
+        self._replica = replica
+        self._clock = clock
+        self._draw = draw
+        self._outage_ns = outage_ns
+        self._on_commit = on_commit
+        self._queue: deque[tuple[Input, Reply | None, float]] = deque()
+        self._batch: list[tuple[Record, Entry, Reply | None, float]] = []
+        self._throttle = Throttle()
+        self._leases_ns: dict[str, int] = {}
+        self._time_ns = replica.time_ns
+        self._skew_ns = 0
+        self._review_hours_ns = 0
+        self._must_restart = True
+
+    @property
+    def queued(self) -> int:
+        return len(self._queue)
+
+    @property
+    def wake_ns(self) -> int:
+        """When `step` next has work to do."""
+        if self._queue or self._must_restart:
+            return 0
+        deadline_ns = self._replica.engine.next_deadline_ns
+        wake_ns = min(self._leases_ns.values(), default=self._review_hours_ns)
+        return min(wake_ns, self._review_hours_ns, wake_ns if deadline_ns is None else deadline_ns)
+
+    def now_ns(self) -> int:
+        """If the clock is set back, time runs on from where it was, so that deadlines still fall due."""
+        now_ns = self._clock() + self._skew_ns
+        if now_ns < self._time_ns:
+            self._skew_ns += self._time_ns - now_ns
+            return self._time_ns
+        self._time_ns = now_ns
+        return now_ns
+
+    def submit(self, item: Input, reply: Reply) -> None:
+        if self.problem is not None:
+            refusals.send(reply, refusals.unavailable(item, refusals.NO_JOURNAL))
+        elif len(self._queue) >= MAX_QUEUED and isinstance(item, Submission | Refused):
+            refusals.send(reply, refusals.unavailable(item, refusals.BUSY))
+        else:
+            self._queue.append((item, reply, perf_counter()))
+
+    def keep_alive(self, session: str, ttl_ms: int) -> None:
+        self._leases_ns[session] = self.now_ns() + ttl_ms * MS_NS
+
+    def step(self) -> None:
+        """Apply one batch, commit it, and only then answer and publish."""
+        if self.problem is not None:
+            return
+        try:
+            self._fill_batch()
+        except EngineFault:
+            self._replica.discard()
+        except Exception as error:
+            logger.exception("The sequencer failed")
+            self._abandon_batch(repr(error), uncertain=False)
+            return
+        if self._commit():
+            self._deliver()
+
+    def resign(self, problem: str) -> None:
+        self.problem = problem
+        self.writer.close()
+        while self._queue:
+            item, reply, _ = self._queue.popleft()
+            refusals.send(reply, refusals.unavailable(item, refusals.NO_JOURNAL))
+
+    def _fill_batch(self) -> None:
+        if self._must_restart:
+            self._apply(self.now_ns(), Restart())
+            self._must_restart = False
+        self._end_lapsed_leases(self.now_ns())
+        while self._queue and len(self._batch) < MAX_BATCH:
+            now_ns = self._keep_time()
+            item, reply, queued_at = self._queue.popleft()
+            self._apply(now_ns, item, reply, queued_at)
+        self._keep_time()
+
+    def _keep_time(self) -> int:
+        """Journal what has fallen due, in entries of its own, so that no command's events hold it."""
+        now_ns = self.now_ns()
+        engine = self._replica.engine
+        deadline_ns = engine.next_deadline_ns
+        if deadline_ns is not None and deadline_ns <= now_ns:
+            metrics.DEADLINE_LATENESS.observe((now_ns - deadline_ns) / hours.SECOND_NS)
+            # Should a deadline fail, it would fail for ever; a restart cancels the auction that set it.
+            self._must_restart = True
+            self._apply(now_ns, Tick(self._outage_ns()))
+            self._must_restart = False
+        if now_ns >= self._review_hours_ns:
+            changes, self._review_hours_ns = hours.changes(engine, now_ns)
+            for change in changes:
+                self._apply(now_ns, change)
+        return now_ns
+
+    def _end_lapsed_leases(self, now_ns: int) -> None:
+        for session in [session for session, ends_ns in self._leases_ns.items() if ends_ns <= now_ns]:
+            del self._leases_ns[session]
+            # Behind whatever the session sent last, which may be its first command.
+            if self._queue or session in self._replica.engine.market.sessions:
+                self._queue.append((Disconnect(session), None, 0))
+
+    def _apply(self, now_ns: int, item: Input, reply: Reply | None = None, queued_at: float = 0) -> None:
+        last = self._batch[-1][0] if self._batch else self._replica
+        try:
+            stamped = self._admit(item, now_ns) if isinstance(item, Submission) else self._check(item)
+            answer, events = self._replica.engine.apply(now_ns, stamped)
+            entry = Entry(last.sequence + 1, now_ns, stamped, answer, events)
+            self._batch.append((seal(entry, last.digest), entry, reply, queued_at))
+        except Exception as error:
+            logger.exception("The engine could not apply %.500r", item)
+            metrics.ENGINE_FAULTS.inc()
+            if reply is None and not isinstance(item, Tick):
+                # The sequencer's own input, which cannot be skipped: stop, rather than spin on it.
+                raise
+            self._replica.discard()
+            refusals.send(reply, refusals.unavailable(item, refusals.FAULT))
+            raise EngineFault from error
+
+    def _admit(self, submission: Submission, now_ns: int) -> Input:
+        itm = self._replica.engine.market.itms.get(submission.itm)
+        limit = itm.throttle_per_second if itm else None
+        if limit is not None and not self._throttle.admit(submission.itm, limit, now_ns):
+            message = f"{submission.itm} may send {limit} commands a second. Wait, then send it again."
+            return Refused(
+                submission.itm, Reject(submission.command.id, "throttled", message), submission.door
+            )
+        if submission.session is not None:
+            self._leases_ns.setdefault(submission.session, now_ns + DEFAULT_LEASE_MS * MS_NS)
+        if isinstance(submission.command, Rfc):
+            return replace(submission, draw=self._draw())
+        return submission
+
+    def _check(self, item: Input) -> Input:
+        item = as_stored(item)
+        if isinstance(item, Define):
+            hours.check_zones(item.definitions)
+            self._review_hours_ns = 0
+        return item
+
+    def _commit(self) -> bool:
+        if self._batch:
+            started = perf_counter()
+            try:
+                self.writer.append([record for record, *_ in self._batch])
+            except JournalUnavailable as error:
+                metrics.WRITE_FAILURES.inc()
+                self._abandon_batch(str(error), uncertain=error.uncertain)
+                return False
+            metrics.COMMIT_DURATION.observe(perf_counter() - started)
+            record, entry, *_ = self._batch[-1]
+            self._replica.reach(record.sequence, entry.time_ns, record.digest)
+        if not self._replica.sound:
+            try:
+                self._replica.recover()
+            except JournalError as error:
+                self._abandon_batch(str(error), uncertain=True)
+                return False
+        return True
+
+    def _deliver(self) -> None:
+        batch, self._batch = self._batch, []
+        durable_at = perf_counter()
+        for record, entry, reply, queued_at in batch:
+            if reply is not None:
+                metrics.COMMAND_LATENCY.observe(durable_at - queued_at)
+                refusals.send(reply, entry.answer)
+            if self._on_commit is not None:
+                self._on_commit(record)
+            self._replica.publish(entry)
+        if batch:
+            self._replica.settle()
+
+    def _abandon_batch(self, problem: str, *, uncertain: bool) -> None:
+        logger.error("Trading has stopped. %s", problem)
+        self.problem = problem
+        self._replica.discard()
+        batch, self._batch = self._batch, []
+        for _, entry, reply, _ in batch:
+            item = entry.input
+            answer = (
+                refusals.outcome_unknown(item)
+                if uncertain
+                else refusals.unavailable(item, refusals.NO_JOURNAL)
+            )
+            refusals.send(reply, answer)
+        self.resign(problem)

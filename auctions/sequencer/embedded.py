@@ -1,0 +1,52 @@
+"""The gateway of the embedded set-up: this process always leads, unless its journal cannot be written."""
+
+import asyncio
+import logging
+
+from auctions.engine.inputs import Input
+from auctions.sequencer import refusals
+from auctions.sequencer.errors import JournalUnavailable
+from auctions.sequencer.gateway import Reply
+from auctions.sequencer.node import Node
+
+logger = logging.getLogger(__name__)
+
+RETRY_S = 0.25
+
+
+class EmbeddedGateway(Node):
+    def submit(self, item: Input, reply: Reply) -> None:
+        if self.sequencer is None or self.closing:
+            why = refusals.NO_LEADER if self.closing else refusals.NO_JOURNAL
+            refusals.send(reply, refusals.unavailable(item, why))
+        else:
+            self.sequencer.submit(item, reply)
+            self._step_soon()
+
+    def keep_alive(self, session: str, ttl_ms: int) -> None:
+        if self.sequencer is not None:
+            self.sequencer.keep_alive(session, ttl_ms)
+            self._step_soon()
+
+    def lead(self) -> None:
+        self._lead(self.replica.journal.writer())
+
+    async def run(self) -> None:
+        while True:
+            if self.sequencer is None:
+                await self._resume()
+            await self._pulse()
+
+    async def _resume(self) -> None:
+        try:
+            # First, so that members can see the market while it is stopped.
+            self.replica.catch_up()
+            self.lead()
+        except JournalUnavailable as error:
+            if self.problem != str(error):
+                logger.error("Waiting to trade. %s", error)
+            self.problem = str(error)
+        if self.sequencer is None:
+            await asyncio.sleep(RETRY_S)
+        else:
+            logger.info("Trading from entry %d", self.replica.sequence)

@@ -1,0 +1,15 @@
+"""What the sequencer measures about itself."""
+
+from prometheus_client import Counter, Histogram
+
+SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5)
+
+COMMAND_LATENCY = Histogram(
+    "crosshall_command_latency_seconds", "From reaching the sequencer to being durable", buckets=SECONDS
+)
+DEADLINE_LATENESS = Histogram(
+    "crosshall_deadline_lateness_seconds", "From a deadline's time to its being applied", buckets=SECONDS
+)
+COMMIT_DURATION = Histogram("crosshall_commit_seconds", "One write of the journal", buckets=SECONDS)
+WRITE_FAILURES = Counter("crosshall_journal_write_failures", "Failed writes, each of which stopped trading")
+ENGINE_FAULTS = Counter("crosshall_engine_faults", "Inputs refused because the engine raised an error")

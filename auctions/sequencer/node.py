@@ -1,0 +1,170 @@
+"""A gateway with a replica of its own, which drives a sequencer on its loop whenever it has the lead."""
+
+import asyncio
+import logging
+import time
+from abc import abstractmethod
+from collections.abc import Callable
+
+from auctions.engine.core import Engine
+from auctions.sequencer.core import MS_NS, Sequencer
+from auctions.sequencer.entries import Checkpoint, Record
+from auctions.sequencer.errors import JournalError
+from auctions.sequencer.forking import in_background
+from auctions.sequencer.gateway import Gateway, Health
+from auctions.sequencer.hours import SECOND_NS
+from auctions.sequencer.replica import Replica
+from auctions.sequencer.stores import Journal
+from auctions.sequencer.stores.base import Writer
+
+logger = logging.getLogger(__name__)
+
+# Bounds what a restart must replay.
+CHECKPOINT_EVERY = 20_000
+PULSE_S = 0.05
+# A loop that stood still for this long may have kept a provider from answering a last look.
+STALL_S = 0.25
+# Timers do not follow the wall clock when it is set, so look at it at least this often.
+LONGEST_SLEEP_S = 1
+
+
+class Node(Gateway):
+    def __init__(self, journal: Journal, clock: Callable[[], int] = time.time_ns) -> None:
+        self.loop = asyncio.get_running_loop()
+        self.replica = Replica(journal)
+        self.hub = self.replica.hub
+        self.sequencer: Sequencer | None = None
+        self.problem: str | None = "Starting."
+        self.closing = False
+        self._clock = clock
+        self._outage_ns = 0
+        self._pulsed_at: float | None = None
+        self._step_due = False
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_ns = 0
+        self._checkpointing: asyncio.Task[None] | None = None
+
+    @abstractmethod
+    async def run(self) -> None:
+        """Keep the market available until cancelled. Raises `JournalError` if the journal is damaged."""
+
+    @property
+    def engine(self) -> Engine:
+        return self.replica.engine
+
+    def now_ns(self) -> int:
+        return self.sequencer.now_ns() if self.sequencer else max(self._clock(), self.replica.time_ns)
+
+    def health(self) -> Health:
+        problem = "Stopping." if self.closing else self.problem
+        queued = self.sequencer.queued if self.sequencer else 0
+        return Health(problem is None, self.sequencer is not None, self.replica.sequence, queued, problem)
+
+    def excuse(self, for_ms: int = 0) -> None:
+        """The venue has been at fault: no last look begun so far, or within `for_ms`, may cost a point."""
+        self._outage_ns = max(self._outage_ns, self.now_ns() + for_ms * MS_NS)
+
+    def step(self) -> None:
+        self._step_due = False
+        sequencer = self.sequencer
+        if sequencer is None:
+            return
+        sequencer.step()
+        if sequencer.problem is not None:
+            self.resign(sequencer.problem)
+            return
+        self._wake_at(sequencer.wake_ns)
+        if self.replica.sequence - self.replica.checkpointed >= CHECKPOINT_EVERY and not self._checkpointing:
+            self._checkpointing = self.loop.create_task(self._checkpoint_in_background())
+
+    async def drain(self) -> None:
+        """Take no more commands, and answer those already taken."""
+        self.closing = True
+        while self.sequencer is not None and self.sequencer.queued:
+            self.step()
+
+    async def close(self) -> None:
+        """Give up the lead, leaving a snapshot so that the next start has nothing to replay."""
+        await self.drain()
+        if self.sequencer is None:
+            return
+        self.resign("Stopping.")
+        if self._checkpointing:
+            await self._checkpointing
+        if self.replica.sound and self.replica.sequence > self.replica.checkpointed:
+            checkpoint = self.replica.checkpoint()
+            await self._save(lambda: checkpoint)
+
+    def _lead(self, writer: Writer, on_commit: Callable[[Record], None] | None = None) -> None:
+        try:
+            self.replica.catch_up()
+        except JournalError:
+            writer.close()
+            raise
+        self.problem = None
+        self.sequencer = Sequencer(
+            self.replica, writer, self._clock, outage_ns=self._last_outage_ns, on_commit=on_commit
+        )
+        self.step()
+
+    def resign(self, problem: str) -> None:
+        sequencer, self.sequencer = self.sequencer, None
+        self.problem = problem
+        self._cancel_timer()
+        if sequencer is not None and sequencer.problem is None:
+            sequencer.resign(problem)
+
+    def _last_outage_ns(self) -> int:
+        if self._pulsed_at is not None and time.monotonic() - self._pulsed_at > STALL_S + PULSE_S:
+            self.excuse()
+        return self._outage_ns
+
+    async def _pulse(self) -> None:
+        """Called in a loop by `run`, so that a stall shows as a gap between pulses."""
+        self._last_outage_ns()
+        self._pulsed_at = time.monotonic()
+        await asyncio.sleep(PULSE_S)
+
+    def _step_soon(self) -> None:
+        """Not at once: whatever else this turn of the loop brings shares the commit."""
+        if not self._step_due:
+            self._step_due = True
+            self.loop.call_soon(self.step)
+
+    def _wake_at(self, wake_ns: int) -> None:
+        delay_s = (wake_ns - self.now_ns()) / SECOND_NS
+        if delay_s <= 0:
+            self._step_soon()
+        elif self._timer is None or wake_ns < self._timer_ns:
+            self._cancel_timer()
+            self._timer_ns = wake_ns
+            self._timer = self.loop.call_later(min(delay_s, LONGEST_SLEEP_S), self._on_timer)
+
+    def _on_timer(self) -> None:
+        self._timer = None
+        self.step()
+
+    def _cancel_timer(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer = None
+
+    async def _checkpoint_in_background(self) -> None:
+        replica = self.replica
+        try:
+            if replica.sound:
+                sequence, time_ns, digest = replica.sequence, replica.time_ns, replica.digest
+                # Even if this one fails: the next try comes after another interval, not at once.
+                replica.checkpointed = sequence
+                state = in_background(replica.engine.dump)
+                await self._save(lambda: Checkpoint(sequence, time_ns, digest, state()))
+        except OSError as error:
+            logger.error("No snapshot was taken: %s", error)
+        finally:
+            self._checkpointing = None
+
+    async def _save(self, checkpoint: Callable[[], Checkpoint]) -> None:
+        try:
+            await asyncio.to_thread(lambda: self.replica.journal.save_checkpoint(checkpoint()))
+        except JournalError as error:
+            logger.error("A snapshot could not be saved, so the next start will take longer. %s", error)

@@ -1,0 +1,105 @@
+"""What every store of the journal does."""
+
+import logging
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import Protocol
+
+from auctions.sequencer.entries import (
+    GENESIS,
+    Checkpoint,
+    Entry,
+    Record,
+    check_link,
+    pack_checkpoint,
+    unpack_checkpoint,
+    unseal,
+)
+from auctions.sequencer.errors import FormatUnknown, JournalDamaged
+
+logger = logging.getLogger(__name__)
+
+PAGE_RECORDS = 2000
+CHECKPOINTS_KEPT = 2
+
+
+class Writer(Protocol):
+    """The right to extend the journal, which one sequencer holds at a time."""
+
+    def append(self, records: Sequence[Record]) -> None:
+        """Store all of them durably, or raise `JournalUnavailable`."""
+
+    def close(self) -> None: ...
+
+
+class Journal(ABC):
+    @abstractmethod
+    def head(self) -> int:
+        """The last entry's sequence, or 0."""
+
+    @abstractmethod
+    def page(self, after: int, limit: int) -> list[Record]: ...
+
+    @abstractmethod
+    def writer(self) -> Writer:
+        """Raises `JournalUnavailable` if the journal could not be written now."""
+
+    @abstractmethod
+    def _checkpoint_sequences(self) -> list[int]: ...
+
+    @abstractmethod
+    def _read_checkpoint(self, sequence: int) -> bytes | None: ...
+
+    @abstractmethod
+    def _write_checkpoint(self, sequence: int, packed: bytes) -> None: ...
+
+    @abstractmethod
+    def _delete_checkpoint(self, sequence: int) -> None: ...
+
+    def records(self, after: int = 0, limit: int | None = None) -> Iterator[Record]:
+        """A page at a time, so that a slow reader holds no transaction open."""
+        while limit is None or limit > 0:
+            size = PAGE_RECORDS if limit is None else min(limit, PAGE_RECORDS)
+            page = self.page(after, size)
+            yield from page
+            if len(page) < size:
+                return
+            after = page[-1].sequence
+            limit = None if limit is None else limit - size
+
+    def entries(self, after: int = 0, limit: int | None = None) -> Iterator[Entry]:
+        return map(unseal, self.records(after, limit))
+
+    def audit(self, after: int = 0, upto: int | None = None) -> None:
+        """Check the hash chain, and name the first entry that breaks it."""
+        sequence, digest = after, self.page(after - 1, 1)[0].digest if after else GENESIS
+        for record in self.records(after, None if upto is None else upto - after):
+            check_link(record, sequence, digest)
+            sequence, _, digest = record
+
+    def checkpoints(self) -> Iterator[Checkpoint]:
+        """The usable snapshots, latest first. Each also vouches for the entry that it was taken after."""
+        for sequence in sorted(self._checkpoint_sequences(), reverse=True):
+            packed = self._read_checkpoint(sequence)
+            if packed is None:
+                continue
+            try:
+                checkpoint = unpack_checkpoint(packed)
+            except (ValueError, FormatUnknown) as error:
+                logger.warning("Passing over the snapshot at entry %d: %s", sequence, error)
+                continue
+            stored = self.page(checkpoint.sequence - 1, 1)
+            if not stored:
+                raise JournalDamaged(self.head() + 1, f"is missing, yet a snapshot was taken at {sequence}")
+            if stored[0].digest != checkpoint.digest:
+                self.audit()
+                raise JournalDamaged(sequence, "or an earlier one has been rewritten since its snapshot")
+            yield checkpoint
+
+    def checkpoint(self) -> Checkpoint | None:
+        return next(self.checkpoints(), None)
+
+    def save_checkpoint(self, checkpoint: Checkpoint) -> None:
+        self._write_checkpoint(checkpoint.sequence, pack_checkpoint(checkpoint))
+        for sequence in sorted(self._checkpoint_sequences())[:-CHECKPOINTS_KEPT]:
+            self._delete_checkpoint(sequence)

@@ -1,0 +1,136 @@
+"""The embedded journal: a SQLite file of its own, so that no other write can hold it up."""
+
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from itertools import chain
+from pathlib import Path
+
+from auctions.sequencer.entries import JOURNAL_FORMAT, Record
+from auctions.sequencer.errors import FormatUnknown, JournalDamaged, JournalError, JournalUnavailable
+from auctions.sequencer.stores.base import Journal, Writer
+
+FILE_NAME = "journal.sqlite3"
+SCHEMA = f"""
+    BEGIN IMMEDIATE;
+    CREATE TABLE IF NOT EXISTS entries (
+        sequence INTEGER PRIMARY KEY, body BLOB NOT NULL, digest BLOB NOT NULL
+    );
+    CREATE TABLE IF NOT EXISTS probe (padding BLOB);
+    PRAGMA user_version = {JOURNAL_FORMAT};
+    COMMIT;
+"""
+# Trading resumes only once this much can be written, or a nearly full disk would start and stop it for ever.
+PROBE_BYTES = 256 * 1024
+ROWS_PER_STATEMENT = 100
+READ_WAIT_S = 10
+WRITE_WAIT_S = 0.5
+# After any other failure, the commit may have reached the disk.
+NOTHING_STORED = {"SQLITE_FULL", "SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_IOERR_WRITE"}
+
+
+class SqliteJournal(Journal):
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / FILE_NAME
+        self._snapshots = folder / "snapshots"
+        with self._reading() as connection:
+            (found,) = connection.execute("PRAGMA user_version").fetchone()
+            if found == 0:
+                connection.execute("PRAGMA journal_mode=WAL")
+                connection.executescript(SCHEMA)
+            elif found != JOURNAL_FORMAT:
+                raise FormatUnknown("journal", found, JOURNAL_FORMAT)
+
+    def head(self) -> int:
+        with self._reading() as connection:
+            return connection.execute("SELECT max(sequence) FROM entries").fetchone()[0] or 0
+
+    def page(self, after: int, limit: int) -> list[Record]:
+        query = "SELECT sequence, body, digest FROM entries WHERE sequence > ? ORDER BY sequence LIMIT ?"
+        records: list[Record] = []
+        with self._reading() as connection:
+            try:
+                records.extend(map(Record._make, connection.execute(query, (after, limit))))
+            except sqlite3.DatabaseError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_CORRUPT:
+                    raise
+                raise JournalDamaged(after + len(records) + 1, "or the next is on a damaged page") from None
+        return records
+
+    def writer(self) -> Writer:
+        return SqliteWriter(self.path)
+
+    @contextmanager
+    def _reading(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(sqlite3.connect(self.path, READ_WAIT_S, isolation_level=None)) as connection:
+                yield connection
+        except sqlite3.OperationalError as error:
+            raise JournalUnavailable(error) from None
+        except sqlite3.DatabaseError as error:
+            raise JournalError(f"The journal {self.path} is damaged ({error}). Restore a backup.") from None
+
+    def _checkpoint_path(self, sequence: int) -> Path:
+        return self._snapshots / f"{sequence:012}.snapshot"
+
+    def _checkpoint_sequences(self) -> list[int]:
+        return [int(path.stem) for path in self._snapshots.glob("*.snapshot") if path.stem.isdecimal()]
+
+    def _read_checkpoint(self, sequence: int) -> bytes | None:
+        with suppress(FileNotFoundError):
+            return self._checkpoint_path(sequence).read_bytes()
+        return None
+
+    def _write_checkpoint(self, sequence: int, packed: bytes) -> None:
+        draft = self._snapshots / "draft"
+        try:
+            self._snapshots.mkdir(exist_ok=True)
+            with draft.open("wb") as file:
+                file.write(packed)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self._checkpoint_path(sequence))
+        except OSError as error:
+            with suppress(OSError):
+                draft.unlink()
+            raise JournalUnavailable(error) from None
+
+    def _delete_checkpoint(self, sequence: int) -> None:
+        self._checkpoint_path(sequence).unlink(missing_ok=True)
+
+
+class SqliteWriter:
+    def __init__(self, path: Path) -> None:
+        try:
+            self._connection = sqlite3.connect(
+                path, WRITE_WAIT_S, isolation_level=None, check_same_thread=False
+            )
+        except sqlite3.Error as error:
+            raise JournalUnavailable(error) from None
+        try:
+            self._connection.executescript("PRAGMA synchronous=FULL; PRAGMA fullfsync=ON")
+            self._connection.execute("INSERT INTO probe VALUES (?)", [os.urandom(PROBE_BYTES)])
+            self._connection.execute("DELETE FROM probe")
+        except sqlite3.Error as error:
+            self.close()
+            raise JournalUnavailable(error) from None
+
+    def append(self, records: Sequence[Record]) -> None:
+        try:
+            if len(records) <= ROWS_PER_STATEMENT:
+                # Each call into SQLite gives up the GIL, and a busy thread is slow to give it back.
+                rows = ",".join(["(?,?,?)"] * len(records))
+                self._connection.execute(
+                    f"INSERT INTO entries VALUES {rows}", [*chain.from_iterable(records)]
+                )
+            else:
+                with self._connection:
+                    self._connection.execute("BEGIN IMMEDIATE")
+                    self._connection.executemany("INSERT INTO entries VALUES (?,?,?)", records)
+        except sqlite3.Error as error:
+            certain = getattr(error, "sqlite_errorname", None) in NOTHING_STORED
+            raise JournalUnavailable(error, uncertain=not certain) from None
+
+    def close(self) -> None:
+        self._connection.close()

@@ -1,0 +1,146 @@
+"""A real `crosshall` process on a free loopback port."""
+
+import functools
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import suppress
+from pathlib import Path
+
+from django.conf import settings
+
+ROOT = Path(__file__).resolve().parents[2]
+CROSSHALL = [sys.executable, str(ROOT / "manage.py")]
+WAIT_S = 90
+_direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, what="the condition", timeout_s=WAIT_S):
+    """Return the first true value of `condition()`."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"Waited {timeout_s} s for {what}."
+        time.sleep(0.02)
+    return value
+
+
+def environment(home, extra=None):
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if name not in ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL")
+        and not name.startswith("CROSSHALL_")
+    }
+    return inherited | {"CROSSHALL_HOME": str(home)} | (extra or {})
+
+
+def crosshall(home, *arguments, env=None):
+    command = [*CROSSHALL, *map(str, arguments)]
+    return subprocess.run(
+        command, env=environment(home, env), capture_output=True, text=True, timeout=2 * WAIT_S
+    )
+
+
+@functools.cache
+def _migrated_database():
+    """Made once for a run of the tests, and copied into each home."""
+    home = settings.HOME / "migrated"
+    done = crosshall(home, "clearsessions")
+    assert done.returncode == 0, done.stderr
+    return home / "crosshall.sqlite3"
+
+
+class Server:
+    def __init__(self, home, scenario=None, *, fix=False, env=None, command="serve", arguments=()):
+        self.home = Path(home)
+        self.env = env or {}
+        self.port = free_port()
+        self.fix_port = free_port() if fix else None
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.ws_url = f"ws://127.0.0.1:{self.port}/ws/v1/"
+        self.process = None
+        self.keys = {}
+        self._arguments = [command, "--port", str(self.port), *arguments]
+        if fix:
+            self._arguments += ["--fix-port", str(self.fix_port)]
+        self._log_path = self.home / f"server-{self.port}.log"
+        state = self.home / "demo" if command == "demo" else self.home
+        state.mkdir(parents=True, exist_ok=True)
+        if "DATABASE_URL" not in self.env and not (state / "crosshall.sqlite3").exists():
+            shutil.copy(_migrated_database(), state)
+        if scenario is not None:
+            self.load(scenario)
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.stop()
+
+    @property
+    def log(self):
+        return self._log_path.read_text() if self._log_path.exists() else ""
+
+    def command(self, *arguments):
+        return crosshall(self.home, *arguments, env=self.env)
+
+    def load(self, scenario):
+        if isinstance(scenario, dict):
+            path = self.home / "scenario.json"
+            path.write_text(json.dumps(scenario))
+            scenario = path
+        done = self.command("load", scenario, "--json")
+        assert done.returncode == 0, done.stderr
+        self.keys |= json.loads(done.stdout)["api_keys"]
+
+    def start(self, *, wait=True):
+        with self._log_path.open("a") as log:
+            self.process = subprocess.Popen(
+                [*CROSSHALL, *self._arguments],
+                env=environment(self.home, self.env),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+        return self.wait_until_ready() if wait else self
+
+    def wait_until_ready(self):
+        try:
+            wait_for(lambda: self.process.poll() is not None or self.health(), "the server to be ready")
+            assert self.process.poll() is None, "The server stopped."
+        except AssertionError as error:
+            self.kill()
+            raise AssertionError(f"{error}\n{self.log}") from None
+        return self
+
+    def health(self, timeout_s=2):
+        """What /healthz says, or None unless it is ready."""
+        with suppress(OSError), _direct.open(f"{self.url}/healthz", timeout=timeout_s) as response:
+            return json.load(response)
+        return None
+
+    def stop(self):
+        """Ctrl-C; returns the exit status."""
+        if self.process is None:
+            return None
+        self.process.send_signal(signal.SIGINT)
+        try:
+            return self.process.wait(WAIT_S)
+        finally:
+            self.kill()
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()

@@ -1,0 +1,38 @@
+"""The site as one ASGI application. `crosshall serve` runs it, beside the gateway that it needs."""
+
+import warnings
+from importlib import import_module
+
+from channels.auth import AuthMiddlewareStack
+from channels.routing import URLRouter
+from django.core.asgi import get_asgi_application
+from django.urls import re_path
+
+from auctions.api import routing as api
+from venue import health
+from venue.server.asgi_types import Receive, Scope, Send
+from venue.server.guards import bounded_body, refuse_socket, same_origin_only
+
+# Static files and downloads are plain iterators, which Django reads on a thread and warns about.
+warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
+
+try:
+    portal_patterns = import_module("auctions.portal.routing").websocket_urlpatterns
+except ImportError:  # TOLERATED
+    portal_patterns = []
+
+NO_SUCH_SOCKET = re_path("", refuse_socket)  # type: ignore[arg-type]
+
+pages = bounded_body(get_asgi_application())  # type: ignore[arg-type]
+portal_sockets = same_origin_only(AuthMiddlewareStack(URLRouter([*portal_patterns, NO_SUCH_SOCKET])))
+# API keys travel in a header, which another site's page cannot set, so these need no Origin.
+api_sockets = URLRouter([*api.websocket_urlpatterns, NO_SUCH_SOCKET])
+
+
+async def application(scope: Scope, receive: Receive, send: Send) -> None:
+    path = scope["path"]
+    if scope["type"] == "websocket":
+        route = portal_sockets if path.startswith("/ws/portal/") else api_sockets
+    else:
+        route = health.application if path.rstrip("/") in health.ROUTES else pages
+    await route(scope, receive, send)

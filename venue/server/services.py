@@ -1,0 +1,111 @@
+"""The background work that runs beside a gateway, and is started again if it fails."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any, TypeVar
+
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError, close_old_connections
+from django.utils.module_loading import import_string
+
+from auctions.sequencer.errors import JournalUnavailable
+from auctions.sequencer.gateway import Gateway, VenueDown
+
+logger = logging.getLogger(__name__)
+
+T = TypeVar("T")
+Service = Callable[[], Awaitable[None]]
+
+FIRST_RETRY_S = 0.25
+LAST_RETRY_S = 5
+LEAD_POLL_S = 0.02
+OUTAGES = (DatabaseError, InterfaceError, JournalUnavailable, VenueDown)
+
+
+def leader_services(gateway: Gateway) -> dict[str, Service]:
+    """What must run exactly once in a venue, and so runs wherever the lead is."""
+    paths = [
+        "auctions.rulebook.relay.run",
+        "auctions.clearing.follower.run",
+        "auctions.certification.agent.run",
+        "auctions.portal.standing.agent.run",
+    ]
+    if settings.EMBEDDED:
+        paths.append("venue.schedule.embedded.run")
+    if settings.DEMO:
+        paths.append("venue.demo.robots.run")
+    return load(paths, gateway)
+
+
+def load(paths: Iterable[str], *arguments: object) -> dict[str, Service]:
+    services: dict[str, Service] = {}
+    for path in paths:
+        try:
+            services[path] = partial(import_string(path), *arguments)
+        except ImportError as error:  # TOLERATED
+            logger.warning("Not started: %s (%s)", path, error)
+    return services
+
+
+async def keep_running(services: dict[str, Service]) -> None:
+    async with asyncio.TaskGroup() as group:
+        for name, service in services.items():
+            group.create_task(_supervise(name, service), name=name)
+
+
+async def while_leading(gateway: Gateway, services: dict[str, Service]) -> None:
+    while True:
+        await until(lambda: gateway.health().leading)
+        running = asyncio.create_task(keep_running(services))
+        try:
+            await until(lambda: not gateway.health().leading)
+        finally:
+            await cancel(running)
+
+
+async def until(condition: Callable[[], bool]) -> None:
+    while not condition():
+        await asyncio.sleep(LEAD_POLL_S)
+
+
+async def cancel(*tasks: asyncio.Task[None]) -> None:
+    for task in tasks:
+        task.cancel()
+    if tasks:
+        await asyncio.wait(tasks)
+
+
+async def _supervise(name: str, service: Service) -> None:
+    pause_s = FIRST_RETRY_S
+    while True:
+        started = time.monotonic()
+        try:
+            await service()
+        except OUTAGES as error:
+            logger.warning("%s was interrupted, and will be started again: %s", name, error)
+        except Exception:
+            logger.exception("%s failed, and will be started again", name)
+        else:
+            return
+        if time.monotonic() - started > LAST_RETRY_S:
+            pause_s = FIRST_RETRY_S
+        await asyncio.sleep(pause_s)
+        pause_s = min(2 * pause_s, LAST_RETRY_S)
+
+
+class OrmThreads(ThreadPoolExecutor):
+    """Each job hands its PostgreSQL connection back, as a request does, so a broken one is never kept."""
+
+    def submit(self, work: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        def job() -> T:
+            try:
+                return work(*arguments, **keywords)
+            finally:
+                if not settings.EMBEDDED:
+                    close_old_connections()
+
+        return super().submit(job)
