@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from participants import outbox
-from participants.errors import Refusal
+from participants.errors import Refusal, required
 from participants.models import Certification, Itm, Member, Role
 from participants.notifications import notify
 
@@ -48,7 +48,7 @@ def record_pass(itm: Itm, role: str, *, valid_for: timedelta | None = None) -> C
 def grant(
     itm: Itm, role: str, *, author: str, reason: str, valid_for: timedelta | None = None
 ) -> Certification:
-    return _pass(itm, role, valid_for, author, _required(reason))
+    return _pass(itm, role, valid_for, author, required(reason))
 
 
 @transaction.atomic
@@ -56,7 +56,7 @@ def revoke(itm: Itm, role: str, *, author: str, reason: str) -> Certification:
     certification = _locked(itm, role)
     if certification.current_status != Status.PASSED:
         raise Refusal("not_certified", f"{itm} holds no such certification, so there is none to revoke.")
-    return _decide(certification, Status.REVOKED, author, _required(reason))
+    return _decide(certification, Status.REVOKED, author, required(reason))
 
 
 @transaction.atomic
@@ -67,12 +67,6 @@ def expire_due() -> int:
     for certification in expired:
         _decide(certification, Status.EXPIRED, "", "")
     return len(expired)
-
-
-def _required(reason: str) -> str:
-    if not reason.strip():
-        raise Refusal("reason_required", "Give a reason. The member will see it.")
-    return reason
 
 
 def _locked(itm: Itm, role: str) -> Certification:
@@ -96,7 +90,7 @@ def _decide(certification: Certification, status: str, author: str, reason: str)
         certification.itm.member,
         f"Certification of {certification}: {status}",
         reason,
-        link=reverse("participants:membership"),
+        link=reverse("participants:itms"),
         roles=(Role.ADMINISTRATOR, Role.TRADER),
     )
     outbox.publish_on_commit()

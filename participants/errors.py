@@ -5,3 +5,9 @@ class Refusal(Exception):
         super().__init__(message)
         self.reason = reason
         self.message = message
+
+
+def required(text: str, prompt: str = "Give a reason. The member will see it.") -> str:
+    if not text.strip():
+        raise Refusal("reason_required", prompt)
+    return text.strip()

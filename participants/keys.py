@@ -52,6 +52,10 @@ def revoke(key: ApiKey, *, author: str = "") -> bool:
     return bool(revoked)
 
 
+def revoke_all(itm: Itm, *, author: str) -> None:
+    itm.keys.filter(revoked_at=None).update(revoked_at=timezone.now(), revoked_by=author)
+
+
 @transaction.atomic
 def rotate(key: ApiKey, *, author: str = "") -> tuple[ApiKey, str]:
     """Revoke a key, and issue another with the same powers."""

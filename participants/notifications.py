@@ -2,15 +2,19 @@
 
 from collections.abc import Collection, Iterable
 
+from allauth.core import context
 from django.conf import settings
+from django.contrib.auth.backends import ModelBackend
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.text import Truncator
 
+from participants.access import Access
 from participants.models import AccountScope, Member, Notification, User
 from participants.tasks import send_email
 
 SUBJECT_LIMIT = 200
+DEFAULT_URL = "http://127.0.0.1:8000"
 
 
 def notify(
@@ -28,40 +32,65 @@ def notify(
     A confined user hears only what is for everyone, or concerns an `account` of theirs.
     """
     users = User.objects.enabled().exclude(member=None)
+    if isinstance(member, str):
+        member = Member.objects.filter(code=member).first()
+        if member is None:
+            return
     if member is not None:
         allowed = ~Q(scope=AccountScope.CONFINED)
         if account is not None:
             allowed |= Q(accounts__code=account)
-        users = users.filter(allowed, member__code=member if isinstance(member, str) else member.code)
+        users = users.filter(allowed, member=member)
     if roles is not None:
         users = users.filter(role__in=roles)
+    Notification.objects.create(
+        member=member, account=account or "", subject=_one_line(subject), body=body, link=link
+    )
     notify_users(users.distinct(), subject, body, link=link, email=email)
 
 
-def staff_with(permission: str) -> list[User]:
+def for_key(access: Access) -> QuerySet[Notification]:
+    """What the member was told, by the same rule of confinement."""
+    own = Q(member=access.member)
+    if access.accounts is not None:
+        own &= Q(account__in=access.accounts)
+    return Notification.objects.filter(own | Q(member=None), user=None)
+
+
+def staff_with(permission: str) -> QuerySet[User]:
     """`permission` is as `participants.change_application`."""
-    backend = "django.contrib.auth.backends.ModelBackend"
-    return list(User.objects.with_perm(permission, backend=backend).filter(is_staff=True))
+    return ModelBackend().with_perm(permission).filter(is_staff=True)
 
 
 def notify_users(
     users: Iterable[User], subject: str, body: str = "", *, link: str = "", email: bool = True
 ) -> None:
     """`link` is a path on this site."""
-    subject = Truncator(" ".join(subject.split())).chars(SUBJECT_LIMIT)
+    subject = _one_line(subject)
     made = Notification.objects.bulk_create(
         Notification(user=user, subject=subject, body=body, link=link) for user in users
     )
     if email:
-        text = "\n\n".join(part for part in (body or subject, link and settings.SITE_URL + link) if part)
+        text = "\n\n".join(part for part in (body or subject, link and absolute_url(link)) if part)
         for notification in made:
             mail(notification.user.email, subject, text)
+
+
+def absolute_url(path: str) -> str:
+    """At the venue's stated address; failing that, where the current request reached it."""
+    if settings.PUBLIC_URL:
+        return settings.PUBLIC_URL + path
+    return context.request.build_absolute_uri(path) if context.request else DEFAULT_URL + path
 
 
 def mail(address: str, subject: str, body: str) -> None:
     """Plain text, sent once the transaction commits. A broker that is down never undoes the change."""
 
     def enqueue() -> None:
-        send_email.delay(address, " ".join(subject.split()), body)
+        send_email.delay(address, _one_line(subject), body)
 
     transaction.on_commit(enqueue, robust=True)
+
+
+def _one_line(subject: str) -> str:
+    return Truncator(" ".join(subject.split())).chars(SUBJECT_LIMIT)

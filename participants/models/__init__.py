@@ -3,7 +3,7 @@ from participants.models.certifications import Certification
 from participants.models.keys import ApiKey
 from participants.models.membership import Account, Firm, Itm, Member
 from participants.models.notifications import Notification
-from participants.models.users import AccountScope, Role, User
+from participants.models.users import AccountScope, Role, StaffUser, User
 from participants.outbox import OutboxRow, RelayHeartbeat
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "OutboxRow",
     "RelayHeartbeat",
     "Role",
+    "StaffUser",
     "TimelineEntry",
     "User",
 ]

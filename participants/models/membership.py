@@ -14,7 +14,6 @@ from participants.outbox import Published
 
 # Forms hold codes to their published shapes. The columns are wider, because scenario files need not.
 CODE_COLUMN = 64
-MEMBER_CODE_LENGTH = 2
 FIRM_CODE_LENGTH = 4
 
 
@@ -52,6 +51,11 @@ class Party(Published):
 
     def outbox_keys(self) -> list[str]:
         return [self.code]
+
+    def save_with_reason(self, reason: str, fields: list[str] | None = None) -> None:
+        """The history keeps the reason, beside the user who made the request."""
+        self._change_reason = reason
+        self.save(update_fields=fields)
 
     @property
     def standing(self) -> str:
@@ -153,6 +157,9 @@ class Account(Party):
 
     def clean(self) -> None:
         _check_prefix(self)
+        retired_firm = Firm.objects.filter(member=self.member_id, code=self.firm_code, retired=True)
+        if self._state.adding and retired_firm.exists():
+            raise ValidationError({"code": f"Firm {self.firm_code} has been retired."})
 
     @property
     def firm_code(self) -> str:
@@ -178,6 +185,11 @@ class Itm(Party):
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(1_000_000)],
         help_text="Commands a second, over all doors together. Empty means no limit.",
+    )
+    may_feed_reference_bbo = models.BooleanField(
+        "feeds the reference BBO",
+        default=False,
+        help_text="For the operator's own feed of a book that lives elsewhere. Never for a trading member.",
     )
     history = history()
 

@@ -1,10 +1,15 @@
 from django.db import models
 
+from participants.models.membership import CODE_COLUMN, Member
 from participants.models.users import User
 
 
 class Notification(models.Model):
-    user = models.ForeignKey(User, models.CASCADE, related_name="notifications")
+    """One user's copy; or, with no user, the copy that a member's programs read (every member's, if none)."""
+
+    user = models.ForeignKey(User, models.CASCADE, null=True, related_name="notifications")
+    member = models.ForeignKey(Member, models.CASCADE, null=True, related_name="+")
+    account = models.CharField(max_length=CODE_COLUMN, blank=True)
     subject = models.CharField(max_length=200)
     body = models.TextField(blank=True)
     link = models.CharField(max_length=300, blank=True)

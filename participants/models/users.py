@@ -94,6 +94,14 @@ class User(AbstractBaseUser, PermissionsMixin):
         return "invited" if self.invitation_digest and not self.has_usable_password() else "active"
 
 
+class StaffUser(User):
+    """The console lists staff apart, so that the right to manage members' users is no way to gain others."""
+
+    class Meta:
+        proxy = True
+        default_permissions = ("view",)
+
+
 @receiver(m2m_changed, sender=User.itms.through)
 @receiver(m2m_changed, sender=User.accounts.through)
 def _renew_stamp(instance: Any, action: str, reverse: bool, pk_set: set[int] | None, **_: Any) -> None:

@@ -1,0 +1,242 @@
+"""Members, firms, accounts and ITMs."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from simple_history.admin import SimpleHistoryAdmin
+from unfold.decorators import action, display
+from unfold.widgets import UnfoldAdminEmailInputWidget, UnfoldAdminTextInputWidget
+
+from participants import applications, keys, outbox, retirement, users
+from participants.admin.pages import KeptAdmin, ReasonForm, invitation_notice, text_field
+from participants.errors import Refusal
+from participants.forms import CodeField, unused_address
+from participants.models import Account, ApiKey, Firm, Itm, Member, Role, User
+from participants.models.membership import Party
+from participants.notifications import notify
+from participants.templatetags.standing import TONES
+
+
+class PartyForm(forms.ModelForm):
+    reason = text_field("Reason for the change", required=False, help_text="Kept in the history.")
+
+    def clean(self) -> dict[str, Any] | None:
+        if self.instance.pk and self.has_changed() and not self.cleaned_data.get("reason"):
+            self.add_error("reason", "Say why you are making this change.")
+        if self.instance.pk and "retired" in self.changed_data and self.cleaned_data.get("retired"):
+            try:
+                retirement.check(self.instance)
+            except Refusal as refusal:
+                self.add_error("retired", refusal.message)
+        return super().clean()
+
+
+class CodedAdmin(KeptAdmin):
+    """The journal names a record by its code, so neither that nor its member ever changes."""
+
+    search_fields = ("code", "name")
+    fixed: tuple[str, ...] = ("member", "code")
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return (*self.readonly_fields, *(self.fixed if obj else ()))
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name in ("code", "lei"):
+            kwargs["form_class"] = CodeField
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+
+class PartyAdmin(SimpleHistoryAdmin, CodedAdmin):
+    form = PartyForm
+
+    @display(description="Status", label=TONES)
+    def status(self, party: Party) -> str:
+        return party.standing
+
+    def revert_disabled(self, request: HttpRequest, obj: Any = None) -> bool:
+        return True
+
+    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        # Going back to an old version would also undo, with no reason given, LP status and collateral.
+        if request.method == "POST":
+            raise PermissionDenied("An old version cannot be restored. Make the change again, with a reason.")
+        return super().history_form_view(request, *args, **kwargs)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        reason = form.cleaned_data.get("reason", "")
+        edited = [name for name in form.changed_data if name in form._meta.fields and hasattr(obj, name)]
+        obj.save_with_reason(reason, edited if change else None)
+        if change and isinstance(obj, Itm) and obj.retired:
+            keys.revoke_all(obj, author=str(request.user))
+        if change and {"suspended", "retired"} & set(edited):
+            notify(
+                obj if isinstance(obj, Member) else obj.member,
+                f"The venue has made {self.opts.verbose_name} {obj.code} {obj.standing}",
+                reason,
+                account=obj.code if isinstance(obj, Account) else None,
+            )
+        outbox.publish_on_commit()
+
+
+def _address_field(label: str, **options: Any) -> forms.EmailField:
+    return forms.EmailField(
+        label=label,
+        max_length=254,
+        validators=[unused_address],
+        widget=UnfoldAdminEmailInputWidget,
+        **options,
+    )
+
+
+class MemberForm(PartyForm):
+    administrator = _address_field(
+        "Administrator's e-mail address",
+        required=False,
+        help_text="They are invited at once, and set up the accounts, ITMs and users themselves.",
+    )
+
+    def clean_lei(self) -> str:
+        lei = self.cleaned_data["lei"]
+        # Members loaded from a scenario have none, and can still be edited.
+        if not lei and (not self.instance.pk or self.initial["lei"]):
+            raise forms.ValidationError("Give the member's LEI.")
+        return lei
+
+
+class AdministratorForm(forms.Form):
+    email = _address_field("E-mail address")
+    name = forms.CharField(max_length=150, required=False, widget=UnfoldAdminTextInputWidget)
+
+
+@admin.register(Member)
+class MemberAdmin(PartyAdmin):
+    form = MemberForm
+    fixed = ("code",)
+    list_display = ("code", "name", "lei", "robot", "status")
+    list_display_links = ("code", "name")
+    list_filter = ("suspended", "retired", "robot")
+    search_fields = ("code", "name", "lei")
+    readonly_fields = ("records",)
+    add_fieldsets = ((None, {"fields": ("name", "code", "lei", "administrator")}),)
+    fields = ("code", "name", "lei", "records", "suspended", "retired", "reason")
+    actions_detail = ("invite_administrator",)
+
+    @display(description="Records")
+    def records(self, member: Member) -> str:
+        lists = [
+            (Firm, "member", member.firms),
+            (Account, "member", member.accounts),
+            (Itm, "member", member.itms),
+            (User, "member", member.users),
+            (ApiKey, "itm__member", ApiKey.objects.filter(itm__member=member)),
+        ]
+        links = [
+            (
+                reverse(f"admin:participants_{model._meta.model_name}_changelist"),
+                f"{lookup}__id__exact={member.pk}",
+                model._meta.verbose_name_plural,
+                rows.count(),
+            )
+            for model, lookup, rows in lists
+        ]
+        return format_html_join(" · ", '<a class="text-link" href="{}?{}">{}: {}</a>', links)
+
+    def save_model(self, request: HttpRequest, obj: Member, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if not change and form.cleaned_data["administrator"]:
+            messages.success(request, self._invite(request, obj, form.cleaned_data["administrator"]))
+
+    def has_invite_permission(self, request: HttpRequest, object_id: Any = None) -> bool:
+        return request.user.has_perm("participants.add_user")
+
+    @action(description="Invite an administrator", permissions=["invite"], url_path="invite", icon="mail")
+    def invite_administrator(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        member = self.found(request, object_id)
+        return self.ask_then(
+            request,
+            member,
+            lambda email, name: self._invite(request, member, email, name),
+            title=f"Invite an administrator for {member}",
+            lead="An administrator manages the member's firms, accounts, ITMs, users and API keys.",
+            button="Send invitation",
+            form_class=AdministratorForm,
+        )
+
+    def _invite(self, request: HttpRequest, member: Member, email: str, name: str = "") -> str:
+        user = User(email=email, name=name, member=member, role=Role.ADMINISTRATOR)
+        return invitation_notice(user, users.invite(user, author=str(request.user)))
+
+
+@admin.register(Firm)
+class FirmAdmin(CodedAdmin):
+    list_display = ("code", "name", "member")
+    list_filter = ("retired", "member")
+    list_select_related = ("member",)
+    autocomplete_fields = ("member",)
+    add_fieldsets = ((None, {"fields": ("member", "code", "name")}),)
+    fields = ("member", "code", "name", "retired")
+
+
+@admin.register(Account)
+class AccountAdmin(PartyAdmin):
+    list_display = ("code", "name", "member", "kind", "collateral_held", "lp", "status")
+    list_filter = ("kind", "lp", "suspended", "retired", "member")
+    list_select_related = ("member",)
+    autocomplete_fields = ("member",)
+    readonly_fields = ("collateral_link", "lp", "lp_code")
+    add_fieldsets = ((None, {"fields": ("member", "code", "name", "kind")}),)
+    fields = ("member", "code", "name", "kind", *readonly_fields, "suspended", "retired", "reason")
+    actions_detail = ("withdraw_lp_status",)
+
+    @display(description="Collateral")
+    def collateral_held(self, account: Account) -> str:
+        return f"{account.collateral:,f}"
+
+    @display(description="Collateral")
+    def collateral_link(self, account: Account) -> str:
+        """Collateral is changed in the rulebook, where a change can be scheduled and need approval."""
+        page = reverse("admin:rulebook_collateral_change", args=[account.pk])
+        return format_html(
+            '{} · <a class="text-link" href="{}">Change</a>', self.collateral_held(account), page
+        )
+
+    def has_withdraw_permission(self, request: HttpRequest, object_id: Any = None) -> bool:
+        account = self.get_object(request, object_id) if object_id else None
+        return bool(account and account.lp) and request.user.has_perm(applications.REVIEW_PERMISSION)
+
+    @action(description="Withdraw LP status", permissions=["withdraw"], url_path="withdraw-lp", icon="block")
+    def withdraw_lp_status(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        account = self.found(request, object_id)
+        reviewer: Any = request.user
+
+        def withdraw(reason: str) -> str:
+            applications.withdraw_lp_status(account, reviewer, reason)
+            return f"{account} is no longer a liquidity provider."
+
+        return self.ask_then(
+            request,
+            account,
+            withdraw,
+            title=f"Withdraw the LP status of {account}",
+            lead="Its quotes are cancelled at once, and the member is told why. It may apply again.",
+            button="Withdraw LP status",
+            form_class=ReasonForm,
+        )
+
+
+@admin.register(Itm)
+class ItmAdmin(PartyAdmin):
+    list_display = ("code", "name", "member", "throttle_per_second", "status")
+    list_filter = ("suspended", "retired", "member")
+    list_select_related = ("member",)
+    autocomplete_fields = ("member",)
+    add_fieldsets = ((None, {"fields": ("member", "code", "name", "throttle_per_second")}),)
+    fields = (
+        *("member", "code", "name", "throttle_per_second", "may_feed_reference_bbo"),
+        *("suspended", "retired", "reason"),
+    )

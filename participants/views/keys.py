@@ -1,0 +1,67 @@
+"""A member's API keys."""
+
+from django.contrib import messages
+from django.db.models import F
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
+
+from participants import keys
+from participants.access import administrator_required, of_request
+from participants.errors import Refusal
+from participants.forms import KeyForm
+from participants.models import ApiKey
+from participants.views.records import paged
+
+
+def _own(request: HttpRequest, pk: int) -> ApiKey:
+    return get_object_or_404(ApiKey, pk=pk, itm__member=of_request(request).member)
+
+
+def _show_once(request: HttpRequest, key: ApiKey, secret: str) -> HttpResponse:
+    """In the answer itself, so that the key rests in no session, cookie or URL."""
+    return render(request, "participants/key_issued.html", {"key": key, "secret": secret})
+
+
+@administrator_required
+@require_safe
+def listing(request: HttpRequest) -> HttpResponse:
+    rows = (
+        ApiKey.objects.filter(itm__member=of_request(request).member)
+        .select_related("itm")
+        .prefetch_related("accounts")
+        .order_by(F("revoked_at").desc(nulls_first=True), "-pk")
+    )
+    return render(request, "participants/keys.html", {"page": paged(request, rows)})
+
+
+@administrator_required
+@never_cache
+def issue(request: HttpRequest) -> HttpResponse:
+    access = of_request(request)
+    form = KeyForm(request.POST if request.method == "POST" else None, member=access.member)
+    if not form.is_valid():
+        return render(request, "participants/key.html", {"form": form})
+    chosen = {**form.cleaned_data, "accounts": form.cleaned_data["accounts"] or None}
+    return _show_once(request, *keys.issue(**chosen, author=access.author))
+
+
+@administrator_required
+@require_POST
+@never_cache
+def rotate(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        return _show_once(request, *keys.rotate(_own(request, pk), author=of_request(request).author))
+    except Refusal as refusal:
+        messages.error(request, refusal.message)
+        return redirect("participants:keys")
+
+
+@administrator_required
+@require_POST
+def revoke(request: HttpRequest, pk: int) -> HttpResponse:
+    key = _own(request, pk)
+    keys.revoke(key, author=of_request(request).author)
+    messages.success(request, f"Revoked {key}. Its connections close within a second.")
+    return redirect("participants:keys")

@@ -1,0 +1,18 @@
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from participants.models import Notification
+from participants.views.records import paged
+
+
+@login_required
+@require_safe
+def listing(request: HttpRequest) -> HttpResponse:
+    """Those on the page count as read from now, and are shown as new this once."""
+    page = paged(request, Notification.objects.filter(user=request.user.pk))
+    if unread := [each.pk for each in page if each.read_at is None]:
+        Notification.objects.filter(pk__in=unread).update(read_at=timezone.now())
+    return render(request, "participants/notifications.html", {"page": page})

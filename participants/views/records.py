@@ -1,0 +1,130 @@
+"""Firms, accounts and ITMs."""
+
+from typing import Any, NamedTuple
+
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.db import IntegrityError, transaction
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from participants import certifications, outbox, retirement
+from participants.access import administrator_required, member_required, of_request
+from participants.errors import Refusal
+from participants.forms import AccountForm, FirmForm, ItmForm, RecordForm
+from participants.models import Account, Application, Certification, Firm, Itm, Member
+
+PAGE_SIZE = 50
+
+
+class Kind(NamedTuple):
+    noun: str
+    model: type[Firm | Account | Itm]
+    form: type[RecordForm]
+    list_page: str
+    retiring: str
+
+
+KINDS = {
+    "firm": Kind("firm", Firm, FirmForm, "participants:membership", "No account can be added to it."),
+    "account": Kind(
+        "account", Account, AccountForm, "participants:membership", "All that it has working is cancelled."
+    ),
+    "itm": Kind("ITM", Itm, ItmForm, "participants:itms", "Its orders are cancelled and its keys revoked."),
+}
+
+
+class Milestone(NamedTuple):
+    label: str
+    page: str
+    done: bool
+
+
+def paged(request: HttpRequest, rows: QuerySet[Any]) -> Page[Any]:
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def _road_to_quoting(member: Member) -> list[Milestone]:
+    """Empty for a member that has arrived."""
+    if member.accounts.filter(lp=True).exists():
+        return []
+    applied = Application.objects.filter(account__member=member).exclude(submitted_at=None)
+    return [
+        Milestone("Add an account", "participants:account-new", member.accounts.exists()),
+        Milestone("Add an ITM", "participants:itm-new", member.itms.exists()),
+        Milestone("Certify it", "certification:index", certifications.has_certified_provider(member)),
+        Milestone("Apply as an LP", "participants:applications", applied.exists()),
+    ]
+
+
+@member_required
+@require_safe
+def membership(request: HttpRequest) -> HttpResponse:
+    access = of_request(request)
+    search = request.GET.get("q", "").replace("\0", "").strip()[:100]
+    accounts = access.visible_accounts().select_related("firm").order_by("retired", "code")
+    if search:
+        accounts = accounts.filter(Q(code__icontains=search) | Q(name__icontains=search))
+    firms = access.member.firms.annotate(size=Count("accounts", filter=Q(accounts__retired=False)))
+    context = {
+        "accounts": paged(request, accounts),
+        "search": search,
+        "firms": () if access.confined else firms.order_by("retired", "code"),
+        "road": _road_to_quoting(access.member) if access.can_administer else [],
+    }
+    return render(request, "participants/accounts.html", context)
+
+
+@member_required
+@require_safe
+def itms(request: HttpRequest) -> HttpResponse:
+    access = of_request(request)
+    rows = access.member.itms.prefetch_related("certifications").order_by("retired", "code")
+    page = paged(request, rows.filter(code__in=access.itms) if access.confined else rows)
+    context = {
+        "page": page,
+        "rows": [(itm, certifications.statuses(itm)) for itm in page],
+        "roles": Certification.Role.labels,
+    }
+    return render(request, "participants/itms.html", context)
+
+
+def _own(request: HttpRequest, kind: Kind, pk: int) -> Any:
+    return get_object_or_404(of_request(request).restrict(kind.model.objects.all()), pk=pk, retired=False)
+
+
+@administrator_required
+def edit(request: HttpRequest, kind: str, pk: int | None = None) -> HttpResponse:
+    about = KINDS[kind]
+    record = None if pk is None else _own(request, about, pk)
+    data = request.POST if request.method == "POST" else None
+    form = about.form(data, instance=record, member=of_request(request).member)
+    if form.is_valid():
+        try:
+            with transaction.atomic():
+                # Only the name, so that a suspension made meanwhile is not written over.
+                form.instance.save(update_fields=["name"] if record else None)
+                outbox.publish_on_commit()
+        except IntegrityError:
+            form.add_error("code", "This code has just been taken.")
+        else:
+            messages.success(request, f"{'Saved' if record else 'Added'} {about.noun} {form.instance.code}.")
+            return redirect(about.list_page)
+    context = {"form": form, "kind": about, "record": record, "retire_page": f"participants:{kind}-retire"}
+    return render(request, "participants/record.html", context)
+
+
+@administrator_required
+@require_POST
+def retire(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
+    about = KINDS[kind]
+    record = _own(request, about, pk)
+    try:
+        retirement.retire(record, author=of_request(request).author)
+    except Refusal as refusal:
+        messages.error(request, refusal.message)
+        return redirect(f"participants:{kind}", pk)
+    messages.success(request, f"Retired {about.noun} {record.code}. Its records are kept.")
+    return redirect(about.list_page)
