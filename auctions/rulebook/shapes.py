@@ -43,7 +43,8 @@ class Variant(Struct, frozen=True):
             return False
         pairs = list(zip(sorted(self.legs, key=_place), sorted(contracts, key=_place), strict=True))
         return all(_place(leg)[:3] == _place(contract)[:3] for leg, contract in pairs) and all(
-            _ranked(a.strike, b.strike, x.strike, y.strike) and _ranked(a.expiry, b.expiry, x.expiry, y.expiry)
+            _ranked(a.strike, b.strike, x.strike, y.strike)
+            and _ranked(a.expiry, b.expiry, x.expiry, y.expiry)
             for (a, x), (b, y) in combinations(pairs, 2)
         )
 

@@ -1,0 +1,76 @@
+"""The rules in force, in the same words and units as the console uses."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from msgspec import Struct
+
+from auctions.engine import reference
+from auctions.rulebook import fields, specs
+from auctions.rulebook.models import Calendar, PenaltyTable, Product
+
+FACILITY_TITLES = {"rfc": "Request for Cross", "rcross": "R-Cross and C-Cross", "rfs": "Request for Stream"}
+CONTRACT = (
+    "underlying",
+    "currency",
+    "multiplier",
+    "tick",
+    "tick_bands",
+    "allow_negative",
+    "large_in_scale",
+    "reference_bbo_max_age_ms",
+)
+CONTROLS = reference.Controls.__struct_fields__
+# This venue's own choices, where the exchanges that it follows publish none.
+OURS = frozenset({*CONTROLS, "reference_bbo_max_age_ms", "rfs_publish", "rfs_publish_delay_ms"})
+
+
+class Row(Struct, frozen=True):
+    label: str
+    value: str
+    help: str = ""
+    ours: bool = False
+
+
+class Section(Struct, frozen=True):
+    title: str
+    rows: list[Row]
+
+
+def parameters_of(facility: str) -> list[str]:
+    return [f"{facility}_{name}" for name in specs.FACILITIES[facility].__struct_fields__]
+
+
+def describe(product: reference.Product) -> list[Section]:
+    columns = specs.product_columns(product)
+
+    def section(title: str, names: Iterable[str]) -> Section:
+        return Section(title, [_row(Product, name, columns[name]) for name in names])
+
+    facilities = [name for name in FACILITY_TITLES if columns[f"{name}_enabled"]]
+    return [
+        section("Contract", CONTRACT),
+        _hours(product.calendar),
+        *(section(FACILITY_TITLES[name], parameters_of(name)) for name in facilities),
+        section("Fair-market controls", CONTROLS),
+    ]
+
+
+def describe_penalties(table: reference.PenaltyTable) -> list[Section]:
+    levels: Any = PenaltyTable._meta.get_field("levels")
+    rows = [Row(label, measures.capitalize()) for label, measures in levels.measures_by_level(table.levels)]
+    return [Section("Penalties", [*rows, _row(PenaltyTable, "decay_ms", table.decay_ms)])]
+
+
+def _hours(calendar: reference.Calendar | None) -> Section:
+    if calendar is None:
+        return Section("Hours", [Row("Trading hours", "Always open")])
+    names = reference.Calendar.__struct_fields__
+    return Section("Hours", [_row(Calendar, name, getattr(calendar, name)) for name in names])
+
+
+def _row(model: Any, name: str, value: object) -> Row:
+    field = model._meta.get_field(name)
+    # What an empty field means matters only to those who fill it in.
+    explanation = str(field.help_text).partition(" Empty means")[0]
+    return Row(fields.label_of(field), fields.in_words(field, value), explanation, name in OURS)

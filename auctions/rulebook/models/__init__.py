@@ -1,0 +1,20 @@
+from auctions.rulebook.models.changes import Change, ImportJob
+from auctions.rulebook.models.instruments import Instrument, Leg, SettlementPrice, Strategy
+from auctions.rulebook.models.products import ANY_UNDERLYING, Calendar, MinimumVolume, Product
+from auctions.rulebook.models.venue import Collateral, PenaltyTable, VenueSettings
+
+__all__ = [
+    "ANY_UNDERLYING",
+    "Calendar",
+    "Change",
+    "Collateral",
+    "ImportJob",
+    "Instrument",
+    "Leg",
+    "MinimumVolume",
+    "PenaltyTable",
+    "Product",
+    "SettlementPrice",
+    "Strategy",
+    "VenueSettings",
+]

@@ -1,0 +1,168 @@
+"""Outrights, strategies and their legs, and the settlement prices that staff supply."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, Self
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
+from django.db import models, transaction
+
+from auctions.rulebook import fields, validators
+from auctions.rulebook.models.products import Product
+from auctions.rulebook.validators import CODE_LENGTH
+from participants.outbox import Published, mark_changed
+
+
+class InstrumentQuerySet(models.QuerySet["Instrument"]):
+    def active(self) -> Self:
+        return self.filter(status=Instrument.Status.ACTIVE, product__retired=False)
+
+    def outrights(self) -> Self:
+        return self.exclude(kind=Instrument.Kind.STRATEGY)
+
+    def symbols_with_strategies(self) -> list[str]:
+        """These symbols, and those of the strategies that have one of them as a leg."""
+        strategies = Leg.objects.filter(instrument__in=self).values_list("strategy__symbol", flat=True)
+        return [*self.values_list("symbol", flat=True), *strategies]
+
+
+class Instrument(Published):
+    class Kind(models.TextChoices):
+        FUTURE = "future"
+        CALL = "call"
+        PUT = "put"
+        STRATEGY = "strategy"
+
+    class Status(models.TextChoices):
+        ACTIVE = "active"
+        EXPIRED = "expired"
+        RETIRED = "retired"
+
+    outbox_kind = "instrument"
+
+    symbol = models.CharField(
+        max_length=CODE_LENGTH,
+        unique=True,
+        validators=[validators.validate_code],
+        help_text="How members and programs name this instrument. It cannot be changed later.",
+    )
+    product = models.ForeignKey(
+        Product, models.PROTECT, related_name="instruments", help_text="Whose rules it trades under."
+    )
+    kind = models.CharField(max_length=8, choices=Kind.choices)
+    expiry = models.DateField(
+        null=True, blank=True, db_index=True, help_text="Its last trading day. Empty means that it has none."
+    )
+    strike = fields.PriceField(null=True, blank=True, help_text="For calls and puts only.")
+    initial_margin = fields.PriceField(
+        default=Decimal(0),
+        validators=[MinValueValidator(0)],
+        help_text="The collateral that one lot needs, whether it is held or working.",
+    )
+    reference_price = fields.PriceField(
+        null=True,
+        blank=True,
+        help_text="Centres the price collar when there is no BBO, and prices it as a leg. Each clearing run "
+        "sets it to the settlement price.",
+    )
+    status = models.CharField(
+        max_length=8,
+        choices=Status.choices,
+        default=Status.ACTIVE,
+        help_text="Only an active instrument trades. Retiring one cancels all that is working in it.",
+    )
+    members = fields.CodesField(
+        "open to",
+        default=tuple,
+        blank=True,
+        none="All members",
+        help_text="Member codes, with commas between. If any are given, no one else sees or trades it.",
+    )
+    shape = models.CharField(max_length=CODE_LENGTH, blank=True)
+    # A digest of the legs, so that two members who ask at once get one strategy.
+    signature = models.CharField(max_length=64, null=True, unique=True, editable=False)
+    requested_by = models.CharField(max_length=CODE_LENGTH, blank=True, editable=False)
+    listed_on = models.DateField(auto_now_add=True)
+
+    objects = InstrumentQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("symbol",)
+
+    def __str__(self) -> str:
+        return self.symbol
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        with transaction.atomic():
+            changing = Instrument.objects.filter(pk=self.pk).exclude(status=self.status)
+            affected = changing.symbols_with_strategies() if self.pk else []
+            super().save(*args, **kwargs)
+            mark_changed(self.outbox_kind, affected)
+
+    def outbox_keys(self) -> list[str]:
+        return [self.symbol]
+
+    def clean(self) -> None:
+        if problems := terms_problems(self.kind, self.expiry, self.strike):
+            raise ValidationError(problems)
+
+    @property
+    def is_active(self) -> bool:
+        return self.status == self.Status.ACTIVE and not self.product.retired
+
+
+def terms_problems(kind: str, expiry: date | None, strike: Decimal | None) -> dict[str, str]:
+    """What is wrong with an outright's terms, by field."""
+    problems = {}
+    if kind in ("call", "put"):
+        if strike is None:
+            problems["strike"] = f"A {kind} needs a strike."
+        if expiry is None:
+            problems["expiry"] = f"A {kind} needs an expiry."
+    elif kind == "future" and strike is not None:
+        problems["strike"] = "A future has no strike. Leave it empty."
+    return problems
+
+
+class Strategy(Instrument):
+    class Meta:
+        proxy = True
+        verbose_name_plural = "strategies"
+
+
+class Leg(models.Model):
+    strategy = models.ForeignKey(Instrument, models.CASCADE, related_name="legs")
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="as_leg")
+    ratio = models.IntegerField(help_text="Lots for one lot of the strategy; negative where its buyer sells.")
+    delta = fields.PriceField(null=True, blank=True)
+    price = fields.PriceField("fixed price", null=True, blank=True)
+
+    class Meta:
+        ordering = ("pk",)
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["strategy", "instrument"], name="no_repeated_leg")]
+
+    def __str__(self) -> str:
+        return f"{self.ratio:+} {self.instrument}"
+
+
+class SettlementPrice(models.Model):
+    """A price that staff supply, which clearing prefers to the last trade."""
+
+    instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="supplied_prices")
+    day = models.DateField(db_index=True, help_text="The trading day whose clearing runs use it.")
+    price = fields.PriceField()
+
+    class Meta:
+        ordering = ("-day", "instrument__symbol")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["instrument", "day"],
+                name="one_supplied_price_a_day",
+                violation_error_message="This instrument already has a price for that day. Change that one.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.instrument} on {self.day}"

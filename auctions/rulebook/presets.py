@@ -1,0 +1,68 @@
+"""Products as the exchanges publish them, each made in one step."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from auctions.rulebook.models import Product
+
+
+class Preset(NamedTuple):
+    name: str
+    description: str
+    values: dict[str, Any]
+
+
+# An option's price moves by far more, in proportion, than its underlying's.
+_OPTION_COLLAR = {"collar_percent": Decimal(50)}
+_FUTURE_COLLAR = {"collar_percent": Decimal(10)}
+
+PRESETS = {
+    "euronext_equity_option": Preset(
+        "Euronext equity option",
+        "Request for Cross with client best execution. Price and size are published, the market has 1 to "
+        "2 seconds to respond, and responses at the cross price may take 60%.",
+        {"rfc_enabled": True, "rfc_tick": Decimal("0.01"), "multiplier": Decimal(100), **_OPTION_COLLAR},
+    ),
+    "euronext_commodity_option": Preset(
+        "Euronext commodity option",
+        "Request for Cross only. Price and size stay hidden, and book orders join the responses at the end.",
+        {
+            "commodity_option": True,
+            "rfc_enabled": True,
+            "rfc_publish": False,
+            "rfc_book_joins": True,
+            **_OPTION_COLLAR,
+        },
+    ),
+    "cme_rcross": Preset(
+        "CME R-Cross",
+        "A cross is sent 5 to 30 seconds after the member's own RFQ, and meets the book at once.",
+        {"rcross_enabled": True, "currency": "USD", **_OPTION_COLLAR},
+    ),
+    "cme_ccross": Preset(
+        "CME C-Cross",
+        "A committed cross needs no RFQ. The market has a 5-second Pre-Cross, and the broker is then "
+        "guaranteed all that the book leaves.",
+        {
+            "rcross_enabled": True,
+            "rcross_rfq_required": False,
+            "rcross_pre_cross_ms": 5000,
+            "currency": "USD",
+            **_OPTION_COLLAR,
+        },
+    ),
+    "moex_rfs": Preset(
+        "MOEX RFS",
+        "Request for Stream on futures: providers quote for the whole block, with speed bumps and a 200 ms "
+        "last look. The minimum volume follows the underlying.",
+        {"rfs_enabled": True, "tick": Decimal(1), "currency": "RUB", **_FUTURE_COLLAR},
+    ),
+}
+
+
+def create_product(preset: str, **values: Any) -> Product:
+    """`values` are any of a product's fields; `code` and `underlying` are required."""
+    product = Product(**PRESETS[preset].values | values)
+    product.full_clean()
+    product.save()
+    return product

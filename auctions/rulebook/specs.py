@@ -1,0 +1,138 @@
+"""Models as the engine's reference data, and back."""
+
+from collections.abc import Callable, Collection, Iterator
+from typing import Any, TypeVar
+
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from auctions.engine import reference
+from auctions.rulebook.models import Calendar, Instrument, PenaltyTable, Product, VenueSettings
+from auctions.rulebook.models.products import MinimumVolumes
+from participants.models import Account, Itm, Member
+
+S = TypeVar("S", bound=Struct)
+Found = Iterator[tuple[str, reference.Definition]]
+
+FACILITIES: dict[str, type[Struct]] = {
+    "rfc": reference.RfcRules,
+    "rcross": reference.CrossRules,
+    "rfs": reference.RfsRules,
+}
+_NESTED = (*FACILITIES, "controls", "calendar")
+
+
+def _spec(kind: type[S], record: object, prefix: str = "", **given: Any) -> S:
+    """Columns are named as the engine names its fields, so only the exceptions need spelling out."""
+    names = (name for name in kind.__struct_fields__ if name not in given)
+    return kind(**{name: getattr(record, prefix + name) for name in names}, **given)
+
+
+def calendar_spec(calendar: Calendar) -> reference.Calendar:
+    return _spec(reference.Calendar, calendar)
+
+
+def product_spec(product: Product, volumes: MinimumVolumes | None = None) -> reference.Product:
+    min_volume = product.rfs_min_volume
+    if min_volume is None:
+        min_volume = (volumes or MinimumVolumes()).of(product.underlying)
+    return _spec(
+        reference.Product,
+        product,
+        rfc=_spec(reference.RfcRules, product, "rfc_") if product.rfc_enabled else None,
+        rcross=_spec(reference.CrossRules, product, "rcross_") if product.rcross_enabled else None,
+        rfs=_spec(reference.RfsRules, product, "rfs_", min_volume=min_volume)
+        if product.rfs_enabled
+        else None,
+        controls=_spec(reference.Controls, product),
+        calendar=calendar_spec(product.calendar) if product.calendar else None,
+    )
+
+
+def product_columns(spec: reference.Product) -> dict[str, Any]:
+    """The reverse of `product_spec`, but for the calendar, which is a record of its own."""
+    columns = {name: value for name, value in asdict(spec).items() if name not in _NESTED}
+    for facility in FACILITIES:
+        rules = getattr(spec, facility)
+        columns[f"{facility}_enabled"] = rules is not None
+        if rules is not None:
+            columns |= {f"{facility}_{name}": value for name, value in asdict(rules).items()}
+    return columns | asdict(spec.controls)
+
+
+def instrument_spec(instrument: Instrument) -> reference.Instrument:
+    legs = instrument.legs.all() if instrument.kind == Instrument.Kind.STRATEGY else ()
+    return _spec(
+        reference.Instrument,
+        instrument,
+        product=instrument.product.code,
+        shape=instrument.shape or None,
+        legs=tuple(_spec(reference.Leg, leg, symbol=leg.instrument.symbol) for leg in legs),
+    )
+
+
+def penalties_spec(table: PenaltyTable) -> reference.PenaltyTable:
+    return _spec(reference.PenaltyTable, table)
+
+
+def _policy(keys: Collection[str]) -> Found:
+    yield "", _spec(reference.Policy, VenueSettings.current())
+
+
+def _penalties(keys: Collection[str]) -> Found:
+    yield "", penalties_spec(PenaltyTable.current())
+
+
+def _members(codes: Collection[str]) -> Found:
+    for member in Member.objects.filter(code__in=codes, retired=False):
+        yield member.code, _spec(reference.Member, member)
+
+
+def _itms(codes: Collection[str]) -> Found:
+    itms = Itm.objects.filter(code__in=codes, retired=False, member__retired=False)
+    for itm in itms.select_related("member").prefetch_related("certifications"):
+        yield itm.code, _spec(reference.Itm, itm, member=itm.member.code, certified=itm.certified())
+
+
+def _accounts(codes: Collection[str]) -> Found:
+    accounts = Account.objects.filter(code__in=codes, retired=False, member__retired=False)
+    for account in accounts.select_related("member"):
+        yield account.code, _spec(reference.Account, account, member=account.member.code)
+
+
+def _products(codes: Collection[str]) -> Found:
+    volumes = MinimumVolumes()
+    for product in Product.objects.filter(code__in=codes, retired=False).select_related("calendar"):
+        yield product.code, product_spec(product, volumes)
+
+
+def _instruments(symbols: Collection[str]) -> Found:
+    instruments = Instrument.objects.active().filter(symbol__in=symbols).prefetch_related("product")
+    for outright in instruments.outrights().order_by("pk"):
+        yield outright.symbol, instrument_spec(outright)
+    strategies = instruments.filter(kind=Instrument.Kind.STRATEGY).order_by("pk")
+    for strategy in strategies.prefetch_related("legs__instrument__product"):
+        if all(leg.instrument.is_active for leg in strategy.legs.all()):
+            yield strategy.symbol, instrument_spec(strategy)
+
+
+# By outbox kind.
+READERS: dict[str, Callable[[Collection[str]], Found]] = {
+    "policy": _policy,
+    "penalties": _penalties,
+    "member": _members,
+    "itm": _itms,
+    "account": _accounts,
+    "product": _products,
+    "instrument": _instruments,
+}
+
+
+def references(spec: reference.Definition) -> list[tuple[str, str]]:
+    """What must be defined before this, as (outbox kind, key)."""
+    match spec:
+        case reference.Instrument():
+            return [("product", spec.product), *(("instrument", leg.symbol) for leg in spec.legs)]
+        case reference.Itm() | reference.Account():
+            return [("member", spec.member)]
+    return []
