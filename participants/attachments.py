@@ -9,7 +9,7 @@ from django.db import transaction
 from django.http import FileResponse
 
 from participants.access import Access
-from participants.applications import Kind, lock_for_editing, record
+from participants.applications.timeline import Kind, lock_for_editing, record
 from participants.errors import Refusal
 from participants.models import Application, Attachment
 

@@ -1,0 +1,27 @@
+"""The LP application workflow. The portal, the console and the API all act through these functions."""
+
+from participants.applications.form import DETAILS, checklist, missing, update
+from participants.applications.moves import MOVES, REVIEW_PERMISSION, Actor, actions_for, may_act, visible_to
+from participants.applications.notices import remind_waiting
+from participants.applications.timeline import comment, timeline_for
+from participants.applications.workflow import assign, move, open_application, withdraw_lp_status
+
+__all__ = [
+    "DETAILS",
+    "MOVES",
+    "REVIEW_PERMISSION",
+    "Actor",
+    "actions_for",
+    "assign",
+    "checklist",
+    "comment",
+    "may_act",
+    "missing",
+    "move",
+    "open_application",
+    "remind_waiting",
+    "timeline_for",
+    "update",
+    "visible_to",
+    "withdraw_lp_status",
+]
