@@ -1,4 +1,4 @@
-"""What holds for every page outside the console: a strict content policy, and no sign-in page in a fragment."""
+"""For every page outside the console: a strict content policy, and no sign-in page inside a fragment."""
 
 from collections.abc import Callable
 from urllib.parse import urlsplit

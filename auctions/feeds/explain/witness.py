@@ -1,0 +1,105 @@
+"""An auction's events, sorted into what the viewer's feed carried and what its own sides did."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from auctions.engine import events as e
+from auctions.engine.commands import Side
+from auctions.engine.prices import written
+from auctions.engine.reference import Product
+from auctions.feeds import messages as m
+from auctions.feeds.audiences import Audience, Everyone, Owner
+from auctions.feeds.explain.records import Execution, Explanation
+from auctions.feeds.routing import route
+from auctions.feeds.viewer import Viewer
+
+AVERAGE_STEP = Decimal("0.000001")
+
+T = TypeVar("T")
+
+
+class Witness:
+    def __init__(self, events: Sequence[e.Event], viewer: Viewer, product: Product) -> None:
+        self.viewer = viewer
+        self.product = product
+        self._events = events
+        self.quoted = any(self.owns(quote.provider) for quote in self.events(e.QuotePlaced))
+        self.heard = [told for event in events for audience, told in route(event) if self._among(audience)]
+
+    def owns(self, party: e.Party | e.Entrant) -> bool:
+        return self.viewer.owns(party.member, party.account)
+
+    def events(self, kind: type[T]) -> list[T]:
+        return [event for event in self._events if isinstance(event, kind)]
+
+    def event(self, kind: type[T]) -> T | None:
+        return next(iter(self.events(kind)), None)
+
+    def told(self, kind: type[T]) -> list[T]:
+        return [message for message in self.heard if isinstance(message, kind)]
+
+    def last_reports(self, kind: e.OrderKind) -> list[m.OrderReport]:
+        reports = (report for report in self.told(m.OrderReport) if report.kind == kind)
+        return list({(report.itm, report.id, report.side): report for report in reports}.values())
+
+    def levels(self, step: str, side: Side | None) -> m.Levels:
+        """What traded in a step; with a `side`, only where that was the auction's own."""
+        traded: Counter[Decimal] = Counter()
+        for trade in self.events(e.Trade):
+            if trade.step == step and (side is None or getattr(trade, side).kind in ("rfc", "cross")):
+                traded[trade.price] += trade.quantity
+        return tuple(traded.items())
+
+    def execution(
+        self,
+        side: Side,
+        account: str,
+        quantity: int,
+        fills: Iterable[m.Fill],
+        price: Decimal | None,
+        bbo: e.Bbo | None,
+        client: bool = False,
+    ) -> Execution:
+        cancelled = {notice.fill.trade for notice in self.told(m.FillCancelled)}
+        standing = [fill for fill in fills if fill.side == side and fill.trade not in cancelled]
+        filled = sum(fill.quantity for fill in standing)
+        value = sum((fill.price * fill.quantity for fill in standing), Decimal(0))
+        touch = bbo and (bbo.ask if side == "buy" else bbo.bid)
+
+        def improvement(on: Decimal | None) -> Decimal | None:
+            if on is None or not filled:
+                return None
+            saved = on * filled - value if side == "buy" else value - on * filled
+            return written(saved * self.product.multiplier, Decimal("0.01"))
+
+        average = written((value / filled).quantize(AVERAGE_STEP), self.product.tick) if filled else None
+        return Execution(
+            side, account, quantity, filled, average, improvement(price), improvement(touch), client
+        )
+
+    def own_sides_fills(self) -> list[m.Fill]:
+        """The feed names the step only to an RFC's or a cross's own sides."""
+        return [fill for fill in self.told(m.Fill) if fill.step is not None]
+
+    def explanation(self, **particulars: Any) -> Explanation:
+        cancelled = [notice.fill.trade for notice in self.told(m.FillCancelled)]
+        cancelled += [notice.trade for notice in self.told(m.PublicTradeCancelled)]
+        return Explanation(
+            currency=self.product.currency,
+            multiplier=self.product.multiplier,
+            fills=tuple(self.told(m.Fill)),
+            trades=tuple(self.told(m.PublicTrade)),
+            cancelled_trades=tuple(dict.fromkeys(cancelled)),
+            **particulars,
+        )
+
+    def _among(self, audience: Audience) -> bool:
+        if isinstance(audience, Everyone):
+            return True
+        if isinstance(audience, Owner):
+            owns = self.viewer.owns
+            return owns(audience.member, audience.account) and owns(audience.member, audience.other_account)
+        # Who was a provider at the time is not in the events, but whoever quoted was one.
+        return self.quoted and not (audience.besides and self._among(audience.besides))

@@ -1,0 +1,1 @@
+"""Standing responses: their page, and the service that sends them."""
