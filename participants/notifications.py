@@ -1,6 +1,7 @@
 """Telling people: in the portal, and by e-mail."""
 
 from collections.abc import Collection, Iterable
+from concurrent.futures import ThreadPoolExecutor
 
 from allauth.core import context
 from django.conf import settings
@@ -15,6 +16,9 @@ from participants.tasks import send_email
 
 SUBJECT_LIMIT = 200
 DEFAULT_URL = "http://127.0.0.1:8000"
+
+# Embedded, a task runs where it is called, and a slow mail server would hold up the page.
+_postroom = ThreadPoolExecutor(1, "mail")
 
 
 def notify(
@@ -87,7 +91,10 @@ def mail(address: str, subject: str, body: str) -> None:
     """Plain text, sent once the transaction commits. A broker that is down never undoes the change."""
 
     def enqueue() -> None:
-        send_email.delay(address, _one_line(subject), body)
+        if settings.EMBEDDED and settings.EMAIL_HOST:
+            _postroom.submit(send_email.delay, address, _one_line(subject), body)
+        else:
+            send_email.delay(address, _one_line(subject), body)
 
     transaction.on_commit(enqueue, robust=True)
 

@@ -17,6 +17,8 @@ retiring = Signal()
 def check(record: Retirable) -> None:
     if isinstance(record, Member | Firm) and record.accounts.filter(retired=False).exists():
         raise Refusal("in_use", f"{record.code} still has accounts. Retire them first.")
+    if isinstance(record, Member) and record.itms.filter(retired=False).exists():
+        raise Refusal("in_use", f"{record.code} still has ITMs. Retire them first.")
     if isinstance(record, Account) and record.applications.filter(status__in=UNDECIDED).exists():
         raise Refusal("in_use", f"{record} has an LP application under way. Withdraw it first.")
     retiring.send(sender=type(record), record=record)

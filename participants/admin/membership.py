@@ -22,17 +22,26 @@ from participants.notifications import notify
 from participants.templatetags.standing import TONES
 
 
-class PartyForm(forms.ModelForm):
-    reason = text_field("Reason for the change", required=False, help_text="Kept in the history.")
-
+class RetirableForm(forms.ModelForm):
     def clean(self) -> dict[str, Any] | None:
-        if self.instance.pk and self.has_changed() and not self.cleaned_data.get("reason"):
-            self.add_error("reason", "Say why you are making this change.")
         if self.instance.pk and "retired" in self.changed_data and self.cleaned_data.get("retired"):
             try:
                 retirement.check(self.instance)
             except Refusal as refusal:
                 self.add_error("retired", refusal.message)
+        return super().clean()
+
+
+class PartyForm(RetirableForm):
+    reason = text_field(
+        "Reason for the change",
+        required=False,
+        help_text="Kept in the history. The member is shown the reason for a suspension or a retirement.",
+    )
+
+    def clean(self) -> dict[str, Any] | None:
+        if self.instance.pk and self.has_changed() and self.cleaned_data.get("reason") == "":
+            self.add_error("reason", "Say why you are making this change.")
         return super().clean()
 
 
@@ -174,6 +183,7 @@ class MemberAdmin(PartyAdmin):
 
 @admin.register(Firm)
 class FirmAdmin(CodedAdmin):
+    form = RetirableForm
     list_display = ("code", "name", "member")
     list_filter = ("retired", "member")
     list_select_related = ("member",)

@@ -120,7 +120,7 @@ class Firm(models.Model):
         return f"{self.code} {self.name}".strip()
 
     def clean(self) -> None:
-        _check_prefix(self)
+        _check_member(self)
 
 
 class Account(Party):
@@ -156,7 +156,7 @@ class Account(Party):
             super().save(*args, **kwargs)
 
     def clean(self) -> None:
-        _check_prefix(self)
+        _check_member(self)
         retired_firm = Firm.objects.filter(member=self.member_id, code=self.firm_code, retired=True)
         if self._state.adding and retired_firm.exists():
             raise ValidationError({"code": f"Firm {self.firm_code} has been retired."})
@@ -197,7 +197,7 @@ class Itm(Party):
         verbose_name = "ITM"
 
     def clean(self) -> None:
-        _check_prefix(self)
+        _check_member(self)
 
     def certified(self) -> dict[str, int | None]:
         """Each role passed, with its expiry in epoch milliseconds. Prefetch `certifications` for many."""
@@ -208,7 +208,9 @@ class Itm(Party):
         }
 
 
-def _check_prefix(record: Firm | Account | Itm) -> None:
+def _check_member(record: Firm | Account | Itm) -> None:
+    if record.member_id and record.member.retired and not record.retired:
+        raise ValidationError(f"Member {record.member.code} has been retired.")
     if record._state.adding and record.member_id and record.code:
         prefix = record.member.code
         if not record.code.startswith(prefix):
