@@ -1,5 +1,6 @@
 """How django-allauth behaves here: by invitation only, with a second factor that staff cannot drop."""
 
+import time
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
@@ -14,6 +15,7 @@ from participants.notifications import absolute_url, mail
 
 # Arriving on the next page says as much.
 UNSAID = ("account/messages/logged_in.txt",)
+FRESH_SIGN_IN_S = 300
 
 
 def needs_totp(user: User) -> bool:
@@ -27,6 +29,15 @@ def has_totp(user: User) -> bool:
 class AccountAdapter(DefaultAccountAdapter):
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def login(self, request: HttpRequest, user: User) -> None:
+        super().login(request, user)
+        request.session["signed_in_at"] = time.time()
+
+    def is_reauthentication_required(self, *, app: str) -> bool:
+        """Not of someone who gave their password a moment ago."""
+        fresh = time.time() - self.request.session.get("signed_in_at", 0) < FRESH_SIGN_IN_S
+        return not fresh and super().is_reauthentication_required(app=app)
 
     def get_login_redirect_url(self, request: HttpRequest) -> str:
         return reverse("admin:index") if request.user.is_staff else super().get_login_redirect_url(request)

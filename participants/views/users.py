@@ -1,6 +1,5 @@
 """A member's users, and the page on which an invited person joins."""
 
-from allauth.account.internal.flows.login import record_authentication
 from allauth.account.utils import perform_login
 from allauth.mfa.models import Authenticator
 from django.contrib import messages
@@ -107,8 +106,6 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
             form.add_error(None, refusal.message)
         else:
             logout(request)
-            # They have just chosen the password, and are not asked for it again to set up an authenticator.
-            record_authentication(request, user, method="password", email=user.email)
             first_page = reverse("participants:membership") if user.role == Role.ADMINISTRATOR else None
             return perform_login(request, user, redirect_url=first_page)
     return render(request, "participants/join.html", {"form": form, "invitee": user})
