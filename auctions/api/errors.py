@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 
 
 class Problem(Struct, frozen=True, omit_defaults=True, tag="reject"):
-    """The request changed nothing. `id` is a command's; `errors` has each field at fault, `field` the first."""
+    """A refusal. `id` is a command's; `errors` has each field at fault, and `field` is the first."""
 
     id: str | None
     reason: str
@@ -61,6 +61,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
             return refused(Problem(None, "too_large", "The body of the request is too large."))
         case django.SuspiciousOperation() | django.BadRequest() | UnreadablePostError():
             return refused(Problem(None, "malformed", "The request cannot be read."))
+        case django.PermissionDenied():
+            return refused(Problem(None, "not_permitted", str(error)))
         case Http404():
             return refused(Problem(None, "not_found", "There is no such thing, or it is not yours to see."))
         case exceptions.NotAuthenticated():

@@ -21,7 +21,7 @@ class Pages(CursorPagination):
         order = request.query_params.get("order", "oldest")
         if order not in ("oldest", "newest"):
             raise ValidationError({"order": "Give `oldest` or `newest`."})
-        return ("pk",) if order == "oldest" else ("-pk",)
+        return (view.cursor_field if order == "oldest" else f"-{view.cursor_field}",)
 
     def get_page_size(self, request: Request) -> int:
         limit = request.query_params.get("limit", str(self.page_size))

@@ -21,11 +21,3 @@ class TradingKeyToWrite(BasePermission):
 
     def has_permission(self, request: Request, view: "APIView") -> bool:
         return request.method in SAFE_METHODS or (isinstance(request.auth, Access) and request.auth.can_trade)
-
-
-class Unconfined(BasePermission):
-    code = "not_permitted"
-    message = "This concerns the whole member, and this key is confined to some of its accounts."
-
-    def has_permission(self, request: Request, view: "APIView") -> bool:
-        return isinstance(request.auth, Access) and not request.auth.confined

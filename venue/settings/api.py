@@ -10,9 +10,19 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["auctions.api.codec.JsonRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "auctions.api.codec.OneFormat",
     "DEFAULT_PAGINATION_CLASS": "auctions.api.paging.Pages",
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_METADATA_CLASS": None,
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "auctions.api.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "auctions.api.errors.handle",
     "URL_FORMAT_OVERRIDE": None,
+}
+
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Crosshall",
+    "VERSION": "1",
+    "DESCRIPTION": "Prices and money are decimal strings. Quantities and milliseconds are integers.",
+    "OAS_VERSION": "3.1.0",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
+    "SORT_OPERATIONS": False,
+    "POSTPROCESSING_HOOKS": ["auctions.api.openapi.expand_structs"],
 }

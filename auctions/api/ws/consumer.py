@@ -25,6 +25,7 @@ from participants import revocation
 from participants.access import Access
 
 NOT_TEXT = Reject(None, "malformed", "Send each command as a text frame that holds one JSON object.")
+HEARTBEAT = msgspec.json.encode(ClientHeartbeat()).decode()
 LONGEST_HEARTBEAT = 64
 
 
@@ -148,10 +149,4 @@ class TradingConsumer(DirectConsumer):
 
 
 def _is_heartbeat(text: str | None) -> bool:
-    if text is None or len(text) > LONGEST_HEARTBEAT:
-        return False
-    try:
-        msgspec.json.decode(text, type=ClientHeartbeat)
-    except msgspec.DecodeError:
-        return False
-    return True
+    return text is not None and len(text) <= LONGEST_HEARTBEAT and "".join(text.split()) == HEARTBEAT

@@ -26,7 +26,7 @@ class TooMany(Exception):
 
 
 class Feed:
-    """It counts only what its viewer is told, so its numbers betray nothing. It outlives its sockets a while."""
+    """Counts only what its viewer is told, so its numbers betray nothing. Outlives its sockets a while."""
 
     def __init__(self, gateway: Gateway, audience: Audience, siblings: dict[Audience, "Feed"]) -> None:
         self.id = secrets.token_hex(8)
@@ -35,7 +35,9 @@ class Feed:
         self._gateway = gateway
         self._viewer, self._symbols = audience
         self._siblings = siblings
-        self._recent: deque[str] = deque(maxlen=limits.RESUME_EVENTS)
+        # One item for each number: an event's frame, or all the frames of a snapshot.
+        self._recent: deque[str | list[str]] = deque(maxlen=limits.RESUME_EVENTS)
+        self._snapshots_kept = 0
         self._expiry: TimerHandle | None = None
         self._subscription = gateway.hub.subscribe(self._viewer, self._publish)
         siblings[audience] = self
@@ -44,11 +46,12 @@ class Feed:
         """The events after `after`, or None if they cannot all be given."""
         if feed_id != self.id or after is None or not 0 <= self.seq - after <= len(self._recent):
             return None
-        return list(islice(self._recent, len(self._recent) - (self.seq - after), None))
+        missed = islice(self._recent, len(self._recent) - (self.seq - after), None)
+        return [frame for item in missed for frame in ([item] if isinstance(item, str) else item)]
 
     def snapshot(self) -> list[str]:
         view = View(self._gateway.engine.market, self._viewer, self._gateway.now_ns())
-        return self._snapshot_frames(view.snapshot())
+        return self._snapshot_frames(view.snapshot(self._symbols))
 
     def join(self, outbox: Outbox) -> None:
         if self._expiry:
@@ -69,28 +72,53 @@ class Feed:
     def _publish(self, messages: list[Message]) -> None:
         frames = []
         symbols = self._symbols
-        for message in messages:
+        for message, opening in zip(messages, _openings.of(messages), strict=True):
             if type(message) is Snapshot:
-                # The process lost its place and starts afresh: nobody can resume across that.
-                self.seq += 1
-                self._recent.clear()
-                frames += self._snapshot_frames(message)
+                frames += self._start_afresh(message)
             elif not symbols or _concerns(message, symbols):
                 self.seq += 1
-                frame = _numbered(_encode(message), self.seq)
+                frame = f"{opening}{self.seq}}}"
                 self._recent.append(frame)
                 frames.append(frame)
         if frames:
             for outbox in self.outboxes:
                 outbox.put(frames)
 
+    def _start_afresh(self, snapshot: Snapshot) -> list[str]:
+        self.seq += 1
+        if self._snapshots_kept == limits.RESUME_SNAPSHOTS:
+            self._recent.clear()
+            self._snapshots_kept = 0
+        self._snapshots_kept += 1
+        frames = self._snapshot_frames(snapshot)
+        self._recent.append(frames)
+        return frames
+
     def _snapshot_frames(self, snapshot: Snapshot) -> list[str]:
         head, *parts = snapshot_bodies(snapshot, self._symbols)
-        return [_numbered(head, self.seq), *(part.decode() for part in parts)]
+        return [f"{_opening(head)}{self.seq}}}", *(part.decode() for part in parts)]
 
 
-def _numbered(body: bytes, seq: int) -> str:
-    return f'{body[:-1].decode()},"seq":{seq}}}'
+def _opening(body: bytes) -> str:
+    """A JSON object, left open for its number."""
+    return f'{body[:-1].decode()},"seq":'
+
+
+class _Openings:
+    """The hub hands one list to all who are told the same, so remembering the last encodes it once."""
+
+    def __init__(self) -> None:
+        self._last: tuple[list[Message], list[str]] = ([], [])
+
+    def of(self, messages: list[Message]) -> list[str]:
+        last = self._last
+        if messages is not last[0]:
+            openings = ["" if type(each) is Snapshot else _opening(_encode(each)) for each in messages]
+            self._last = last = (messages, openings)
+        return last[1]
+
+
+_openings = _Openings()
 
 
 def _concerns(message: Message, symbols: frozenset[str]) -> bool:

@@ -1,7 +1,5 @@
 """Frames that belong to the connection rather than to the market."""
 
-from typing import Literal
-
 from msgspec import Struct
 
 from auctions.feeds.messages import AccountState, Depth, ItmState, Live, OrderReport, Snapshot
@@ -31,10 +29,8 @@ class Heartbeat(Struct, frozen=True, tag="heartbeat"):
     last_seq: int
 
 
-class ClientHeartbeat(Struct, frozen=True, forbid_unknown_fields=True):
+class ClientHeartbeat(Struct, frozen=True, forbid_unknown_fields=True, tag="heartbeat"):
     """Asks for a heartbeat in return, and counts as a sign of life."""
-
-    type: Literal["heartbeat"]
 
 
 class SplitSnapshot(Snapshot, frozen=True, tag="snapshot"):

@@ -8,6 +8,16 @@ from msgspec import Meta, Struct
 
 from auctions.api.ws import limits
 
+MEANINGS = {
+    "symbols": "Only events about these instruments, separated by commas, and events about no instrument.",
+    "feed": "To resume: the `feed` of the last `welcome`.",
+    "after": "To resume: the last `seq` that was handled.",
+    "cancel_on_disconnect": "If `true`, what this socket has working is cancelled when it goes away.",
+    "grace_ms": f"How long that waits: 0 to {limits.GRACE_MAX_MS}, by default {limits.GRACE_DEFAULT_MS}.",
+    "session": "Names what is to be cancelled. Come back under that name within the grace period to keep it.",
+    "silence_ms": "Close the socket if it sends no frame for this long: 100 to 600000.",
+}
+
 
 class BadOptions(Exception):
     pass
@@ -36,7 +46,7 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def read_options(query_string: bytes) -> Options:
-    """A misspelt option is refused: ignoring one could leave orders working that were meant to be cancelled."""
+    """A misspelt option is refused: ignoring it could leave orders working after a disconnect."""
     pairs = parse_qsl(query_string.decode("latin-1"), keep_blank_values=True)
     given = dict(pairs)
     if len(given) < len(pairs):

@@ -1,0 +1,224 @@
+"""The member's history, from the registers."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, Literal, get_args
+
+from django.db.models import QuerySet
+from django.http import Http404
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from msgspec import Struct, field, structs
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.openapi import one
+from auctions.api.rest.base import KeyView, PagedView, WholeNumberFilter, found
+from auctions.clearing import follower, history, models, queries
+from auctions.engine.commands import Direction, QuoteSide, Side, TimeInForce
+from auctions.engine.events import Facility, OrderKind, OrderStatus
+from auctions.feeds import messages
+from auctions.feeds.explain import Explanation
+from auctions.feeds.viewer import Viewer
+
+AuctionFacility = Literal["rfc", "rcross", "rfs"]
+
+
+def choice_filter(values: Any) -> filters.ChoiceFilter:
+    return filters.ChoiceFilter(choices=[(value, value) for value in get_args(values)])
+
+
+class RegisterFilter(filters.FilterSet):
+    after = WholeNumberFilter("number", "gt", help_text="Only rows with a higher `number`.")
+    day = filters.DateFilter(help_text="The trading day.")
+    from_day = filters.DateFilter("day", "gte")
+    to_day = filters.DateFilter("day", "lte")
+    account = filters.CharFilter()
+    symbol = filters.CharFilter()
+
+
+class SenderFilter(RegisterFilter):
+    itm = filters.CharFilter()
+    id = filters.CharFilter("reference", help_text="The sender's own id.")
+
+
+class RegisterRow(Struct, frozen=True):
+    """`number` counts this member's rows of one kind, and nothing else."""
+
+    number: int
+    at_ms: int
+    day: date
+    account: str
+    symbol: str
+
+
+class Register(PagedView):
+    register: Callable[[Viewer], QuerySet[Any]]
+    cursor_field = "number"
+
+    def rows(self) -> QuerySet[Any]:
+        # So that whatever has been acknowledged is in the answer.
+        follower.catch_up()
+        return type(self).register(self.viewer)
+
+
+class FillRow(messages.Fill, frozen=True, kw_only=True, tag="fill"):
+    """The `fill` that the socket carried, its `number` among the member's, and whether it was reversed."""
+
+    number: int
+    day: date
+    cancelled: bool
+
+
+class FillFilter(SenderFilter):
+    facility = choice_filter(Facility)
+    side = choice_filter(Side)
+    auction = WholeNumberFilter()
+
+    class Meta:
+        model = models.Fill
+        fields = ("trade", "cancelled", "test")
+
+
+class Fills(Register):
+    """The member's fills."""
+
+    register = queries.fills
+    row_type = FillRow
+    filterset_class = FillFilter
+
+    def present(self, page: Sequence[models.Fill]) -> Sequence[FillRow]:
+        return [
+            FillRow(**structs.asdict(row.message()), number=row.number, day=row.day, cancelled=row.cancelled)
+            for row in page
+        ]
+
+
+class SentRow(RegisterRow, frozen=True):
+    itm: str
+    reference: str = field(name="id")
+
+
+class OrderRow(SentRow, frozen=True):
+    kind: OrderKind
+    side: Side
+    price: Decimal
+    quantity: int
+    filled: int
+    leaves: int
+    tif: TimeInForce
+    status: OrderStatus
+    cause: str
+    auction: int | None
+
+
+class OrderFilter(SenderFilter):
+    kind = choice_filter(OrderKind)
+    side = choice_filter(Side)
+    status = choice_filter(OrderStatus)
+
+    class Meta:
+        model = models.Order
+        fields = ()
+
+
+class Orders(Register):
+    """The member's orders, responses, and sides of RFCs and crosses, each as it last stood."""
+
+    register = queries.orders
+    row_type = OrderRow
+    filterset_class = OrderFilter
+
+
+class QuoteRow(SentRow, frozen=True):
+    stream: int
+    side: QuoteSide
+    price: Decimal
+    quantity: int
+    firm: bool
+    status: Literal["working", "moved", "traded", "removed"]
+    cause: str
+
+
+class QuoteFilter(SenderFilter):
+    stream = WholeNumberFilter()
+
+    class Meta:
+        model = models.Quote
+        fields = ()
+
+
+class Quotes(Register):
+    """The member's quotes in streams, one row for each side and price."""
+
+    register = queries.quotes
+    row_type = QuoteRow
+    filterset_class = QuoteFilter
+
+
+class PenaltyRow(RegisterRow, frozen=True):
+    """`points` is what the account held afterwards."""
+
+    points: int
+    cause: str
+    stream: int | None
+    timeout_ends: datetime | None
+
+
+class PenaltyFilter(RegisterFilter):
+    class Meta:
+        model = models.Penalty
+        fields = ()
+
+
+class PenaltyHistory(Register):
+    """Every change in the penalty points of the member's accounts."""
+
+    register = queries.penalties
+    row_type = PenaltyRow
+    filterset_class = PenaltyFilter
+
+
+class AuctionRow(SentRow, frozen=True):
+    """One account's part in an auction. Price and quantity are null where this member was not told them."""
+
+    facility: AuctionFacility
+    auction: int
+    role: Literal["initiator", "responder", "book", "consumer", "provider"]
+    price: Decimal | None
+    quantity: int | None
+    direction: Direction | None
+    status: Literal["queued", "running", "ended"]
+    cause: str | None
+    bought: int
+    sold: int
+
+
+class AuctionFilter(SenderFilter):
+    facility = choice_filter(AuctionFacility)
+    auction = WholeNumberFilter()
+
+    class Meta:
+        model = models.Participation
+        fields = ("role",)
+
+
+class Auctions(Register):
+    """The auctions in which the member took part."""
+
+    register = queries.auctions
+    row_type = AuctionRow
+    filterset_class = AuctionFilter
+
+
+class AuctionExplanation(KeyView):
+    @extend_schema(
+        parameters=[OpenApiParameter("facility", location="path", enum=get_args(AuctionFacility))],
+        responses={200: one(Explanation)},
+    )
+    def get(self, request: Request, facility: str, number: int) -> Response:
+        """Why did I get this fill? A finished auction, step by step, as far as this member may know it."""
+        if facility not in get_args(AuctionFacility):
+            raise Http404
+        return Response(found(history.explanation(self.viewer, facility, number)))

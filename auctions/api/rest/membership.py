@@ -1,0 +1,124 @@
+"""Who the key is, and its member's structure. A key administers none of it."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, Literal
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from msgspec import Struct, field
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.openapi import one
+from auctions.api.rest.base import KeyView, PagedView, shaped
+from auctions.engine.reference import AccountType
+from participants import notifications
+
+Standing = Literal["active", "suspended", "retired"]
+
+
+class Identity(Struct, frozen=True):
+    """`accounts` are those to which the key is confined; null if it is not."""
+
+    member: str
+    itm: str
+    key: str
+    read_only: bool
+    accounts: tuple[str, ...] | None
+    may_feed_reference_bbo: bool
+
+
+class FirmRecord(Struct, frozen=True):
+    code: str
+    name: str
+    retired: bool
+
+
+class AccountRecord(Struct, frozen=True):
+    code: str
+    name: str
+    firm_code: str = field(name="firm")
+    kind: AccountType
+    collateral: Decimal
+    lp: bool
+    lp_code: str
+    standing: Standing
+
+
+class ItmRecord(Struct, frozen=True):
+    code: str
+    name: str
+    throttle_per_second: int | None
+    standing: Standing
+
+
+class MemberRecord(Struct, frozen=True):
+    code: str
+    name: str
+    lei: str
+    standing: Standing
+    firms: list[FirmRecord]
+    accounts: list[AccountRecord]
+    itms: list[ItmRecord]
+
+
+class Notice(Struct, frozen=True):
+    """`link` is a path in the portal."""
+
+    id: int
+    subject: str
+    body: str
+    link: str
+    created_at: datetime
+
+
+class Me(KeyView):
+    @extend_schema(responses={200: one(Identity)})
+    def get(self, request: Request) -> Response:
+        """Whose key this is, and what it may do."""
+        access, key = self.access, self.access.key
+        assert key is not None
+        return Response(
+            Identity(
+                member=access.member.code,
+                itm=key.itm.code,
+                key=key.prefix,
+                read_only=key.read_only,
+                accounts=access.accounts,
+                may_feed_reference_bbo=key.itm.may_feed_reference_bbo,
+            )
+        )
+
+
+class Membership(KeyView):
+    @extend_schema(responses={200: one(MemberRecord)})
+    def get(self, request: Request) -> Response:
+        """The member, with its firms, accounts and ITMs.
+
+        A confined key sees its own accounts, their firms and its own ITM. Changes are made in the portal, by
+        the member's administrator.
+        """
+        access, member = self.access, self.access.member
+        accounts, firms, itms = access.visible_accounts(), member.firms.all(), member.itms.all()
+        if access.confined:
+            firms, itms = firms.filter(accounts__in=accounts).distinct(), itms.filter(code__in=access.itms)
+        record = {
+            "code": member.code,
+            "name": member.name,
+            "lei": member.lei,
+            "standing": member.standing,
+            "firms": list(firms),
+            "accounts": list(accounts),
+            "itms": list(itms),
+        }
+        return Response(shaped(MemberRecord, record))
+
+
+class Notifications(PagedView):
+    """What the exchange has told the member."""
+
+    row_type = Notice
+
+    def rows(self) -> QuerySet[Any]:
+        return notifications.for_key(self.access)

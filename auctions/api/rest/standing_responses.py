@@ -1,0 +1,123 @@
+"""RFC responses that the venue sends for the key's ITM."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, get_args
+from uuid import UUID
+
+from drf_spectacular.utils import extend_schema
+from msgspec import Struct
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from auctions.api.openapi import many, one
+from auctions.api.paging import listing
+from auctions.api.rest.base import Form, KeyView, PriceField, found
+from auctions.engine.commands import Side
+from auctions.engine.parsing import MAX_TEXT
+from auctions.standing import instructions, models
+
+
+class Instruction(Struct, frozen=True):
+    """`used_today` is the lots counted towards `daily_limit`: those traded, and those working."""
+
+    id: UUID
+    itm: str
+    account: str
+    symbols: list[str]
+    side: Side
+    max_quantity: int
+    improve_ticks: int
+    limit_price: Decimal
+    daily_limit: int
+    active: bool
+    used_today: int
+    last_rejection: str
+
+
+class Stopped(Struct, frozen=True):
+    stopped: int
+
+
+def described(rows: Sequence[models.StandingResponse]) -> list[Instruction]:
+    used = instructions.used_today(rows)
+    derived = ("itm", "account", "used_today")
+    return [
+        Instruction(
+            itm=row.itm.code,
+            account=row.account.code,
+            used_today=used[row.id],
+            **{name: getattr(row, name) for name in Instruction.__struct_fields__ if name not in derived},
+        )
+        for row in rows
+    ]
+
+
+class InstructionForm(Form, serializers.ModelSerializer[models.StandingResponse]):
+    account = serializers.CharField(max_length=MAX_TEXT)
+    symbols = serializers.ListField(
+        child=serializers.CharField(max_length=MAX_TEXT), min_length=1, max_length=instructions.MOST_SYMBOLS
+    )
+    side = serializers.ChoiceField(get_args(Side))
+    limit_price = PriceField(help_text="It never sells below this, or buys above it.")
+
+    class Meta:
+        model = models.StandingResponse
+        fields = (
+            "account",
+            "symbols",
+            "side",
+            "max_quantity",
+            "improve_ticks",
+            "limit_price",
+            "daily_limit",
+            "active",
+        )
+
+
+class StandingResponses(KeyView):
+    @extend_schema(responses={200: many(Instruction)})
+    def get(self, request: Request) -> Response:
+        """The member's standing responses."""
+        return listing(described(list(instructions.visible_to(self.access))))
+
+    @extend_schema(request=InstructionForm, responses={201: one(Instruction, "Set.")})
+    def post(self, request: Request) -> Response:
+        """Have the venue answer RFCs for this key's ITM, for as long as the key is valid."""
+        row = instructions.save(self.access, itm=self.access.itms[0], **self.body(InstructionForm))
+        return Response(described([row])[0], 201)
+
+
+class StandingResponse(KeyView):
+    def row(self, pk: UUID) -> models.StandingResponse:
+        return found(instructions.visible_to(self.access).filter(pk=pk).first())
+
+    @extend_schema(responses={200: one(Instruction)})
+    def get(self, request: Request, pk: UUID) -> Response:
+        """One standing response."""
+        return Response(described([self.row(pk)])[0])
+
+    @extend_schema(request=InstructionForm, responses={200: one(Instruction)})
+    def patch(self, request: Request, pk: UUID) -> Response:
+        """Change its terms; or, with `active` alone, stop or start it."""
+        row = self.row(pk)
+        changed: dict[str, Any] = self.body(InstructionForm, partial=True)
+        if changed.keys() == {"active"}:
+            instructions.switch(self.access, row, active=changed["active"])
+        else:
+            instructions.save(self.access, row, itm=row.itm.code, **{"account": row.account.code} | changed)
+        return Response(described([row])[0])
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, pk: UUID) -> Response:
+        """Delete it. Responses that it has already sent stay in their RFCs."""
+        instructions.delete(self.access, self.row(pk))
+        return Response(status=204)
+
+
+class StandingResponsesStop(KeyView):
+    @extend_schema(request=None, responses={200: one(Stopped)})
+    def post(self, request: Request) -> Response:
+        """Stop every standing response that this key can see."""
+        return Response(Stopped(instructions.stop_all(self.access)))
