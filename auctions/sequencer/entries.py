@@ -1,5 +1,6 @@
 """A journal entry, the hash-chained record that stores it, and a checkpoint of the engine."""
 
+from collections.abc import Callable
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -45,7 +46,8 @@ class Checkpoint(Struct, frozen=True, gc=False, array_like=True):
 
 _encode = msgspec.msgpack.Encoder().encode
 _decode_entry = msgspec.msgpack.Decoder(Entry).decode
-_decode_input = msgspec.msgpack.Decoder(Input).decode
+encode_input: Callable[[Input], bytes] = _encode
+decode_input: Callable[[bytes], Input] = msgspec.msgpack.Decoder(Input).decode
 
 
 def chain(previous: bytes, body: bytes) -> bytes:
@@ -68,7 +70,7 @@ def unseal(record: Record) -> Entry:
 
 def as_stored(item: Input) -> Input:
     """The input as a replay will see it."""
-    return _decode_input(_encode(item))
+    return decode_input(encode_input(item))
 
 
 def check_link(record: Record, sequence: int, previous: bytes) -> None:

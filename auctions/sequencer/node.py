@@ -62,7 +62,7 @@ class Node(Gateway):
 
     def excuse(self, for_ms: int = 0) -> None:
         """The venue has been at fault: no last look begun so far, or within `for_ms`, may cost a point."""
-        self._outage_ns = max(self._outage_ns, self.now_ns() + for_ms * MS_NS)
+        self._excuse_until(self.now_ns() + for_ms * MS_NS)
 
     def step(self) -> None:
         self._step_due = False
@@ -113,6 +113,9 @@ class Node(Gateway):
         self._cancel_timer()
         if sequencer is not None and sequencer.problem is None:
             sequencer.resign(problem)
+
+    def _excuse_until(self, outage_ns: int) -> None:
+        self._outage_ns = max(self._outage_ns, outage_ns)
 
     def _last_outage_ns(self) -> int:
         if self._pulsed_at is not None and time.monotonic() - self._pulsed_at > STALL_S + PULSE_S:

@@ -55,10 +55,10 @@ class Replica:
         if self._published is None:
             self._published = self.hub.sequence = sequence
 
-    def catch_up(self) -> None:
+    def catch_up(self, upto: int | None = None) -> None:
         """Come level with the journal, and tell the feeds of every entry that they have not had."""
         if self.sound:
-            self.follow(self.journal.records(after=self.sequence))
+            self.follow(self.journal.records(self.sequence, None if upto is None else upto - self.sequence))
         else:
             self.recover()
         assert self._published is not None

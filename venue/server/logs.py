@@ -13,7 +13,7 @@ SECRETS = re.compile(
       | ://[^\s:/@]*:(?=[^\s@]*@)               # the password in an address
       | (?:password|secret|token|api_key|sessionid|csrftoken)["']?\s*[=:]\s*["']?
       | (?:\x01|\\x01|\|)554=                   # a FIX Logon's password
-      | /(?:reset/key|confirm-email|invitations?)/
+      | /(?:reset/key|confirm-email|join)/
     )[^\s"'@&;,|\x01\\]+""",
     re.IGNORECASE | re.VERBOSE,
 )

@@ -10,8 +10,6 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
-MIGRATION_LOCK = 0x43524F53_02
-
 
 def migrate_if_needed() -> None:
     if _is_new() or _is_behind():
@@ -38,10 +36,11 @@ def _alone() -> Iterator[None]:
         with FileLock(settings.HOME / "migrate.lock"):
             yield
         return
-    import psycopg
+    from auctions.sequencer.stores.postgresql import LOCK_CLASS, MIGRATION_LOCK, connect
 
-    with psycopg.connect(settings.DATABASE_URL, autocommit=True) as guard:
-        guard.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
+    with connect(settings.DATABASE_URL) as guard:
+        guard.patience_s = None
+        guard.execute("SELECT pg_advisory_lock(%s, %s)", (LOCK_CLASS, MIGRATION_LOCK))
         yield
 
 

@@ -23,7 +23,7 @@ from auctions.sequencer.node import Node
 from auctions.sequencer.stores import open_journal
 from participants.outbox import OutboxRow
 from venue import health
-from venue.server import home, listening, services
+from venue.server import home, listening, pooling, services
 
 logger = logging.getLogger(__name__)
 
@@ -35,7 +35,8 @@ THREADS = 32
 SWITCH_INTERVAL_S = 0.0005
 LEADER_WAIT_S = 2
 REFERENCE_WAIT_S = 30
-STOPPING_MS = 60_000
+# Long enough for this process to stop, and for its members to connect to another.
+STOPPING_MS = 10_000
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ def serve(
     with ExitStack() as stack:
         if settings.EMBEDDED:
             stack.enter_context(home.exclusive())
+        else:
+            pooling.use_pool()
         listener = None if port is None else stack.enter_context(listening.bind(host, port))
         listening.allow_own_names(host)
         fix = None
@@ -126,7 +129,7 @@ class Process:
         if settings.EMBEDDED:
             gateway = EmbeddedGateway(journal)
         else:
-            from auctions.sequencer.cluster import ClusterGateway
+            from auctions.sequencer.cluster.gateway import ClusterGateway
 
             gateway = ClusterGateway(journal, settings.REDIS_URL, may_lead="sequencer" in self._roles)
         gc.disable()
@@ -143,7 +146,7 @@ class Process:
             leading = services.while_leading(gateway, services.leader_services(gateway))
             self._services.append(asyncio.create_task(leading))
         await _reference_data_published(gateway)
-        own = {}
+        own = {} if settings.EMBEDDED else services.production_services(gateway, self._roles)
         if "web" in self._roles or self._fix:
             own |= services.load(["participants.revocation.run"], gateway)
         if fix := self._fix:

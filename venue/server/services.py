@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Collection, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
@@ -32,13 +32,22 @@ def leader_services(gateway: Gateway) -> dict[str, Service]:
         "auctions.rulebook.relay.run",
         "auctions.clearing.follower.run",
         "auctions.certification.agent.run",
-        "auctions.portal.standing.agent.run",
+        "auctions.standing.agent.run",
     ]
     if settings.EMBEDDED:
         paths.append("venue.schedule.embedded.run")
     if settings.DEMO:
         paths.append("venue.demo.robots.run")
     return load(paths, gateway)
+
+
+def production_services(gateway: Gateway, roles: Collection[str]) -> dict[str, Service]:
+    services = load(["venue.server.pooling.drop_dead_connections"])
+    if "worker" in roles:
+        services |= load(["venue.server.jobs.work"])
+    if "beat" in roles:
+        services |= load(["venue.server.jobs.beat"], gateway)
+    return services
 
 
 def load(paths: Iterable[str], *arguments: object) -> dict[str, Service]:

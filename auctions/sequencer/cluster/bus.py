@@ -1,0 +1,142 @@
+"""Two Redis streams: letters from the doors to the leader, and bulletins from the leader to everyone.
+
+Nothing here is needed to survive: what Redis loses, the journal gives back.
+"""
+
+import hmac
+import logging
+from collections.abc import AsyncIterator
+from typing import Any, Generic, TypeVar
+
+from msgspec import DecodeError, Struct, msgpack
+from redis import RedisError
+from redis.asyncio import Redis
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+
+from auctions.engine.answers import Answer
+
+logger = logging.getLogger(__name__)
+
+WAIT_S = 2
+LISTEN_MS = 250
+READ_MESSAGES = 16
+SIGNATURE_BYTES = 32
+
+
+class Part(Struct, frozen=True, gc=False, array_like=True):
+    pass
+
+
+class Request(Part, frozen=True, tag=0):
+    token: int
+    input: bytes
+
+
+class Lease(Part, frozen=True, tag=1):
+    session: str
+    ttl_ms: int
+
+
+class Letter(Part, frozen=True):
+    """For the leader of `term` alone, so that no later one acts on a command long given up."""
+
+    term: int
+    door: str
+    number: int
+    # Whether members depend on this door; and until when it has been at fault.
+    listening: bool
+    outage_ns: int
+    items: list[Request | Lease]
+
+
+class Answered(Part, frozen=True, tag=0):
+    door: str
+    token: int
+    answer: Answer
+
+
+class Committed(Part, frozen=True, tag=1):
+    sequence: int
+    body: bytes
+    digest: bytes
+
+
+class Bulletin(Part, frozen=True):
+    """`items` are in the order in which they must be told, and continue the journal from `after`."""
+
+    term: int
+    number: int
+    after: int
+    resigned: bool
+    items: list[Answered | Committed]
+
+
+M = TypeVar("M", Letter, Bulletin)
+
+
+class BusDown(Exception):
+    pass
+
+
+class Stream(Generic[M]):
+    def __init__(self, redis: Redis, name: str, key: bytes, kind: type[M], kept: int) -> None:
+        self._redis = redis
+        self._name = name
+        self._key = key + name.encode()
+        self._kept = kept
+        self._decoder: msgpack.Decoder[M] = msgpack.Decoder(kind)
+
+    async def send(self, message: M) -> None:
+        body = msgpack.encode(message)
+        try:
+            await self._redis.xadd(self._name, {"m": self._sign(body) + body}, maxlen=self._kept)
+        except (RedisError, OSError) as error:
+            raise BusDown(error) from None
+
+    async def end(self) -> bytes:
+        """The place after which all is new."""
+        try:
+            last: Any = await self._redis.xrevrange(self._name, count=1)
+        except (RedisError, OSError) as error:
+            raise BusDown(error) from None
+        return last[0][0] if last else b"0-0"
+
+    async def listen(self, place: bytes) -> AsyncIterator[list[M]]:
+        """Yield what comes after `place`, and an empty list for each `LISTEN_MS` of silence."""
+        while True:
+            try:
+                read: Any = await self._redis.xread({self._name: place}, READ_MESSAGES, LISTEN_MS)
+            except (RedisError, OSError) as error:
+                raise BusDown(error) from None
+            rows = read[0][1] if read else []
+            if rows:
+                place = rows[-1][0]
+            yield [message for _, fields in rows if (message := self._open(fields.get(b"m", b"")))]
+
+    def _sign(self, body: bytes) -> bytes:
+        return hmac.digest(self._key, body, "sha256")
+
+    def _open(self, signed: bytes) -> M | None:
+        body = signed[SIGNATURE_BYTES:]
+        if hmac.compare_digest(signed[:SIGNATURE_BYTES], self._sign(body)):
+            try:
+                return self._decoder.decode(body)
+            except DecodeError as error:
+                logger.error("Ignored a message from another release: %s", error)
+        else:
+            logger.error("Ignored a message on %s that this venue did not sign", self._name)
+        return None
+
+
+class Bus:
+    def __init__(self, url: str, venue: str, key: bytes) -> None:
+        # No retries: a message sent twice, or late, is worse than one whose loss is noticed.
+        self._redis = Redis.from_url(
+            url, protocol=2, socket_timeout=WAIT_S, socket_connect_timeout=WAIT_S, retry=Retry(NoBackoff(), 0)
+        )
+        self.letters = Stream(self._redis, f"crosshall:{venue}:commands", key, Letter, kept=5000)
+        self.bulletins = Stream(self._redis, f"crosshall:{venue}:events", key, Bulletin, kept=1000)
+
+    async def close(self) -> None:
+        await self._redis.aclose()

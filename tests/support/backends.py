@@ -1,0 +1,129 @@
+"""Private PostgreSQL and Redis servers on loopback, which a test may stop, kill or wipe.
+
+`python -m tests.support.backends [pytest arguments]` runs the database tests on such a PostgreSQL.
+"""
+
+import itertools
+import os
+import pwd
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import psycopg
+import redis
+
+from tests.support.server import ROOT, free_port, wait_for
+
+
+def postgresql_programs():
+    """The folder that holds initdb, or None. Debian keeps it off the PATH."""
+    on_path = shutil.which("initdb")
+    found = [Path(on_path)] if on_path else sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
+    return found[-1].resolve().parent if found else None
+
+
+def _unprivileged():
+    """PostgreSQL refuses to run as root."""
+    if os.geteuid() != 0:
+        return {}
+    nobody = pwd.getpwnam("nobody")
+    return {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+
+
+class Backend:
+    def __init__(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="crosshall-backend-"))
+        self.port = free_port()
+        self.process = None
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _launch(self, command, **options):
+        with (self.folder / "log").open("a") as log:
+            self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=self.folder, **options)
+        wait_for(lambda: self.process.poll() is not None or self._answers(), f"{command[0]} to start")
+        assert self.process.poll() is None, (self.folder / "log").read_text()
+
+
+class Postgres(Backend):
+    def __init__(self, *settings):
+        super().__init__()
+        self._settings = [
+            "listen_addresses=127.0.0.1",
+            "unix_socket_directories=",
+            "shared_buffers=32MB",
+            *settings,
+        ]
+        self._names = (f"venue{number}" for number in itertools.count(1))
+        if user := _unprivileged():
+            os.chown(self.folder, user["user"], user["group"])
+        initdb = [postgresql_programs() / "initdb", "--no-sync", "--auth=trust", "--username=crosshall"]
+        initdb += ["--encoding=UTF8", "--locale=C", "data"]
+        subprocess.run(initdb, check=True, capture_output=True, cwd=self.folder, **user)
+
+    def url(self, name="postgres"):
+        return f"postgresql://crosshall@127.0.0.1:{self.port}/{name}"
+
+    def new_database(self, like="template0"):
+        """Returns its name."""
+        name = next(self._names)
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {like}")
+        return name
+
+    def start(self):
+        command = [postgresql_programs() / "postgres", "-D", "data", "-p", str(self.port)]
+        self._launch([*command, *(f"--{setting}" for setting in self._settings)], **_unprivileged())
+
+    def stop(self):
+        """An immediate shutdown: like a crash, it leaves the next start to recover."""
+        self.process.send_signal(signal.SIGQUIT)
+        self.process.wait()
+
+    def _answers(self):
+        with suppress(psycopg.OperationalError), psycopg.connect(self.url()):
+            return True
+        return False
+
+
+class Redis(Backend):
+    @property
+    def url(self):
+        return f"redis://127.0.0.1:{self.port}/0"
+
+    def start(self):
+        self._launch(["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""])
+
+    def stop(self):
+        """It saves nothing, so its data is gone."""
+        self.process.kill()
+        self.process.wait()
+
+    def _answers(self):
+        with suppress(redis.ConnectionError), redis.Redis.from_url(self.url) as client:
+            return client.ping()
+        return False
+
+
+def main():
+    if postgresql_programs() is None:
+        sys.exit("PostgreSQL's server programs are not installed.")
+    with Postgres("fsync=off") as postgres:
+        command = [sys.executable, "-m", "pytest", "-p", "tests.support.database_only", *sys.argv[1:]]
+        environment = os.environ | {"CROSSHALL_TEST_DATABASE_URL": postgres.url()}
+        sys.exit(subprocess.run(command, cwd=ROOT, env=environment).returncode)
+
+
+if __name__ == "__main__":
+    main()
