@@ -1,0 +1,12 @@
+"""The five scripts. Each file holds a role's steps, how they are graded, and the robot's part."""
+
+from auctions.certification.scripts import rcross, rfc_initiator, rfc_responder, rfs_consumer, rfs_provider
+from auctions.certification.scripts.parts import Script
+
+SCRIPTS: dict[str, Script] = {
+    "rfc_initiator": rfc_initiator.SCRIPT,
+    "rfc_responder": rfc_responder.SCRIPT,
+    "rcross": rcross.SCRIPT,
+    "rfs_consumer": rfs_consumer.SCRIPT,
+    "rfs_provider": rfs_provider.SCRIPT,
+}
