@@ -1,0 +1,139 @@
+"""Who is in the demo. Every firm is invented."""
+
+from typing import NamedTuple
+
+from venue.console import roles
+
+
+class House(NamedTuple):
+    """A member, with two ITMs, a client account and a house account."""
+
+    code: str
+    name: str
+    lp: bool = False
+    robot: bool = False
+    certified_provider: bool = True
+
+    @property
+    def itms(self) -> tuple[str, str]:
+        return f"{self.code}T1", f"{self.code}T2"
+
+    @property
+    def client_account(self) -> str:
+        return f"{self.code}01C01"
+
+    @property
+    def house_account(self) -> str:
+        return f"{self.code}01H01"
+
+
+BROKER = House("AQ", "Alder Quay Brokers", certified_provider=False)
+PROVIDER = House("BW", "Bellwether Liquidity", lp=True)
+APPLICANT = House("CM", "Cobalt Marsh Trading")
+ROBOT_MAKER = House("R1", "Robot market maker", lp=True, robot=True)
+ROBOT_DEALER = House("R2", "Robot dealer", lp=True, robot=True)
+ROBOT_BROKER = House("R3", "Robot broker", robot=True)
+HOUSES = (BROKER, PROVIDER, APPLICANT, ROBOT_MAKER, ROBOT_DEALER, ROBOT_BROKER)
+
+
+class Part(NamedTuple):
+    """Someone to sign in as. `role` is a member's role if there is a `house`, and otherwise a staff group."""
+
+    key: str
+    title: str
+    role: str
+    house: House | None
+    start: str
+    hint: str
+    confined: bool = False
+
+    @property
+    def email(self) -> str:
+        return f"{self.key}@{self.house.code.lower() if self.house else 'exchange'}.example"
+
+
+APPLYING = Part(
+    "applicant",
+    "LP applicant",
+    "administrator",
+    APPLICANT,
+    "participants:applications",
+    "Follow an application that is waiting for the exchange, and answer its questions.",
+)
+PARTS = (
+    Part(
+        "trader",
+        "trader",
+        "trader",
+        BROKER,
+        "portal:trade",
+        "Cross a block by RFC or R-Cross, respond to other people's, or request a stream of quotes.",
+    ),
+    Part(
+        "provider",
+        "liquidity provider",
+        "trader",
+        PROVIDER,
+        "portal:desk",
+        "Quote in the robots' streams, firm or with a last look, and respond to RFCs.",
+    ),
+    Part(
+        "administrator",
+        "member administrator",
+        "administrator",
+        BROKER,
+        "participants:membership",
+        "Manage accounts, users and API keys. Certify an ITM, then apply to provide liquidity.",
+    ),
+    Part(
+        "risk",
+        "risk officer",
+        "risk",
+        BROKER,
+        "clearing:positions",
+        "Watch positions, and use the kill switch.",
+    ),
+    Part(
+        "client",
+        "client",
+        "trader",
+        BROKER,
+        "portal:trade",
+        "Trade as one of the broker's clients, who sees its own account and no other.",
+        confined=True,
+    ),
+    Part(
+        "viewer",
+        "read-only user",
+        "read_only",
+        BROKER,
+        "portal:trade",
+        "See the market, blotters and reports.",
+    ),
+    APPLYING,
+    Part(
+        "operations",
+        "market operations",
+        roles.OPERATIONS,
+        None,
+        "admin:index",
+        "Change the rulebook, try a change on past auctions, halt trading or cancel a trade.",
+    ),
+    Part(
+        "membership",
+        "membership staff",
+        roles.MEMBERSHIP,
+        None,
+        "admin:index",
+        "Admit members, and review the LP application that is waiting.",
+    ),
+    Part(
+        "surveillance",
+        "surveillance",
+        roles.SURVEILLANCE,
+        None,
+        "console:surveillance",
+        "Look for abuse, and read any auction with every name in it.",
+    ),
+    Part("auditor", "auditor", roles.AUDITOR, None, "admin:index", "Read everything, and change nothing."),
+)

@@ -1,0 +1,90 @@
+"""Fills the demo's database. It only adds what is missing, so a visitor's changes outlive a restart."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.contrib.auth.models import Group
+from django.db import transaction
+
+from auctions.engine import reference
+from auctions.rulebook import presets, setups
+from auctions.rulebook.models import Instrument, Product
+from participants import access, applications
+from participants.models import AccountScope, Application, LpTerms, Member, User
+from venue.demo import catalogue
+from venue.demo.cast import APPLICANT, APPLYING, HOUSES, PARTS, House, Part
+
+COLLATERAL = Decimal(50_000_000)
+# Robots never hedge, so their positions wander far.
+ROBOT_COLLATERAL = Decimal(100_000_000_000)
+
+
+@transaction.atomic
+def seed(today: date) -> None:
+    _list_contracts(today)
+    for house in HOUSES:
+        if not Member.objects.filter(code=house.code).exists():
+            _admit(house)
+    for part in PARTS:
+        if not User.objects.filter(email=part.email).exists():
+            _enrol(part)
+    if not Application.objects.exists():
+        _apply()
+
+
+def _list_contracts(today: date) -> None:
+    products = set(Product.objects.values_list("code", flat=True))
+    for listing in catalogue.LISTINGS:
+        if listing.code not in products:
+            presets.create_product(
+                listing.preset,
+                code=listing.code,
+                underlying=listing.code,
+                name=listing.name,
+                **listing.values,
+            )
+    symbols = set(Instrument.objects.values_list("symbol", flat=True))
+    setups.store_definitions(each for each in catalogue.instruments(today) if each.symbol not in symbols)
+
+
+def _admit(house: House) -> None:
+    Member.objects.create(code=house.code, name=house.name, robot=house.robot)
+    collateral = ROBOT_COLLATERAL if house.robot else COLLATERAL
+    roles = [role for role in reference.ROLES if house.certified_provider or role != "rfs_provider"]
+    setups.store_definitions(
+        [
+            *(reference.Itm(code, house.code, dict.fromkeys(roles)) for code in house.itms),
+            reference.Account(house.client_account, house.code, "client", collateral),
+            reference.Account(house.house_account, house.code, "house", collateral, lp=house.lp),
+        ]
+    )
+
+
+def _enrol(part: Part) -> None:
+    """With no password: the demo's page is the only way in."""
+    name = f"Demo {part.title}"
+    if part.house is None:
+        user = User.objects.create_user(part.email, name=name, is_staff=True)
+        user.groups.set(Group.objects.filter(name=part.role))
+        return
+    member = Member.objects.get(code=part.house.code)
+    scope = AccountScope.CONFINED if part.confined else AccountScope.ALL
+    user = User.objects.create_user(part.email, name=name, member=member, role=part.role, scope=scope)
+    if part.role == "trader":
+        user.itms.set(member.itms.all())
+    if part.confined:
+        user.accounts.set(member.accounts.filter(code=part.house.client_account))
+
+
+def _apply() -> None:
+    if applicant := access.of_user(User.objects.get(email=APPLYING.email)):
+        applications.open_application(
+            applicant,
+            APPLICANT.house_account,
+            submit=True,
+            contact_name="Futures desk",
+            contact_email=APPLYING.email,
+            underlyings="Si, BR",
+            quoting=Application.Quoting.AUTOMATED,
+            terms_version=LpTerms.current().version,
+        )
