@@ -117,7 +117,7 @@ async def run_script(script):
                 break
         for _, writer in connections.values():
             writer.close()
-    await database.close()
+    await database.aclose()
     return failure
 
 

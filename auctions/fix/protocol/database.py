@@ -37,7 +37,7 @@ class Database(Protocol):
 
     async def unlock(self, name: str) -> None: ...
 
-    async def close(self) -> None: ...
+    async def aclose(self) -> None: ...
 
 
 class Sqlite:
@@ -64,7 +64,7 @@ class Sqlite:
     async def unlock(self, name: str) -> None:
         pass
 
-    async def close(self) -> None:
+    async def aclose(self) -> None:
         self._connection.close()
 
 
@@ -75,9 +75,9 @@ class Postgres:
         self._connection = connection
 
     @classmethod
-    async def connect(cls, conninfo: str = "", **parameters: Any) -> "Postgres":
+    async def connect(cls, url: str) -> "Postgres":
         connection = await psycopg.AsyncConnection.connect(
-            conninfo, autocommit=True, cursor_factory=psycopg.AsyncClientCursor, **parameters
+            url, autocommit=True, cursor_factory=psycopg.AsyncClientCursor, connect_timeout=5
         )
         # The keep-alives free the locks of a process whose machine has vanished.
         await connection.execute(
@@ -102,7 +102,7 @@ class Postgres:
         if not self._connection.closed:
             await self.read("SELECT pg_advisory_unlock(?, ?)", *_lock_key(name))
 
-    async def close(self) -> None:
+    async def aclose(self) -> None:
         await self._connection.close()
 
     async def _execute(self, sql: str, values: Sequence[Any]) -> psycopg.AsyncCursor[tuple[Any, ...]]:

@@ -1,4 +1,4 @@
-"""What a session must remember between connections: its numbers, what it sent, and the application's notes."""
+"""What a session remembers between connections: its numbers, what it sent, and the application's notes."""
 
 import asyncio
 from typing import NamedTuple

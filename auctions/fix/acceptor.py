@@ -1,0 +1,37 @@
+"""The FIX acceptor, as a background service."""
+
+import asyncio
+import logging
+import ssl
+from contextlib import aclosing
+
+from django.conf import settings
+
+from auctions.fix.application import Venue
+from auctions.fix.protocol.database import Database, Postgres, Sqlite
+from auctions.fix.protocol.limits import Limits
+from auctions.fix.protocol.server import Server
+from auctions.fix.protocol.store import Store
+from auctions.sequencer.gateway import Gateway
+
+log = logging.getLogger(__name__)
+
+STORE_FILE = "fix.sqlite3"
+_CHECK_S = 2
+
+
+async def run(gateway: Gateway, host: str, port: int, tls: ssl.SSLContext | None = None) -> None:
+    """Serve until cancelled. It fails if it loses its database, whose locks are its claim to its sessions."""
+    async with aclosing(await _open_database()) as database:
+        server = Server(Venue(gateway), Store(database), Limits())
+        async with server.listening(host, port, tls) as bound:
+            log.info("FIX on %s:%d%s", host, bound, " with TLS" if tls else "")
+            while True:
+                await asyncio.sleep(_CHECK_S)
+                await database.read("SELECT 1")
+
+
+async def _open_database() -> Database:
+    if settings.EMBEDDED:
+        return Sqlite(settings.HOME / STORE_FILE)
+    return await Postgres.connect(settings.DATABASE_URL)

@@ -1,0 +1,124 @@
+"""Every application field. Where the venue has a word for a value, that word is its meaning here."""
+
+from auctions.fix.protocol.dictionary import read_fields
+
+TRADING = "CROSSHALL"
+DROP_COPY = "CROSSHALL-DC"
+
+STANDARD = read_fields("""
+1 Account STRING
+6 AvgPx PRICE
+11 ClOrdID STRING
+14 CumQty QTY
+17 ExecID STRING
+19 ExecRefID STRING
+21 HandlInst CHAR 1=automated 2=automated_with_intervention 3=manual
+31 LastPx PRICE
+32 LastQty QTY
+33 LinesOfText NUMINGROUP
+37 OrderID STRING
+38 OrderQty QTY
+39 OrdStatus CHAR 0=new 1=partially_filled 2=filled 3=done 4=cancelled 8=rejected A=queued
+40 OrdType CHAR 2=limit
+41 OrigClOrdID STRING
+44 Price PRICE
+54 Side CHAR 1=buy 2=sell 8=cross
+55 Symbol STRING
+59 TimeInForce CHAR 0=day 3=fak
+60 TransactTime UTCTIMESTAMP
+62 ValidUntilTime UTCTIMESTAMP
+102 CxlRejReason INT 1=unknown_target 6=duplicate_id 99=other
+103 OrdRejReason INT 1=unknown_symbol 2=market_closed 3=insufficient_collateral 5=unknown_target
+  6=duplicate_id 13=bad_quantity 15=unknown_account 99=other
+117 QuoteID STRING
+126 ExpireTime UTCTIMESTAMP
+131 QuoteReqID STRING
+132 BidPx PRICE
+133 OfferPx PRICE
+146 NoRelatedSym NUMINGROUP
+148 Headline STRING
+150 ExecType CHAR 0=new 3=done 4=cancelled 5=replaced 8=rejected A=queued D=restated F=trade
+  H=trade_cancelled I=status
+151 LeavesQty QTY
+168 EffectiveTime UTCTIMESTAMP
+262 MDReqID STRING
+263 SubscriptionRequestType CHAR 0=snapshot 1=subscribe 2=unsubscribe
+264 MarketDepth INT
+265 MDUpdateType INT 0=full 1=incremental
+267 NoMDEntryTypes NUMINGROUP
+268 NoMDEntries NUMINGROUP
+269 MDEntryType CHAR 0=bid 1=offer 2=trade
+270 MDEntryPx PRICE
+271 MDEntrySize QTY
+278 MDEntryID STRING
+279 MDUpdateAction CHAR 0=new 1=change 2=delete
+281 MDReqRejReason CHAR 0=unknown_symbol 5=unsupported_depth
+297 QuoteStatus INT 0=accepted 1=cancelled 5=rejected 6=removed 7=expired 10=pending 11=no_trade
+298 QuoteCancelType INT 1=for_symbol
+300 QuoteRejectReason INT 1=unknown_symbol 2=market_closed 6=duplicate_id 8=bad_price 9=not_lp 99=other
+326 SecurityTradingStatus INT 17=closed 24=pre_cross 25=cross
+336 TradingSessionID STRING
+340 TradSesStatus INT 1=halted 2=open 3=closed
+434 CxlRejResponseTo CHAR 1=cancel 2=replace
+447 PartyIDSource CHAR B=bic C=market_participant D=proprietary
+448 PartyID STRING
+452 PartyRole INT
+453 NoPartyIDs NUMINGROUP
+530 MassCancelRequestType CHAR 1=symbol 7=all
+531 MassCancelResponse CHAR 0=rejected 1=symbol 7=all
+533 TotalAffectedOrders INT
+537 QuoteType INT 0=indicative 1=tradeable
+548 CrossID STRING
+549 CrossType INT 2=rfc 3=rcross
+550 CrossPrioritization INT 0=none
+552 NoSides NUMINGROUP
+555 NoLegs NUMINGROUP
+566 LegPrice PRICE
+581 AccountType INT 1=client 3=house
+584 MassStatusReqID STRING
+585 MassStatusReqType INT 1=symbol 7=all
+600 LegSymbol STRING
+687 LegQty QTY
+693 QuoteRespID STRING
+911 TotNumReports INT
+912 LastRptRequested BOOLEAN
+""")
+
+# Fields and values of later FIX versions; SideTimeInForce as CME uses it.
+BORROWED = read_fields("""
+694 QuoteRespType INT 1=hit_or_lift 6=decline 7=end 11=confirm
+880 TrdMatchID STRING
+962 SideTimeInForce CHAR 0=day 3=fak
+""")
+
+OURS = read_fields("""
+20001 Facility CHAR B=book C=rfc X=rcross S=rfs
+20002 AuctionNumber INT
+20003 StreamID INT
+20004 Reason STRING
+20005 AllocationStep STRING
+20006 LargeInScale BOOLEAN
+20007 TradingMnemonic STRING
+20008 TestTrade BOOLEAN
+20010 AuctionStatus CHAR Q=queued S=started T=terms R=responses E=completed C=cancelled
+20011 ShortestPeriod INT
+20012 LongestPeriod INT
+20013 Algorithm CHAR C=client_best_execution S=standard
+20020 StreamDuration INT
+20021 SpeedBump INT
+20022 AutoConfirm BOOLEAN
+20023 LastLookPeriod INT
+20024 QuoteLifetime INT
+20025 SpeedBumpEndTime UTCTIMESTAMP
+20026 BidFirm BOOLEAN
+20027 OfferFirm BOOLEAN
+20030 PenaltyPoints INT
+20031 NextDecayTime UTCTIMESTAMP
+20032 NoTimeOuts NUMINGROUP
+20040 MarketScope CHAR V=venue P=product I=instrument
+20050 CancelOnDisconnect BOOLEAN
+20051 GracePeriod INT
+20052 CommandID STRING
+""")
+
+FIELDS = STANDARD | BORROWED | OURS
