@@ -1,5 +1,6 @@
 """Bringing the database up to date, safely beside other processes that do the same."""
 
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,8 +18,12 @@ def migrate_if_needed() -> None:
             if _is_new():
                 _create()
             elif _is_behind():
-                call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+                migrate()
     connection.close()
+
+
+def migrate() -> None:
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def _is_new() -> bool:
@@ -46,14 +51,12 @@ def _alone() -> Iterator[None]:
 
 def _create() -> None:
     """Build a first database in memory and move it into place, so that it is there whole or not at all."""
-    import sqlite3
-
     path = Path(connection.settings_dict["NAME"])
     draft = path.with_suffix(".draft")
     draft.unlink(missing_ok=True)
     connection.settings_dict["NAME"] = ":memory:"
     try:
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        migrate()
         copy = sqlite3.connect(draft)
         connection.connection.backup(copy)
         copy.execute("PRAGMA journal_mode=WAL")

@@ -12,7 +12,6 @@ from venue.cli import home_path
 STATELESS = os.environ.get("CROSSHALL_STATELESS") == "1"
 
 HOME = home_path()
-MEDIA_ROOT = HOME / "attachments"
 DATABASE_URL = "" if STATELESS else os.environ.get("DATABASE_URL", "")
 REDIS_URL = "" if STATELESS else os.environ.get("REDIS_URL", "")
 EMBEDDED = not DATABASE_URL

@@ -2,6 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
@@ -70,12 +71,16 @@ class Journal(ABC):
     def entries(self, after: int = 0, limit: int | None = None) -> Iterator[Entry]:
         return map(unseal, self.records(after, limit))
 
-    def audit(self, after: int = 0, upto: int | None = None) -> None:
-        """Check the hash chain, and name the first entry that breaks it."""
-        sequence, digest = after, self.page(after - 1, 1)[0].digest if after else GENESIS
-        for record in self.records(after, None if upto is None else upto - after):
+    def checked_records(self, upto: int | None = None) -> Iterator[Record]:
+        """From the first entry on; `JournalDamaged` names the first that breaks the hash chain."""
+        sequence, digest = 0, GENESIS
+        for record in self.records(limit=upto):
             check_link(record, sequence, digest)
             sequence, _, digest = record
+            yield record
+
+    def audit(self, upto: int | None = None) -> None:
+        deque(self.checked_records(upto), maxlen=0)
 
     def checkpoints(self) -> Iterator[Checkpoint]:
         """The usable snapshots, latest first. Each also vouches for the entry that it was taken after."""
