@@ -152,13 +152,11 @@ def _list(
     listed_today = Instrument.objects.filter(requested_by=member, listed_on=timezone.localdate())
     if member and listed_today.count() >= DAILY_LIMIT:
         raise ValidationError(f"A member may list {DAILY_LIMIT} new strategies a day. Try again tomorrow.")
-    expiries = [instrument.expiry for _, instrument in resolved if instrument.expiry]
     strategy = Instrument.objects.create(
         symbol=_free_symbol(shape, product, resolved),
         product=product,
         kind=Instrument.Kind.STRATEGY,
         shape=shape.code,
-        expiry=min(expiries, default=None),
         members=_open_to(resolved),
         signature=signature_of([leg for leg, _ in resolved]),
         requested_by=member or "",

@@ -15,6 +15,10 @@ from participants.models import Account
 from participants.outbox import Published
 
 
+# The engine keeps money to fewer decimal places than an account's column would hold.
+COLLATERAL_LIMITS = fields.PriceField(max_digits=18 + fields.DECIMAL_PLACES, validators=[MinValueValidator(0)])
+
+
 class Singleton(Published):
     id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
 

@@ -1,0 +1,120 @@
+"""What a file would change, worked out in the same way for every kind of file."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from auctions.rulebook.imports.base import ImportRefused, Progress, watched
+from auctions.rulebook.imports.bulk import Writer
+from auctions.rulebook.imports.columns import Column
+from auctions.rulebook.imports.sheets import Sheet, Values
+
+Key = tuple[Any, ...]
+
+
+@dataclass
+class Plan:
+    """Rows are whole: what the file leaves empty is filled in from the stored record, or by default."""
+
+    added: list[Values] = field(default_factory=list)
+    changed: list[Values] = field(default_factory=list)
+    unchanged: int = 0
+    # Each value of a stored record that changes, as (record, column, before, after).
+    edits: list[tuple[str, str, Any, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # For members' notices, as (label, before, after).
+    rule_changes: list[tuple[str, str, str]] = field(default_factory=list)
+
+
+class Kind(ABC):
+    """One kind of file. An instance serves one import or export, and reads the database once."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    permission: ClassVar[str]
+    # Whether members get a notice of an import.
+    public: ClassVar[bool] = False
+    columns: ClassVar[tuple[Column, ...]]
+    key: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def stored(self) -> Iterable[Values]:
+        """Every record, with its `id` and a value for each column."""
+
+    @abstractmethod
+    def write(self, plan: Plan, writer: Writer, reason: str) -> None: ...
+
+    def complete(self, given: Values) -> Values:
+        """A row with whatever is implied by leaving it out, for new and stored records alike."""
+        return given
+
+    def defaults(self, given: Values) -> Values:
+        """What a new record has where the file says nothing."""
+        return {}
+
+    def problems(self, number: int, row: Values, given: Values, old: Values | None) -> Iterator[tuple[str, str]]:
+        """What is wrong with a row, as (column, sentence)."""
+        yield from ()
+
+    def finish(self, plan: Plan) -> None:  # noqa: B027
+        """Add whatever follows from the rows taken together."""
+
+    def exported(self) -> Iterable[Values]:
+        return self.stored()
+
+    @classmethod
+    def header(cls) -> list[str]:
+        return [column.name for column in cls.columns if not column.extra]
+
+    def key_of(self, row: Values) -> Key:
+        return tuple(row[name] for name in self.key)
+
+    def plan(self, sheet: Sheet, progress: Progress) -> Plan:
+        """Raises ImportRefused, with every problem in the file."""
+        plan, problems = Plan(), list(sheet.problems)
+        stored = {self.key_of(record): record for record in self.stored()}
+        names = self.header()
+        empty = dict.fromkeys(names)
+        seen: dict[Key, tuple[int, Values]] = {}
+        for number, values in watched(sheet.rows, "Comparing", progress):
+            given = self.complete(values)
+            key = self.key_of(given)
+            first, first_given = seen.setdefault(key, (number, given))
+            if first != number:
+                if given != first_given:
+                    message = f"{_label(key)} is also in row {first}, with other values. Keep one of them."
+                    problems.append(sheet.problem(number, self.key[0], message))
+                continue
+            old = stored.get(key)
+            row = (old or empty | self.defaults(given)) | given
+            problems += [sheet.problem(number, *each) for each in self.problems(number, row, given, old)]
+            if old is None:
+                plan.added.append(row)
+            elif edits := [(_label(key), name, old[name], row[name]) for name in names if old[name] != row[name]]:
+                plan.changed.append(row)
+                plan.edits += edits
+            else:
+                plan.unchanged += 1
+        if problems:
+            raise ImportRefused(problems)
+        self.finish(plan)
+        if sheet.ignored:
+            plan.notes.append(f"Columns that are not used: {', '.join(sheet.ignored)}.")
+        if absent := [name for name in names if name not in sheet.positions]:
+            plan.notes.append(f"Columns that the file does not have: {', '.join(absent)}.")
+        return plan
+
+
+def field_of(model: Any, name: str) -> Any:
+    return model._meta.get_field(name)
+
+
+def only(rows: Iterable[Values], *names: str, **renamed: str) -> list[Values]:
+    """Rows cut down to some columns; `renamed` gives a field's name, and the column that it comes from."""
+    sources = {name: name for name in names} | renamed
+    return [{name: row[source] for name, source in sources.items()} for row in rows]
+
+
+def _label(key: Key) -> str:
+    return " on ".join(map(str, key))

@@ -1,0 +1,127 @@
+"""From a table of cells to rows of checked values."""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+from auctions.rulebook.imports import dates, numbers
+from auctions.rulebook.imports.base import Hints, Problem, Progress, quoted, watched
+from auctions.rulebook.imports.columns import Column
+from auctions.rulebook.imports.tables import Table, Uncalculated, read_table
+
+# What people and databases put where a number or a date does not apply.
+_NOTHING = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan", "\\n"})
+_SPREADSHEET_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"})
+
+Values = dict[str, Any]
+
+
+class Sheet(NamedTuple):
+    """`rows` are those without a problem, by row number. They leave out empty cells."""
+
+    rows: list[tuple[int, Values]]
+    problems: list[Problem]
+    positions: dict[str, int]
+    ignored: list[str]
+    read_as: str
+
+    def problem(self, row: int, column: str, message: str) -> Problem:
+        return Problem(message, row, column, self.positions.get(column))
+
+
+def read_sheet(content: bytes, columns: tuple[Column, ...], hints: Hints, progress: Progress) -> Sheet:
+    table = read_table(content, columns, hints, progress)
+    present = [column for column in columns if column.name in table.positions]
+    meanings = _meanings(table, present, hints, progress)
+    sheet = Sheet([], [], table.positions, table.ignored, table.read_as)
+    for number, cells in watched(table.rows, "Checking rows", progress):
+        values, problems_before = {}, len(sheet.problems)
+        for column in present:
+            value = meanings[column.name][_cell(cells, table.positions[column.name])]
+            if isinstance(value, ValueError):
+                sheet.problems.append(sheet.problem(number, column.name, str(value)))
+            elif value is not None:
+                values[column.name] = value
+            elif column.required:
+                sheet.problems.append(sheet.problem(number, column.name, "This is empty. Fill it in."))
+        if len(sheet.problems) == problems_before:
+            sheet.rows.append((number, values))
+    return sheet
+
+
+def _cell(cells: Any, position: int) -> Any:
+    cell = cells[position] if position < len(cells) else None
+    # As a key, True would be the same as 1.
+    return str(cell).upper() if isinstance(cell, bool) else cell
+
+
+def _meanings(table: Table, columns: list[Column], hints: Hints, progress: Progress) -> dict[str, dict[Any, Any]]:
+    """For each column, what each distinct cell means: a value, None, or the ValueError that it causes.
+
+    All are read before any is settled, since one cell may say how another is meant.
+    """
+    written: dict[str, dict[Any, Any]] = {}
+    for done, column in enumerate(columns):
+        progress("Reading values", done, 2 * len(columns))
+        distinct = {_cell(cells, table.positions[column.name]) for _, cells in table.rows}
+        written[column.name] = {cell: _attempt(_read, column, cell) for cell in distinct}
+
+    def of_type(name: str, kind: type) -> list[Any]:
+        return [each for each in written[name].values() if isinstance(each, kind)]
+
+    number_style = numbers.NumberStyle(
+        {name: of_type(name, numbers.Written) for name in written}, hints.decimal, table.delimiter
+    )
+    date_style = dates.DateStyle((each for name in written for each in of_type(name, dates.Written)), hints.dates)
+
+    def settle(column: Column, cell: Any, value: Any) -> Any:
+        if isinstance(value, numbers.Written):
+            value = number_style.settle(value, column.name, cell, whole=column.type == "whole")
+            if column.type == "whole":
+                if value != int(value):
+                    raise ValueError(f"{quoted(cell)} is not a whole number.")
+                value = int(value)
+        elif isinstance(value, dates.Written):
+            value = date_style.settle(value, cell)
+        if value is not None and not isinstance(value, ValueError):
+            column.check(value)
+        return value
+
+    for done, column in enumerate(columns, len(columns)):
+        progress("Reading values", done, 2 * len(columns))
+        cells = written[column.name]
+        written[column.name] = {cell: _attempt(settle, column, cell, value) for cell, value in cells.items()}
+    return written
+
+
+def _attempt(work: Any, *arguments: Any) -> Any:
+    try:
+        return work(*arguments)
+    except ValueError as error:
+        return error.with_traceback(None)
+
+
+def _read(column: Column, cell: Any) -> Any:
+    if isinstance(cell, Uncalculated):
+        raise ValueError("This formula has no result yet. Open the workbook in a spreadsheet and save it.")
+    if cell in _SPREADSHEET_ERRORS:
+        raise ValueError(f"The spreadsheet has an error here, {cell}.")
+    if cell is None or (column.type != "text" and str(cell).lower() in _NOTHING):
+        return None
+    if column.type == "text":
+        return _text(column, cell)
+    return dates.read(cell) if column.type == "date" else numbers.read(cell)
+
+
+def _text(column: Column, cell: Any) -> str:
+    if isinstance(cell, date):
+        raise ValueError("The spreadsheet has made this a date. Format the column as text, and type it again.")
+    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    if "\ufffd" in text:
+        raise ValueError(f"{quoted(text)} lost a character when it was saved. Type it again.")
+    if not text.isprintable():
+        raise ValueError(f"{quoted(text)} holds a line break or a control character. Remove it.")
+    if column.choices is None:
+        return text
+    if text.lower() not in column.choices:
+        raise ValueError(f"{quoted(text)} is not one of: {', '.join(dict.fromkeys(column.choices.values()))}.")
+    return column.choices[text.lower()]
