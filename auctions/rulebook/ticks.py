@@ -18,8 +18,10 @@ def resting_orders(proposed: reference.Product) -> str:
 
     def count(engine: Engine) -> tuple[int, int]:
         market = engine.market
-        books = [book for symbol, book in market.books.items() if market.product_of(symbol).code == proposed.code]
-        prices = [order.price for book in books for side in ("buy", "sell") for order in book.side(side).orders()]
+        books = [
+            book for symbol, book in market.books.items() if market.product_of(symbol).code == proposed.code
+        ]
+        prices = [order.price for book in books for order in book.orders()]
         return len(prices), sum(bool(price % tick_at(proposed, price)) for price in prices)
 
     try:

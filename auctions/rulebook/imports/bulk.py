@@ -29,7 +29,9 @@ class Writer:
         meta = template._meta
         given = [self._field(meta, name) for name in rows[0]]
         fixed = [field for field in meta.concrete_fields if field not in given and not field.primary_key]
-        constants = [field.get_db_prep_save(field.pre_save(template, True), self._connection) for field in fixed]
+        constants = [
+            field.get_db_prep_save(field.pre_save(template, True), self._connection) for field in fixed
+        ]
         columns = [self._quote(field.column) for field in (*given, *fixed)]
         marks = ", ".join(["%s"] * len(columns))
         sql = f"INSERT INTO {self._quote(meta.db_table)} ({', '.join(columns)}) VALUES ({marks})"

@@ -64,7 +64,9 @@ def _without_time(text: str, cell: object) -> str:
     plain = _WEEKDAY.sub("", plain.removeprefix("'").replace("–", "-"))
     time = _TIME.search(plain)
     if time and time[2] and time[1].strip("0:."):
-        raise ValueError(f"{quoted(cell)} is a moment, whose date depends on the place. Write the date alone.")
+        raise ValueError(
+            f"{quoted(cell)} is a moment, whose date depends on the place. Write the date alone."
+        )
     return plain[: time.start()] if time else plain
 
 
@@ -74,7 +76,9 @@ def _from_text(text: str, cell: object) -> Written:
     if found := _YEAR_LAST.fullmatch(text):
         first, separator, second, year = int(found[1]), found[2], int(found[3]), _year(found[4], cell)
         if separator == "-" and len(found[4]) == 2:
-            raise ValueError(f"{quoted(cell)} is ambiguous: the year could be first or last. Write all 4 digits.")
+            raise ValueError(
+                f"{quoted(cell)} is ambiguous: the year could be first or last. Write all 4 digits."
+            )
         return Written(_valid("dmy", year, second, first) | _valid("mdy", year, first, second), separator)
     if (found := re.fullmatch(r"(\d{5,6})(?:\.0+)?", text, re.ASCII)) and int(found[1]) in _SPREADSHEET_DAYS:
         return Written({"": _SPREADSHEET_EPOCH + timedelta(days=int(found[1]))})
@@ -97,7 +101,9 @@ def _year(text: str, cell: object) -> int:
         return int(text)
     year = 2000 + int(text)
     if year < localdate().year - _TWO_DIGIT_YEARS_BACK:
-        raise ValueError(f"{quoted(cell)} is ambiguous: the year is {year} or {year + 100}. Write all 4 digits.")
+        raise ValueError(
+            f"{quoted(cell)} is ambiguous: the year is {year} or {year + 100}. Write all 4 digits."
+        )
     return year
 
 

@@ -26,7 +26,9 @@ _UNSHARED = re.compile(rb"[^\x00-\x7f" + _SHARED + rb"]")
 _WORD = re.compile(rb"[^\x00-\x40\x5b-\x60\x7b-\x7f" + _SHARED + rb"]+")
 # A Russian word is all high bytes; a Western one has an accent or two among plain letters.
 _CYRILLIC = re.compile(rb"[A-Za-z]*[\xa8\xb8\xc0-\xff]{3,}[A-Za-z]*|[\xa8\xb8\xc0-\xff]{2}|\xb9")
-_WESTERN = re.compile(rb"(?=.*[A-Za-z])(?!.*[\x80-\xff]{3})[A-Za-z\x8a\x8c\x8e\x9a\x9c\x9e\xc0-\xff]+|[\x80\xa3]")
+_WESTERN = re.compile(
+    rb"(?=.*[A-Za-z])(?!.*[\x80-\xff]{3})[A-Za-z\x8a\x8c\x8e\x9a\x9c\x9e\xc0-\xff]+|[\x80\xa3]"
+)
 _CAPITAL_INSIDE = re.compile(rb"[a-z][\x8a\x8c\x8e\xc0-\xde]")
 _UTF8_LETTERS = re.compile(rb"\xc3[\x80-\xbf]|(?:[\xd0\xd1][\x80-\xbf]){2}")
 

@@ -19,7 +19,10 @@ SPREADSHEET_DIGITS = 15
 def _rows(kind: type[Kind]) -> Iterator[list[Any]]:
     source, header = kind(), kind.header()
     for record in sorted(source.exported(), key=source.key_of):
-        yield [units.plain(record[name]) if isinstance(record[name], Decimal) else record[name] for name in header]
+        yield [
+            units.plain(record[name]) if isinstance(record[name], Decimal) else record[name]
+            for name in header
+        ]
 
 
 def as_csv(kind: type[Kind], *, bom: bool) -> str:

@@ -44,7 +44,9 @@ class MinimumVolumeTable(Kind):
         return map(dict, MinimumVolume.objects.values("id", "underlying", min_volume=F("volume")))
 
     def complete(self, given: Values) -> Values:
-        return given | {"underlying": ANY_UNDERLYING} if given["underlying"].lower() in _DEFAULT_NAMES else given
+        return (
+            given | {"underlying": ANY_UNDERLYING} if given["underlying"].lower() in _DEFAULT_NAMES else given
+        )
 
     def finish(self, plan: Plan) -> None:
         before = MinimumVolumes()
@@ -83,7 +85,9 @@ class SettlementPrices(Kind):
 
     @cached_property
     def _outrights(self) -> dict[str, tuple[int, bool]]:
-        found = Instrument.objects.outrights().values_list("symbol", "id", "product__allow_negative").order_by()
+        found = (
+            Instrument.objects.outrights().values_list("symbol", "id", "product__allow_negative").order_by()
+        )
         return {symbol: (pk, allow_negative) for symbol, pk, allow_negative in found}
 
     def stored(self) -> Iterable[Values]:
@@ -93,7 +97,9 @@ class SettlementPrices(Kind):
     def complete(self, given: Values) -> Values:
         return {"day": self._today} | given
 
-    def problems(self, number: int, row: Values, given: Values, old: Values | None) -> Iterator[tuple[str, str]]:
+    def problems(
+        self, number: int, row: Values, given: Values, old: Values | None
+    ) -> Iterator[tuple[str, str]]:
         if row["symbol"] not in self._outrights:
             yield "symbol", f"No future or option is listed as {row['symbol'][:64]}. Import it first."
         elif row["price"] < 0 and not self._outrights[row["symbol"]][1]:

@@ -81,7 +81,9 @@ class Instruments(Kind):
     def defaults(self, given: Values) -> Values:
         return {"initial_margin": Decimal(0)}
 
-    def problems(self, number: int, row: Values, given: Values, old: Values | None) -> Iterator[tuple[str, str]]:
+    def problems(
+        self, number: int, row: Values, given: Values, old: Values | None
+    ) -> Iterator[tuple[str, str]]:
         if old is None:
             if missing := [name for name in ("product", "kind", "expiry") if row[name] is None]:
                 yield from ((name, f"A new instrument needs its {name}.") for name in missing)
@@ -158,7 +160,9 @@ class Instruments(Kind):
         writer.publish("product", [*self._new_products, *(row["code"] for row in self._changed_products)])
 
     def _new_product(self, code: str, template: Product) -> Values:
-        row = {"code": code, "underlying": code} | {name: getattr(template, name) for name in PRODUCT_COLUMNS[1:]}
+        row = {"code": code, "underlying": code} | {
+            name: getattr(template, name) for name in PRODUCT_COLUMNS[1:]
+        }
         return row | {name: value for name, (value, _) in self._said[code].items()}
 
     def _status(self, row: Values) -> str:
@@ -166,7 +170,9 @@ class Instruments(Kind):
         past = row["expiry"] is not None and row["expiry"] < self._today
         if "status" not in row:
             return Status.EXPIRED if past else Status.ACTIVE
-        put_off = row["status"] == Status.EXPIRED and row["expiry"] is not None and row["expiry"] > self._today
+        put_off = (
+            row["status"] == Status.EXPIRED and row["expiry"] is not None and row["expiry"] > self._today
+        )
         return Status.ACTIVE if put_off else row["status"]
 
 

@@ -92,7 +92,9 @@ def problems_of(job: ImportJob) -> list[Problem]:
 def differences(job: ImportJob) -> list[tuple[str, str, str]]:
     """The before and after in brief. It names no instrument or party, so members may be shown it."""
     title, preview = KINDS[job.kind].title, job.preview
-    counts = [(f"{title} {what}", "—", f"{preview[what]:,}") for what in ("added", "changed") if preview[what]]
+    counts = [
+        (f"{title} {what}", "—", f"{preview[what]:,}") for what in ("added", "changed") if preview[what]
+    ]
     return [*counts, *map(tuple, preview["rule_changes"])]
 
 

@@ -13,7 +13,9 @@ from auctions.rulebook.imports.plans import Kind, Plan, field_of, only
 from auctions.rulebook.imports.sheets import Values
 from auctions.rulebook.models.venue import COLLATERAL_LIMITS
 from participants.models import Account, Firm, Member
-from participants.models.membership import FIRM_CODE_LENGTH, MEMBER_CODE_LENGTH
+from participants.models.membership import FIRM_CODE_LENGTH
+
+MEMBER_CODE_LENGTH = 2
 
 
 class Parties(Kind):
@@ -35,7 +37,9 @@ class Parties(Kind):
             for record in self.model.objects.values().order_by()
             if record["code"] in actions
         ]
-        writer.insert(self.model.history.model(history_date=timezone.now(), history_change_reason=reason), history)
+        writer.insert(
+            self.model.history.model(history_date=timezone.now(), history_change_reason=reason), history
+        )
         writer.publish(self.model.outbox_kind, list(actions))
 
 
@@ -64,7 +68,9 @@ class Members(Parties):
     def defaults(self, given: Values) -> Values:
         return {"lei": ""}
 
-    def problems(self, number: int, row: Values, given: Values, old: Values | None) -> Iterator[tuple[str, str]]:
+    def problems(
+        self, number: int, row: Values, given: Values, old: Values | None
+    ) -> Iterator[tuple[str, str]]:
         if old is None:
             yield from self.code_problems(row["code"])
             if row["name"] is None:
@@ -87,7 +93,12 @@ class Accounts(Parties):
     columns = (
         Column("code", "text", aliases=("account", "account code"), required=True),
         Column("member", "text", aliases=("member code",)),
-        Column("type", "text", aliases=("kind", "account type"), choices={kind: kind for kind in Account.Kind.values}),
+        Column(
+            "type",
+            "text",
+            aliases=("kind", "account type"),
+            choices={kind: kind for kind in Account.Kind.values},
+        ),
         Column("name", "text", field_of(Account, "name"), ("account name",)),
     )
 
@@ -96,13 +107,17 @@ class Accounts(Parties):
         return dict(Member.objects.filter(retired=False).values_list("code", "id"))
 
     def stored(self) -> Iterator[Values]:
-        for pk, code, member, kind, name in Account.objects.values_list("id", "code", "member__code", "kind", "name"):
+        for pk, code, member, kind, name in Account.objects.values_list(
+            "id", "code", "member__code", "kind", "name"
+        ):
             yield {"id": pk, "code": code, "member": member, "type": kind, "name": name}
 
     def defaults(self, given: Values) -> Values:
         return {"member": given["code"][:MEMBER_CODE_LENGTH], "name": ""}
 
-    def problems(self, number: int, row: Values, given: Values, old: Values | None) -> Iterator[tuple[str, str]]:
+    def problems(
+        self, number: int, row: Values, given: Values, old: Values | None
+    ) -> Iterator[tuple[str, str]]:
         if old is not None:
             for name in ("member", "type"):
                 if row[name] != old[name]:
@@ -129,7 +144,9 @@ class Accounts(Parties):
         self.record(plan, writer, reason)
 
     def _firms(self) -> dict[tuple[int, str], int]:
-        return {(member, code): pk for pk, member, code in Firm.objects.values_list("id", "member_id", "code")}
+        return {
+            (member, code): pk for pk, member, code in Firm.objects.values_list("id", "member_id", "code")
+        }
 
 
 class CollateralFile(Parties):
@@ -146,7 +163,9 @@ class CollateralFile(Parties):
     def stored(self) -> Iterable[Values]:
         return map(dict, Account.objects.values("id", "collateral", account=F("code")))
 
-    def problems(self, number: int, row: Values, given: Values, old: Values | None) -> Iterator[tuple[str, str]]:
+    def problems(
+        self, number: int, row: Values, given: Values, old: Values | None
+    ) -> Iterator[tuple[str, str]]:
         if old is None:
             yield "account", f"There is no account {row['account'][:64]}. Import accounts first."
 

@@ -53,7 +53,9 @@ class Kind(ABC):
         """What a new record has where the file says nothing."""
         return {}
 
-    def problems(self, number: int, row: Values, given: Values, old: Values | None) -> Iterator[tuple[str, str]]:
+    def problems(
+        self, number: int, row: Values, given: Values, old: Values | None
+    ) -> Iterator[tuple[str, str]]:
         """What is wrong with a row, as (column, sentence)."""
         yield from ()
 
@@ -91,7 +93,9 @@ class Kind(ABC):
             problems += [sheet.problem(number, *each) for each in self.problems(number, row, given, old)]
             if old is None:
                 plan.added.append(row)
-            elif edits := [(_label(key), name, old[name], row[name]) for name in names if old[name] != row[name]]:
+            elif edits := [
+                (_label(key), name, old[name], row[name]) for name in names if old[name] != row[name]
+            ]:
                 plan.changed.append(row)
                 plan.edits += edits
             else:

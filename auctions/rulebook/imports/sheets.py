@@ -54,7 +54,9 @@ def _cell(cells: Any, position: int) -> Any:
     return str(cell).upper() if isinstance(cell, bool) else cell
 
 
-def _meanings(table: Table, columns: list[Column], hints: Hints, progress: Progress) -> dict[str, dict[Any, Any]]:
+def _meanings(
+    table: Table, columns: list[Column], hints: Hints, progress: Progress
+) -> dict[str, dict[Any, Any]]:
     """For each column, what each distinct cell means: a value, None, or the ValueError that it causes.
 
     All are read before any is settled, since one cell may say how another is meant.
@@ -71,7 +73,9 @@ def _meanings(table: Table, columns: list[Column], hints: Hints, progress: Progr
     number_style = numbers.NumberStyle(
         {name: of_type(name, numbers.Written) for name in written}, hints.decimal, table.delimiter
     )
-    date_style = dates.DateStyle((each for name in written for each in of_type(name, dates.Written)), hints.dates)
+    date_style = dates.DateStyle(
+        (each for name in written for each in of_type(name, dates.Written)), hints.dates
+    )
 
     def settle(column: Column, cell: Any, value: Any) -> Any:
         if isinstance(value, numbers.Written):
@@ -114,7 +118,9 @@ def _read(column: Column, cell: Any) -> Any:
 
 def _text(column: Column, cell: Any) -> str:
     if isinstance(cell, date):
-        raise ValueError("The spreadsheet has made this a date. Format the column as text, and type it again.")
+        raise ValueError(
+            "The spreadsheet has made this a date. Format the column as text, and type it again."
+        )
     text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
     if "\ufffd" in text:
         raise ValueError(f"{quoted(text)} lost a character when it was saved. Type it again.")
@@ -123,5 +129,7 @@ def _text(column: Column, cell: Any) -> str:
     if column.choices is None:
         return text
     if text.lower() not in column.choices:
-        raise ValueError(f"{quoted(text)} is not one of: {', '.join(dict.fromkeys(column.choices.values()))}.")
+        raise ValueError(
+            f"{quoted(text)} is not one of: {', '.join(dict.fromkeys(column.choices.values()))}."
+        )
     return column.choices[text.lower()]

@@ -64,7 +64,9 @@ def read_table(content: bytes, columns: Sequence[Column], hints: Hints, progress
     text, encoding = decode(content, hints.encoding)
     if not text.strip():
         raise refusal(f"The file is empty. {header.wanted}")
-    delimiter = max(DELIMITERS, key=lambda each: header.best_match(_csv_rows(text[:2**16], each, whole=False)))
+    delimiter = max(
+        DELIMITERS, key=lambda each: header.best_match(_csv_rows(text[: 2**16], each, whole=False))
+    )
     read_as = f"{encoding.upper().replace('WINDOWS', 'Windows')} text, with {DELIMITERS[delimiter]}"
     table = header.table(_csv_rows(text, delimiter), delimiter, read_as, progress)
     _check_not_cut_off(table, text)
@@ -143,7 +145,9 @@ class Header:
         absent = {_key(column.name): column for column in self._columns if column.name not in positions}
         for heading in ignored:
             for close in difflib.get_close_matches(_key(heading), absent, 1, 0.8):
-                message = f"{quoted(heading)} is not a column. If it means {absent.pop(close).name}, rename it."
+                message = (
+                    f"{quoted(heading)} is not a column. If it means {absent.pop(close).name}, rename it."
+                )
                 problems.append(Problem(message, row))
         problems += [
             Problem(f"The header has no {column.name} column. {self.wanted}", row)
@@ -168,7 +172,9 @@ def _csv_rows(text: str, delimiter: str, *, whole: bool = True) -> Iterator[Cell
             yield cells
     except csv.Error:
         if whole:
-            raise refusal("A cell here is far too long. Look for an unclosed quotation mark.", number + 1) from None
+            raise refusal(
+                "A cell here is far too long. Look for an unclosed quotation mark.", number + 1
+            ) from None
 
 
 def _check_not_cut_off(table: Table, text: str) -> None:
@@ -182,7 +188,9 @@ def _from_workbook(content: bytes, header: Header, sheet_name: str, progress: Pr
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(part.file_size for part in archive.infolist()) > MOST_UNZIPPED_BYTES:
-                raise refusal(f"The workbook unpacks to more than {MOST_UNZIPPED_BYTES // 2**20} MiB. Split it.")
+                raise refusal(
+                    f"The workbook unpacks to more than {MOST_UNZIPPED_BYTES // 2**20} MiB. Split it."
+                )
         with warnings.catch_warnings(action="ignore"):
             sheet = _choose_sheet(_open(content, data_only=False), header, sheet_name)
             return header.table(_sheet_rows(sheet, content), "", f"sheet {quoted(sheet.title)}", progress)
@@ -194,7 +202,9 @@ def _from_workbook(content: bytes, header: Header, sheet_name: str, progress: Pr
 
 
 def _open(content: bytes, *, data_only: bool) -> Any:
-    workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False)
+    workbook = openpyxl.load_workbook(
+        io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False
+    )
     for sheet in workbook.worksheets:
         # Some programs record the size of a sheet wrongly.
         sheet.reset_dimensions()

@@ -14,9 +14,10 @@ from auctions.rulebook import fields, validators
 from participants.models import Account
 from participants.outbox import Published
 
-
 # The engine keeps money to fewer decimal places than an account's column would hold.
-COLLATERAL_LIMITS = fields.PriceField(max_digits=18 + fields.DECIMAL_PLACES, validators=[MinValueValidator(0)])
+COLLATERAL_LIMITS = fields.PriceField(
+    max_digits=18 + fields.DECIMAL_PLACES, validators=[MinValueValidator(0)]
+)
 
 
 class Singleton(Published):

@@ -24,7 +24,9 @@ class Command(BaseCommand):
             self.stdout.write(exports.as_csv(KINDS[kind], bom=False), ending="")
             return
         as_workbook = out.suffix.lower() == ".xlsx"
-        content = exports.as_xlsx(KINDS[kind]) if as_workbook else exports.as_csv(KINDS[kind], bom=True).encode()
+        content = (
+            exports.as_xlsx(KINDS[kind]) if as_workbook else exports.as_csv(KINDS[kind], bom=True).encode()
+        )
         try:
             out.write_bytes(content)
         except OSError as error:

@@ -22,8 +22,12 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         add_kind(parser)
         parser.add_argument("file", type=Path, metavar="FILE")
-        parser.add_argument("--dry-run", action="store_true", help="show what would change, and change nothing")
-        parser.add_argument("--reason", default="Imported from the command line.", help="kept with the change")
+        parser.add_argument(
+            "--dry-run", action="store_true", help="show what would change, and change nothing"
+        )
+        parser.add_argument(
+            "--reason", default="Imported from the command line.", help="kept with the change"
+        )
         parser.add_argument("--decimal", choices=numbers.MARKS, default="", help="the file's decimal mark")
         parser.add_argument("--dates", choices=dates.ORDERS, default="", help="the order in 03/04/2027")
         parser.add_argument("--encoding", default="", help="such as windows-1251")
