@@ -20,6 +20,7 @@ from participants.errors import Refusal
 # Any other reason is the market's or a workflow's answer to a well-formed request: 409.
 STATUS_OF_REASON = {
     "malformed": 400,
+    "invalid": 400,
     "bad_attachment": 400,
     "not_authenticated": 401,
     "not_permitted": 403,
@@ -51,10 +52,14 @@ def refused(problem: Problem | Reject, status: int | None = None) -> Response:
 
 def handle(error: Exception, context: dict[str, Any]) -> Response:
     match error:
+        case Refusal(reason="unknown_account"):
+            return refused(Problem(None, error.reason, error.message, "account"), 400)
         case Refusal():
             return refused(Problem(None, error.reason, error.message))
         case exceptions.ValidationError() | django.ValidationError():
-            return refused(_invalid(dict(_by_field(as_serializer_error(error)))))
+            # DRF's are about the form of a request; Django's come from the rules of what it asks for.
+            reason = "invalid" if isinstance(error, django.ValidationError) else "malformed"
+            return refused(_faults(reason, dict(_by_field(as_serializer_error(error)))))
         case exceptions.ParseError():
             return refused(Problem(None, "malformed", str(error)))
         case django.RequestDataTooBig():
@@ -87,7 +92,7 @@ def _by_field(detail: Any, path: str = "") -> Iterator[tuple[str, list[str]]]:
         yield from _by_field(inner, path if whole else f"{path}.{key}".lstrip("."))
 
 
-def _invalid(sentences: dict[str, list[str]]) -> Problem:
+def _faults(reason: str, sentences: dict[str, list[str]]) -> Problem:
     message = " ".join(f"{path}: {each}" if path else each for path, own in sentences.items() for each in own)
     errors = {path: own for path, own in sentences.items() if path}
-    return Problem(None, "malformed", message, next(iter(errors), None), errors)
+    return Problem(None, reason, message, next(iter(errors), None), errors)

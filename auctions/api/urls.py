@@ -4,6 +4,7 @@ from auctions.api import documentation
 from auctions.api.rest import (
     applications,
     blotters,
+    certification,
     market,
     membership,
     reference_bbo,
@@ -14,6 +15,7 @@ from auctions.api.rest import (
 app_name = "api"
 
 APPLICATION = "lp-applications/<int:pk>/"
+RUN = "certification-runs/<int:pk>/"
 
 # In the order of the browsable page.
 ROUTES = [
@@ -44,6 +46,12 @@ ROUTES = [
     ("me/", membership.Me, "me"),
     ("membership/", membership.Membership, "membership"),
     ("notifications/", membership.Notifications, "notifications"),
+    ("certifications/", certification.Certifications, "certifications"),
+    ("certification-runs/", certification.Runs, "certification-runs"),
+    (RUN, certification.Run, "certification-run"),
+    (RUN + "evidence/<str:step>/", certification.StepEvidence, "certification-evidence"),
+    (RUN + "retry/", certification.RunRetry, "certification-run-retry"),
+    (RUN + "abandon/", certification.RunAbandonment, "certification-run-abandon"),
     ("lp-terms/", applications.LpTerms, "lp-terms"),
     ("lp-applications/", applications.Applications, "applications"),
     (APPLICATION, applications.Application, "application"),
@@ -60,5 +68,5 @@ urlpatterns = [
     path("docs/", documentation.page, name="docs"),
     path("schema/", documentation.openapi, name="schema"),
     path("schema/ws/", documentation.socket, name="ws-schema"),
-    re_path(r"^(?s:.*/)?\Z", documentation.no_such_route, name="no-such-route"),
+    re_path(r"^(?:[\s\S]*/)?\Z", documentation.no_such_route, name="no-such-route"),
 ]

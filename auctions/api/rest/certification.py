@@ -15,7 +15,7 @@ from rest_framework.response import Response
 from auctions.api.openapi import many, one
 from auctions.api.paging import listing
 from auctions.api.rest.base import Form, KeyView, PagedView, found
-from auctions.certification import models, runs
+from auctions.certification import evidence, models, runs
 from auctions.certification.runs import RunReport
 from auctions.engine.reference import ROLES
 from participants import certifications
@@ -110,6 +110,18 @@ class Run(RunView):
     def get(self, request: Request, pk: int) -> Response:
         """A run's checklist. Do the first step that has not passed."""
         return Response(runs.describe(self.run(pk)))
+
+
+class StepEvidence(RunView):
+    @extend_schema(responses={200: many(evidence.Exhibit)})
+    def get(self, request: Request, pk: int, step: str) -> Response:
+        """The commands, answers and events from which a step was graded."""
+        graded = found(next((each for each in self.run(pk).steps.all() if each.key == step), None))
+        if self.access.confined:
+            raise Refusal(
+                "not_permitted", "Evidence shows the whole member's feed, and this key is confined."
+            )
+        return listing(evidence.exhibits(graded))
 
 
 class RunAbandonment(RunView):

@@ -1,6 +1,7 @@
 """`/ws/v1/`. After the handshake nothing here touches the database, another thread or a new task."""
 
 import asyncio
+import secrets
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -13,7 +14,6 @@ from auctions.api.submissions import input_for, viewer_of
 from auctions.api.ws import limits
 from auctions.api.ws.feed import Feed, TooMany, feed_for
 from auctions.api.ws.frames import REVOKED, SILENT, ClientHeartbeat, Heartbeat, Welcome
-from auctions.api.ws.lease import Lease
 from auctions.api.ws.options import BadOptions, Options, read_options
 from auctions.api.ws.outbox import Outbox
 from auctions.api.ws.pipeline import Pipeline
@@ -21,6 +21,7 @@ from auctions.engine.answers import Reject
 from auctions.engine.parsing import parse_frame
 from auctions.feeds.consumer import DirectConsumer
 from auctions.sequencer.gateway import VenueDown, current
+from auctions.sequencer.lease import Lease
 from participants import revocation
 from participants.access import Access
 
@@ -87,11 +88,11 @@ class TradingConsumer(DirectConsumer):
         self._held.callback(feed.leave, outbox)
         self._held.callback(revocation.watch(self._revoked, api_key_id=access.key.pk).close)
 
-        lease = None
+        session_name = None
         if options.cancel_on_disconnect and access.can_trade:
-            lease = Lease(gateway, access.itms[0], options.session, options.grace_ms)
-            self._held.callback(lease.release)
-            self._session = lease.session
+            session_name = options.session or secrets.token_hex(8)
+            self._session = f"ws:{access.itms[0]}:{session_name}"
+            self._held.callback(Lease(gateway, self._session, options.grace_ms).release)
 
         missed = feed.missed_since(options.feed, options.after)
         welcome = Welcome(
@@ -101,7 +102,7 @@ class TradingConsumer(DirectConsumer):
             feed=feed.id,
             resumed=missed is not None,
             heartbeat_ms=int(limits.HEARTBEAT_S * 1000),
-            session=lease.name if lease else None,
+            session=session_name,
         )
         outbox.put([msgspec.json.encode(welcome).decode(), *(feed.snapshot() if missed is None else missed)])
 

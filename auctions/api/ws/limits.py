@@ -18,9 +18,3 @@ RESUME_S = 60
 FEEDS_PER_MEMBER = 64
 SOCKETS_PER_MEMBER = 2_000
 FILTER_SYMBOLS = 200
-
-GRACE_DEFAULT_MS = 1_000
-GRACE_MAX_MS = 60_000
-LEASE_RENEWAL_MS = 500
-# How much longer than its grace period a session outlives a process that died without a word.
-LEASE_SLACK_MS = 3_000

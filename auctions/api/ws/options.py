@@ -7,13 +7,14 @@ import msgspec
 from msgspec import Meta, Struct
 
 from auctions.api.ws import limits
+from auctions.sequencer.lease import GRACE_DEFAULT_MS, GRACE_MAX_MS
 
 MEANINGS = {
     "symbols": "Only events about these instruments, separated by commas, and events about no instrument.",
     "feed": "To resume: the `feed` of the last `welcome`.",
     "after": "To resume: the last `seq` that was handled.",
     "cancel_on_disconnect": "If `true`, what this socket has working is cancelled when it goes away.",
-    "grace_ms": f"How long that waits: 0 to {limits.GRACE_MAX_MS}, by default {limits.GRACE_DEFAULT_MS}.",
+    "grace_ms": f"How long that waits: 0 to {GRACE_MAX_MS}, by default {GRACE_DEFAULT_MS}.",
     "session": "Names what is to be cancelled. Come back under that name within the grace period to keep it.",
     "silence_ms": "Close the socket if it sends no frame for this long: 100 to 600000.",
 }
@@ -28,7 +29,7 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
     feed: str | None = None
     after: Annotated[int, Meta(ge=0)] | None = None
     cancel_on_disconnect: bool = False
-    grace_ms: Annotated[int, Meta(ge=0, le=limits.GRACE_MAX_MS)] | None = None
+    grace_ms: Annotated[int, Meta(ge=0, le=GRACE_MAX_MS)] | None = None
     session: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_.-]{1,40}\Z")] | None = None
     silence_ms: Annotated[int, Meta(ge=100, le=600_000)] | None = None
 

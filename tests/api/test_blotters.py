@@ -1,0 +1,161 @@
+"""Fills and the other registers, with their paging and filters; clearing; and reports."""
+
+import base64
+import io
+import zipfile
+
+import msgspec
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from auctions.clearing import days
+from auctions.feeds.messages import Fill
+from auctions.feeds.viewer import Viewer
+from tests.api.clients import picked, refusal
+from tests.api.market import command, order, rfc, stream, trade
+
+
+def test_fills_are_what_the_socket_said_as_soon_as_it_said_it(market, api):
+    told = market.listen(Viewer("M1"))
+    trade(market, price="1.05", quantity=7)
+    page = api().get("fills/").json()
+    said = [msgspec.json.decode(msgspec.json.encode(each)) for each in told if isinstance(each, Fill)]
+    assert page == {
+        "results": [said[0] | {"number": 1, "day": str(days.today()), "cancelled": False}],
+        "next": None,
+    }
+    assert picked(said, "symbol", "account", "side", "price", "quantity") == [
+        ("C160", "M100001", "buy", "1.05", 7)
+    ]
+
+
+def test_fills_are_the_members_own_and_their_numbers_count_no_others(market, api):
+    trade(market, "M300001", "M200002")
+    trade(market, "M100001", "M200002")
+    trade(market, "M100002", "M200002")
+    assert picked(api("M1B").results("fills/"), "number", "account") == [(1, "M100001"), (2, "M100002")]
+    assert picked(api(accounts=["M100002"]).results("fills/"), "account") == [("M100002",)]
+    assert api().results("fills/", account="M200002") == []
+    assert b"M2" not in api().get("fills/").content
+
+
+@pytest.mark.parametrize(
+    ("direction", "expected"), [("oldest", [1, 2, 3, 4, 5, 9]), ("newest", [5, 4, 3, 2, 1])]
+)
+def test_paging_neither_repeats_nor_skips_while_fills_arrive(market, api, direction, expected):
+    for quantity in range(1, 6):
+        trade(market, quantity=quantity)
+    client = api()
+    pages = [client.get("fills/", limit=2, order=direction).json()]
+    trade(market, quantity=9)
+    while pages[-1]["next"]:
+        pages.append(client.get(pages[-1]["next"]).json())
+    assert [fill["quantity"] for page in pages for fill in page["results"]] == expected
+    assert len(pages) == 3
+
+
+def test_filters(market, api):
+    trade(market, quantity=1)
+    trade(market, "M200001", "M100002", quantity=2, symbol="C170")
+    client, today = api(), str(days.today())
+    for query, quantities in (
+        ({"symbol": "C170"}, [2]),
+        ({"side": "buy"}, [1]),
+        ({"after": 1}, [2]),
+        ({"after": 10**30}, []),
+        ({"day": today, "facility": "book", "cancelled": "false"}, [1, 2]),
+        ({"to_day": "2001-01-01"}, []),
+        ({"facility": "rfs"}, []),
+    ):
+        assert [fill["quantity"] for fill in client.results("fills/", **query)] == quantities, query
+
+
+def test_a_bad_filter_or_cursor_names_itself(api):
+    client = api()
+    for name, value in (
+        ("limit", "0"),
+        ("limit", "1001"),
+        ("order", "up"),
+        ("day", "yesterday"),
+        ("side", "both"),
+        ("symbol", "a\0"),
+        ("after", "1.5"),
+        ("cursor", "é"),
+        ("cursor", base64.b64encode(b"p=abc").decode()),
+    ):
+        response = client.get("fills/", **{name: value})
+        assert (*refusal(response), response.json()["field"]) == (400, "malformed", name)
+
+
+def test_no_list_asks_more_of_the_database_for_more_rows(market, api):
+    client = api()
+
+    def queries():
+        market.send("M1A", **stream())
+        trade(market)
+        client.get("fills/")
+        with CaptureQueriesContext(connection) as captured:
+            for path in ("fills/", "orders/", "auctions/", "instruments/"):
+                assert client.results(path)
+        return len(captured)
+
+    assert queries() == queries()
+
+
+def test_orders_show_how_they_last_stood(market, api):
+    market.send("M1A", **order(id="a"))
+    market.send("M2A", **order("M200002", "sell", quantity=4))
+    market.send("M1A", **command("cancel", target="a"))
+    rows = api().results("orders/", id="a")
+    assert picked(rows, "id", "status", "filled", "leaves") == [("a", "cancelled", 4, 6)]
+    assert api().results("orders/", status="working") == []
+
+
+def test_an_auction_is_listed_for_those_in_it_and_explained_without_names(market, api):
+    market.send("M1A", **rfc(id="r"))
+    response = {"symbol": "C160", "account": "M200002", "side": "sell", "price": "0.90", "quantity": 15}
+    market.send("M2A", **command("rfc_response", **response))
+    assert refusal(api().get("auctions/rfc/1/")) == (404, "not_found")
+    market.advance(1500)
+    assert picked(api("M2A").results("auctions/"), "facility", "auction", "role", "sold") == [
+        ("rfc", 1, "responder", 15)
+    ]
+    assert api("M3A").results("auctions/") == []
+    explained = api().get("auctions/rfc/1/")
+    assert picked(explained.json()["steps"][:1], "name", "traded") == [("A", 15)]
+    assert b"M2" not in explained.content
+    for path in ("auctions/rfc/2/", "auctions/book/1/", f"auctions/rfc/{10**30}/"):
+        assert refusal(api().get(path)) == (404, "not_found")
+
+
+def test_another_members_stream_is_not_there(market, api):
+    market.send("M1A", **stream())
+    market.advance(30_000)
+    assert api().get("auctions/rfs/1/").json()["role"] == "consumer"
+    for stranger in (api("M3A"), api(accounts=["M100002"])):
+        assert refusal(stranger.get("auctions/rfs/1/")) == (404, "not_found")
+
+
+def test_positions_and_the_scorecard(market, api):
+    trade(market, quantity=7)
+    assert picked(api().results("positions/"), "account", "symbol", "closing") == [("M100001", "C160", 7)]
+    assert api("M3A").results("positions/") == []
+    assert set(api().get("scorecard/").json()) >= {"provider", "initiator", "consumer"}
+    backwards = api().get("scorecard/", from_day="2030-01-02", to_day="2030-01-01")
+    assert refusal(backwards) == (400, "malformed")
+
+
+def test_a_days_report_is_the_members_own_zip(market, api):
+    trade(market)
+    today = days.today()
+    response = api(read_only=True).request("get", f"reports/{today}/", headers={"Accept": "application/zip"})
+    assert response["Content-Disposition"] == f'attachment; filename="IQS{today:%Y%m%d}.zip"'
+    with zipfile.ZipFile(io.BytesIO(response.getvalue())) as archive:
+        assert "clientsM100.csv" in archive.namelist()
+        text = b"".join(map(archive.read, archive.namelist()))
+    assert b"M100001" in text
+    assert b"M2" not in text
+    assert picked(api().results("reports/"), "day") == [(str(today),)]
+    assert refusal(api().get("reports/2999-01-01/")) == (404, "not_found")
+    assert refusal(api().get("reports/someday/")) == (400, "malformed")
