@@ -135,9 +135,8 @@ def _clear_the_way(market: Market, new: Definition) -> None:
             if new.calendar is None and old_product.calendar is not None:
                 _open_for_good(market, new.code)
         case Instrument() if old := market.instruments.get(new.symbol):
-            if (old.product, old.legs, old.members) != (new.product, new.legs, new.members) or (
-                market.expired(new) and not market.expired(old)
-            ):
+            remade = (old.product, old.legs, old.members) != (new.product, new.legs, new.members)
+            if remade or (market.expired(new) and not market.expired(old)):
                 _withdraw_instrument(market, new.symbol)
         case Member(suspended=True):
             sweeps.cancel_party(market, "member", new.code, "suspended")

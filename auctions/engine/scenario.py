@@ -173,7 +173,7 @@ def _rules(data: dict[str, Any], kind: Any, path: str) -> Any:
 
 def _product(section: ProductSection) -> reference.Product:
     path, underlying = f"product {section.code}", section.underlying or section.code
-    fields = msgspec.structs.asdict(section) | {"underlying": underlying}
+    fields: dict[str, Any] = msgspec.structs.asdict(section) | {"underlying": underlying}
     del fields["name"]
     if section.rfc is not None:
         period = section.rfc.get("period_ms")
@@ -236,14 +236,14 @@ def _check_values(value: object, field: str, path: str) -> None:
         raise ScenarioError(f"{path}: this must be {rule}.")
 
 
-def _broken_rule(field: str, value: int | Decimal) -> str | None:
-    if isinstance(value, Decimal):
-        if not (
-            value.is_finite() and abs(value.adjusted()) < 50 and _DECIMAL.fullmatch(f"{value.normalize():f}")
-        ):
-            return f"a decimal with at most {MONEY_DIGITS} digits before the point and {DECIMALS} after it"
-    elif abs(value) > MAX_WHOLE:
+def _broken_rule(field: str, given: int | Decimal) -> str | None:
+    if isinstance(given, int) and abs(given) > MAX_WHOLE:
         return f"at most {MAX_WHOLE:,}"
+    value = Decimal(given)
+    if not (
+        value.is_finite() and abs(value.adjusted()) < 50 and _DECIMAL.fullmatch(f"{value.normalize():f}")
+    ):
+        return f"a decimal with at most {MONEY_DIGITS} digits before the point and {DECIMALS} after it"
     if field.endswith("price") or field == "strike":
         return None if abs(value) < MAX_WHOLE else f"below {MAX_WHOLE:,}"
     if field == "ratio":

@@ -208,21 +208,17 @@ def _cross_closed(event: e.CrossClosed) -> Told:
 
 
 def _stream_opened(event: e.StreamOpened) -> Told:
-    at_ms, consumer = event.at_ns // MS, event.consumer
-    terms = (
-        event.quantity,
-        event.direction,
-        optional_ms(event.ends_ns),
-        event.speed_bump_ms,
-        event.auto_confirm,
-    )
-    who = (consumer.account, consumer.itm, consumer.id)
+    consumer, where = event.consumer, (event.at_ns // MS, event.stream, event.symbol)
+    terms: dict[str, Any] = {
+        "quantity": event.quantity,
+        "direction": event.direction,
+        "ends_ms": optional_ms(event.ends_ns),
+        "speed_bump_ms": event.speed_bump_ms,
+        "auto_confirm": event.auto_confirm,
+    }
     return [
-        (_owner(consumer), m.RfsRequested(at_ms, event.stream, event.symbol, *who, *terms)),
-        (
-            Providers(event.symbol, event.test),
-            m.RfsOpened(at_ms, event.stream, event.symbol, *terms, event.last_look_ms),
-        ),
+        (_owner(consumer), m.RfsRequested(*where, consumer.account, consumer.itm, consumer.id, **terms)),
+        (Providers(event.symbol, event.test), m.RfsOpened(*where, **terms, last_look_ms=event.last_look_ms)),
     ]
 
 
