@@ -38,6 +38,11 @@ class Replica:
         """The engine has done something that the journal does not hold, so no one may look at it."""
         self._engine = None
 
+    def start(self) -> None:
+        """Recover, and check too the entries that the snapshot spared us from replaying."""
+        self.recover()
+        self.journal.audit(upto=self.checkpointed)
+
     def recover(self) -> None:
         """Build the engine afresh, from the latest snapshot and the entries after it."""
         self._engine = None

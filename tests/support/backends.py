@@ -15,8 +15,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import psycopg
+import pytest
 import redis
 
+from tests.support.needs import require
 from tests.support.server import ROOT, free_port, wait_for
 
 
@@ -114,6 +116,20 @@ class Redis(Backend):
         with suppress(redis.ConnectionError), redis.Redis.from_url(self.url) as client:
             return client.ping()
         return False
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    require(postgresql_programs(), "PostgreSQL's server programs are not installed.")
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def redis_server():
+    require(shutil.which("redis-server"), "Redis is not installed.")
+    with Redis() as server:
+        yield server
 
 
 def main():

@@ -133,8 +133,7 @@ class Process:
 
             gateway = ClusterGateway(journal, settings.REDIS_URL, may_lead="sequencer" in self._roles)
         gc.disable()
-        gateway.replica.recover()
-        journal.audit(upto=gateway.replica.checkpointed)
+        gateway.replica.start()
         # What exists now lives as long as the process; collections that skip it are much shorter.
         gc.freeze()
         gc.enable()
