@@ -84,8 +84,11 @@ class Node(Gateway):
             self.step()
 
     async def close(self) -> None:
-        """Give up the lead, leaving a snapshot so that the next start has nothing to replay."""
         await self.drain()
+        await self._hand_over()
+
+    async def _hand_over(self) -> None:
+        """Give up the lead, leaving a snapshot so that the next start has nothing to replay."""
         if self.sequencer is None:
             return
         self.resign("Stopping.")

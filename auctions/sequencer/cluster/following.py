@@ -77,6 +77,12 @@ class Following:
         if oldest and time.monotonic() - oldest[2] > ANSWER_WAIT_S:
             self._give_up()
 
+    async def finish(self) -> None:
+        """Wait for the answers that are still to come."""
+        while self._pending:
+            await asyncio.sleep(RETRY_S)
+            self.pulse()
+
     def stop(self, problem: str) -> None:
         if self.problem is None:
             logger.warning("Not taking commands. %s", problem)

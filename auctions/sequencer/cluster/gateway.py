@@ -70,9 +70,8 @@ class ClusterGateway(Node):
     async def drain(self) -> None:
         """A leader hands over at once, so that the market does not wait for its sockets to close."""
         await super().drain()
-        while self._following.queued:
-            await self._pulse()
-        await super().close()
+        await self._following.finish()
+        await self._hand_over()
 
     async def close(self) -> None:
         await super().close()
