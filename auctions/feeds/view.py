@@ -11,7 +11,7 @@ from typing import cast
 from auctions.engine import quotes, rfc, streams
 from auctions.engine.events import Bbo, Best, BestChanged, Event, MarketState
 from auctions.engine.market import Market, order_event
-from auctions.engine.reference import Instrument, Product
+from auctions.engine.reference import Instrument, PenaltyTable, Policy, Product
 from auctions.engine.state import MS, Stream, Working
 from auctions.feeds import messages as m
 from auctions.feeds import routing
@@ -50,6 +50,12 @@ class View:
     def products(self) -> list[Product]:
         return [product for code in sorted(self._market.products) if (product := self.product(code))]
 
+    def penalty_table(self) -> PenaltyTable:
+        return self._market.penalty_table
+
+    def policy(self) -> Policy:
+        return self._market.policy
+
     def state(self, symbol: str) -> MarketState:
         instrument = self.instrument(symbol)
         return self._market.state(instrument) if instrument else "closed"
@@ -63,12 +69,12 @@ class View:
             return m.Depth((), ())
         return m.Depth(tuple(islice(book.bids.depth(), levels)), tuple(islice(book.asks.depth(), levels)))
 
-    def trades(self, symbol: str) -> tuple[m.PublicTrade, ...]:
+    def trades(self, symbol: str, limit: int | None = None) -> tuple[m.PublicTrade, ...]:
         """The latest trades in the book and the crosses, newest first."""
         book = self._market.books.get(symbol)
         if book is None or not self.instrument(symbol):
             return ()
-        return tuple(routing.public_trade(trade) for trade in reversed(book.trades))
+        return tuple(routing.public_trade(trade) for trade in islice(reversed(book.trades), limit))
 
     def orders(self, limit: int | None = None) -> tuple[m.OrderReport, ...]:
         """What is working. With a `limit`, the most recently entered of each ITM."""
@@ -104,19 +110,12 @@ class View:
         return tuple(live)
 
     def accounts(self) -> tuple[m.AccountState, ...]:
-        market = self._market
-        return tuple(
-            m.AccountState(
-                code,
-                market.accounts[code].kind,
-                market.accounts[code].lp,
-                market.barred("account", code) or market.barred("member", self.viewer.member),
-                market.accounts[code].collateral,
-                market.collateral.requirement(code),
-                market.collateral.positions(code),
-            )
-            for code in self._account_codes()
-        )
+        return tuple(map(self._account_state, self._account_codes()))
+
+    def account(self, code: str) -> m.AccountState | None:
+        member = self.viewer.member
+        own = code in self._market.accounts_of.get(member, ()) and self.viewer.owns(member, code)
+        return self._account_state(code) if own else None
 
     def itms(self) -> tuple[m.ItmState, ...]:
         market = self._market
@@ -174,6 +173,19 @@ class View:
         member = self.viewer.member
         return sorted(
             code for code in self._market.accounts_of.get(member, ()) if self.viewer.owns(member, code)
+        )
+
+    def _account_state(self, code: str) -> m.AccountState:
+        market = self._market
+        account = market.accounts[code]
+        return m.AccountState(
+            code,
+            account.kind,
+            account.lp,
+            market.barred("account", code) or market.barred("member", self.viewer.member),
+            account.collateral,
+            market.collateral.requirement(code),
+            market.collateral.positions(code),
         )
 
     def _working(self, itm: str) -> Iterator[Working]:
