@@ -8,13 +8,10 @@ from http import HTTPStatus
 import msgspec
 from django.conf import settings
 from django.db import DatabaseError
-from django.urls import URLPattern
 from prometheus_client import CONTENT_TYPE_LATEST, Gauge, generate_latest
 
 from auctions.sequencer.gateway import Health, VenueDown, current
 from venue.server.asgi_types import Receive, Scope, Send, header, respond
-
-urlpatterns: list[URLPattern] = []
 
 READY = Gauge("crosshall_ready", "Whether this process takes commands")
 LEADING = Gauge("crosshall_leading", "Whether this process is the leading sequencer")

@@ -2,7 +2,6 @@ from django.conf import settings
 from django.urls import include, path
 
 urlpatterns = [
-    path("", include("venue.health")),
     path("console/", include("venue.console.urls")),
     path("api/v1/", include("auctions.api.urls")),
     path("", include("participants.urls")),
