@@ -1,0 +1,54 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+
+.PHONY: help demo test test-postgresql test-release lint fix-acceptance bench lock
+
+help:  ## List these targets
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/  make \1: \2/p' Makefile
+
+demo: $(VENV)/.installed  ## Run a populated venue with robot counterparties (PORT=8000)
+	@$(BIN)/crosshall demo $(if $(PORT),--port $(PORT))
+
+test: $(VENV)/.installed-dev  ## Run the tests (ARGS are passed to pytest)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+test-postgresql: $(VENV)/.installed-dev  ## Run the database tests again, on a private PostgreSQL server
+	$(BIN)/python -m tests.support.backends --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+test-release: $(VENV)/.installed-dev  ## Install from the wheel and from git, and run an auction in each demo
+	$(BIN)/python -m pytest tests/release/installed.py
+
+lint: $(VENV)/.installed-dev  ## Check style, types, layers and migrations
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	CROSSHALL_HOME=$(VENV)/home $(BIN)/mypy
+	$(BIN)/lint-imports
+	CROSSHALL_HOME=$(VENV)/home $(BIN)/crosshall makemigrations --check --dry-run
+
+fix-acceptance: $(VENV)/.installed-dev  ## Run the QuickFIX-format scripts in the folder DEFS against the FIX layer
+	$(if $(DEFS),,$(error Name the folder of scripts: make fix-acceptance DEFS=folder))
+	@$(BIN)/python -m tests.fix.acceptance "$(DEFS)"
+
+bench: $(VENV)/.installed-dev  ## Print each figure beside its peer (ARGS names benchmarks; ARGS=--help lists them)
+	@$(BIN)/python -m benchmarks $(ARGS)
+
+lock: $(BIN)/python  ## Pin pyproject.toml's dependencies again
+	$(INSTALL) uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-annotate \
+		--custom-compile-command "make lock" pyproject.toml --output-file requirements.lock
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Crosshall needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing Crosshall into $(VENV). This takes a minute, once."
+	@$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml requirements.lock | $(BIN)/python
+	@echo "Installing Crosshall and its test tools into $(VENV). This takes a minute or two, once."
+	@$(INSTALL) --editable '.[dev,bench]'
+	@touch $@ $(VENV)/.installed
