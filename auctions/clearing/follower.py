@@ -3,67 +3,97 @@
 import asyncio
 import threading
 import time
+from contextlib import nullcontext
 
-from django.db import close_old_connections
+from django.apps import apps
+from django.db import close_old_connections, connection, transaction
 
-from auctions.clearing.models import Cursor
+from auctions.clearing.models import Cursor, Position, TradingDay, Turnover
+from auctions.clearing.models.base import Recorded
 from auctions.clearing.registers.batch import Batch
 from auctions.clearing.registers.entries import enter
+from auctions.sequencer.errors import JournalError
 from auctions.sequencer.gateway import Gateway
 from auctions.sequencer.stores import open_journal
 
 BATCH_ENTRIES = 500
 POLL_S = 0.2
 # While commands arrive faster than this, the follower takes only a small share of the process's time.
-BURST_PER_S = 1000
-BURST_SHARE = 0.05
-MAX_REST_S = 2.0
+BURST_PER_S = 500
+BURST_SHARE = 0.03
+MAX_REST_S = 3.0
 
 # Only spares threads from doing the same work at once; it is the cursor that makes each entry count once.
 _one_at_a_time = threading.Lock()
+
+
+class OtherJournal(JournalError):
+    def __init__(self, sequence: int) -> None:
+        super().__init__(
+            f"The registers were built from a journal whose entry {sequence} is not in this one. "
+            "Put that journal back, or run `crosshall rebuild` to build them from this one."
+        )
 
 
 def cursor() -> Cursor:
     return Cursor.objects.get_or_create(pk=1)[0]
 
 
-def advance(through: int) -> Cursor:
-    """Enter one batch, unless the registers already hold entry `through`. Returns the cursor as it was."""
-    with _one_at_a_time:
-        before = cursor()
-        if before.sequence < through:
-            batch = Batch(before)
-            for entry in open_journal().entries(after=before.sequence, limit=BATCH_ENTRIES):
-                enter(batch, entry)
-            batch.commit()
-        return before
-
-
 def catch_up() -> Cursor:
     """Bring in all that the journal holds now, from any thread or process, and return the cursor."""
-    head = open_journal().head()
     reached = cursor()
+    head = open_journal().head()
+    if reached.sequence > head:
+        raise OtherJournal(reached.sequence)
     while reached.sequence < head:
-        reached = advance(head)
+        reached = _advance(head)
     return reached
+
+
+def rebuild() -> Cursor:
+    """Empty the registers and build them again."""
+    registers = [
+        model for model in apps.get_app_config("clearing").get_models() if issubclass(model, Recorded)
+    ]
+    with transaction.atomic(), connection.cursor() as sql:
+        Cursor.objects.update(sequence=0, time_ns=0, day=None, numbers={})
+        for model in (*registers, Position, Turnover, TradingDay):
+            sql.execute(f"DELETE FROM {model._meta.db_table}")
+    return catch_up()
 
 
 async def run(gateway: Gateway) -> None:
     held = seen = 0
+    seen_at = time.monotonic()
     while True:
-        started = time.monotonic()
-        head = gateway.health().sequence
+        started, head = time.monotonic(), gateway.health().sequence
+        bursting = seen > 0 and head - seen > BURST_PER_S * (started - seen_at)
+        seen, seen_at = head, started
         if held < head:
             held = await asyncio.to_thread(_step, head)
-        worked_s = time.monotonic() - started
-        seen = gateway.health().sequence
-        if held >= head:
+        if bursting:
+            await asyncio.sleep(min((time.monotonic() - started) / BURST_SHARE, MAX_REST_S))
+        elif held >= head:
             await asyncio.sleep(POLL_S)
-        elif seen - head > BURST_PER_S * worked_s:
-            await asyncio.sleep(min(worked_s / BURST_SHARE, MAX_REST_S))
 
 
 def _step(head: int) -> int:
     close_old_connections()
-    advance(head)
-    return cursor().sequence
+    return _advance(head).sequence
+
+
+def _advance(head: int) -> Cursor:
+    """Enter one batch, unless someone else has reached `head` meanwhile."""
+    # A caller inside a transaction may hold the database's lock, for which the thread ahead is waiting.
+    with nullcontext() if connection.in_atomic_block else _one_at_a_time:
+        before = cursor()
+        if before.sequence >= head:
+            return before
+        entries = open_journal().entries(after=max(before.sequence - 1, 0), limit=BATCH_ENTRIES + 1)
+        if before.sequence and next(entries).time_ns != before.time_ns:
+            raise OtherJournal(before.sequence)
+        batch = Batch(before)
+        for entry in entries:
+            enter(batch, entry)
+        batch.commit()
+        return cursor()

@@ -4,7 +4,7 @@ Codes are plain text rather than foreign keys: history outlives the reference da
 """
 
 from auctions.clearing.models.auctions import Accept, Auction, Participation, Penalty, Quote, auction_key
-from auctions.clearing.models.journal import Cursor, Definition, JournalIndex
+from auctions.clearing.models.journal import Cursor, Definition, JournalIndex, TradingDay
 from auctions.clearing.models.settlement import CashFlow, ClearingRun, Holding, JobRun, ReportDay, Settlement
 from auctions.clearing.models.trading import Contract, Fill, Order, Position, Trade, Turnover
 
@@ -28,6 +28,7 @@ __all__ = [
     "ReportDay",
     "Settlement",
     "Trade",
+    "TradingDay",
     "Turnover",
     "auction_key",
 ]

@@ -9,6 +9,7 @@ class Cursor(models.Model):
     """The last journal entry that the registers hold. One row, moved in the transaction that writes them."""
 
     sequence = models.BigIntegerField(default=0)
+    time_ns = models.BigIntegerField(default=0)
     day = models.DateField(null=True)
     # The last number given to each member in each register.
     numbers = models.JSONField(default=dict)
@@ -18,6 +19,19 @@ class Cursor(models.Model):
 
     def __str__(self) -> str:
         return f"Journal entry {self.sequence}"
+
+
+class TradingDay(models.Model):
+    """A day on which the venue ran, and its first journal entry."""
+
+    day = models.DateField(primary_key=True)
+    sequence = models.BigIntegerField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.day.isoformat()
 
 
 class Definition(Recorded):

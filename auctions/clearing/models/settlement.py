@@ -46,13 +46,14 @@ class Settlement(models.Model):
     class Meta:
         verbose_name = "settled price"
         constraints = [models.UniqueConstraint(fields=["day", "symbol"], name="one_settlement")]
+        indexes = [models.Index(fields=["symbol", "day"])]
 
     def __str__(self) -> str:
         return f"{self.symbol} on {self.day}"
 
 
 class Holding(models.Model):
-    """A futures position as the last run left it. `value` is lots × the price at which they are carried."""
+    """A position as the last run left it. For a future, `value` is lots × the price they are carried at."""
 
     member = models.CharField()
     account = models.CharField()

@@ -63,7 +63,7 @@ class Trade(Recorded):
     large_in_scale = models.BooleanField()
     test = models.BooleanField()
     cancelled = models.BooleanField()
-    cancelled_day = models.DateField(null=True)
+    cancelled_sequence = models.BigIntegerField(null=True)
     cancel_reason = models.CharField()
 
     class Meta:

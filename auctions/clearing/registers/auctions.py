@@ -27,7 +27,6 @@ BLANK: dict[str, object] = {
 AUCTIONS = Insert(
     models.Auction,
     f"{RECORDED} key facility number symbol member itm reference quantity test {' '.join(BLANK)}",
-    "(key) DO NOTHING",
 )
 RFC_QUEUE = Update(models.Auction, assign("published"), "key = %s")
 RFC_START = Update(
@@ -44,21 +43,14 @@ PARTS = Insert(
     "(record_id, account, role) "
     "DO UPDATE SET bought = held.bought + excluded.bought, sold = held.sold + excluded.sold",
 )
-QUOTES = Insert(
-    models.Quote, f"{OWNED} stream symbol itm reference side price quantity firm test status cause"
-)
-ACCEPTS = Insert(
-    models.Accept,
-    f"{OWNED} stream symbol itm reference side price quantity firm consumer_member consumer_account test outcome",
-)
-ACCEPT_RESOLVE = Update(models.Accept, assign("outcome resolved_ns resolved_day"), latest("stream"))
-PENALTIES = Insert(models.Penalty, f"{OWNED} points cause symbol stream timeout_ends_ns")
-# Ends the account's working quote on one side, provided that it was placed by the given journal entry.
+QUOTED = f"{OWNED} stream symbol itm reference side price quantity firm test"
+QUOTES = Insert(models.Quote, f"{QUOTED} status cause")
 QUOTE_END = Update(
-    models.Quote,
-    assign("status cause ended_ns"),
-    "status = 'working' AND stream = %s AND account = %s AND side = %s AND sequence <= %s",
+    models.Quote, assign("status cause ended_ns"), f"{latest('stream account side')} AND status = 'working'"
 )
+ACCEPTS = Insert(models.Accept, f"{QUOTED} consumer_member consumer_account outcome")
+ACCEPT_RESOLVE = Update(models.Accept, assign("outcome resolved_ns resolved_day"), latest("stream account"))
+PENALTIES = Insert(models.Penalty, f"{OWNED} points cause symbol stream timeout_ends_ns")
 
 ROLES = {
     "rfc": "initiator",
@@ -73,7 +65,7 @@ ROLES = {
 def order_changed(batch: Batch, order: OrderChanged) -> None:
     if order.cause != "new" or order.auction is None or order.kind not in ("rfc", "response"):
         return
-    if order.kind == "rfc":
+    if order.kind == "rfc" and order.side == "buy":
         _open(batch, order, "rfc", order.auction, order, price=f"{order.price:f}", status="queued")
     _take_part(batch, order, "rfc", order.auction, order)
 
@@ -115,38 +107,27 @@ def stream_ended(batch: Batch, stream: events.StreamEnded) -> None:
     _end(batch, stream, "rfs", stream.stream)
 
 
-# fmt: off
 def quote_placed(batch: Batch, quote: events.QuotePlaced) -> None:
-    provider = quote.provider
-    batch.update(QUOTE_END, "moved", "", quote.at_ns, quote.stream, provider.account, quote.side, batch.sequence - 1)
-    batch.record_for(
-        QUOTES, quote.at_ns, provider.member, provider.account,
-        quote.stream, quote.symbol, provider.itm, provider.id, quote.side, f"{quote.price:f}", provider.quantity,
-        quote.firm, batch.terms.product_of(quote.symbol).test, "working", "",
-    )
-    _take_part(batch, quote, "rfs", quote.stream, provider)
-
-
-def quote_accepted(batch: Batch, accept: events.QuoteAccepted) -> None:
-    provider, consumer = accept.provider, accept.consumer
-    batch.record_for(
-        ACCEPTS, accept.at_ns, provider.member, provider.account,
-        accept.stream, accept.symbol, provider.itm, provider.id, OPPOSITE[accept.side], f"{accept.price:f}",
-        consumer.quantity, accept.ends_ns is None, consumer.member, consumer.account,
-        batch.terms.product_of(accept.symbol).test, "",
-    )
-# fmt: on
+    _end_quote(batch, quote, "moved")
+    _record_quote(batch, QUOTES, quote, quote.side, quote.firm, "working", "")
+    _take_part(batch, quote, "rfs", quote.stream, quote.provider)
 
 
 def quote_removed(batch: Batch, quote: events.QuoteRemoved) -> None:
-    ending = ("traded", "") if quote.cause == "traded" else ("removed", quote.cause)
-    batch.update(
-        QUOTE_END, *ending, quote.at_ns, quote.stream, quote.provider.account, quote.side, batch.sequence
-    )
+    if quote.cause == "traded":
+        _end_quote(batch, quote, "traded")
+    else:
+        _end_quote(batch, quote, "removed", quote.cause)
+
+
+def quote_accepted(batch: Batch, accept: events.QuoteAccepted) -> None:
+    consumer, firm = accept.consumer, accept.ends_ns is None
+    _record_quote(batch, ACCEPTS, accept, OPPOSITE[accept.side], firm, consumer.member, consumer.account, "")
 
 
 def accept_resolved(batch: Batch, accept: events.AcceptResolved) -> None:
-    batch.update(ACCEPT_RESOLVE, accept.outcome, accept.at_ns, batch.day, accept.stream, batch.sequence)
+    which = (accept.stream, accept.provider.account, batch.last_number(ACCEPTS, accept.provider.member))
+    batch.update(ACCEPT_RESOLVE, accept.outcome, accept.at_ns, batch.day, *which)
 
 
 def traded(batch: Batch, trade: events.Trade) -> None:
@@ -198,3 +179,25 @@ def _end(
     batch.update(
         AUCTION_END, "ended", event.at_ns, batch.sequence, event.cause, auction_key(facility, number)
     )
+
+
+def _record_quote(
+    batch: Batch,
+    table: Insert,
+    event: events.QuotePlaced | events.QuoteAccepted,
+    side: str,
+    firm: bool,
+    *more: object,
+) -> None:
+    provider, test = event.provider, batch.terms.product_of(event.symbol).test
+    named = (event.stream, event.symbol, provider.itm, provider.id)
+    terms = (side, f"{event.price:f}", provider.quantity, firm, test)
+    batch.record_for(table, event.at_ns, provider.member, provider.account, *named, *terms, *more)
+
+
+def _end_quote(
+    batch: Batch, quote: events.QuotePlaced | events.QuoteRemoved, status: str, cause: str = ""
+) -> None:
+    provider = quote.provider
+    which = (quote.stream, provider.account, quote.side, batch.last_number(QUOTES, provider.member))
+    batch.update(QUOTE_END, status, cause, quote.at_ns, *which)

@@ -26,6 +26,7 @@ class Batch:
         self._updates: defaultdict[Update, list[Row]] = defaultdict(list)
         self.terms = Terms(cursor.sequence)
         self.sequence = cursor.sequence
+        self.time_ns = cursor.time_ns
         self.day = cursor.day.isoformat() if cursor.day else ""
 
     def insert(self, table: Insert, *values: object) -> None:
@@ -41,6 +42,9 @@ class Batch:
         number = self._numbers[counter] = self._numbers.get(counter, 0) + 1
         self._inserts[table].append((self.sequence, at_ns, self.day, member, number, account, *values))
 
+    def last_number(self, table: Insert, member: str) -> int:
+        return self._numbers.get(f"{table.name} {member}", 0)
+
     def update(self, change: Update, *values: object) -> None:
         """Changes are made after all the batch's inserts; those of one `Update` in the order given."""
         self._updates[change].append(values)
@@ -49,7 +53,8 @@ class Batch:
         """Write everything and move the cursor; or nothing, if someone else moved it first."""
         with transaction.atomic(), connection.cursor() as sql:
             unmoved = Cursor.objects.filter(sequence=self._after)
-            if not unmoved.update(sequence=self.sequence, day=self.day, numbers=self._numbers):
+            reached = {"sequence": self.sequence, "time_ns": self.time_ns, "day": self.day or None}
+            if not unmoved.update(numbers=self._numbers, **reached):
                 return False
             for table, rows in self._inserts.items():
                 table.execute(sql, rows)

@@ -1,6 +1,7 @@
 """Which register each part of a journal entry goes to."""
 
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 import msgspec
@@ -15,13 +16,16 @@ from auctions.clearing.terms import Kept, code_of, kind_of
 from auctions.engine import events
 from auctions.engine.answers import Reject
 from auctions.engine.inputs import Define
+from auctions.engine.reference import Account, Withdrawal
 from auctions.sequencer.entries import Entry
 
+DAYS = Insert(models.TradingDay, "day sequence", "(day) DO NOTHING")
 DEFINITIONS = Insert(models.Definition, f"{RECORDED} kind code spec")
 
 
-def _day_started(batch: Batch, started: events.DayStarted) -> None:
-    batch.day = started.day.isoformat()
+def _start_day(batch: Batch, day: date) -> None:
+    batch.day = day.isoformat()
+    batch.insert(DAYS, batch.day, batch.sequence)
 
 
 HANDLERS: dict[type, tuple[Callable[[Batch, Any], None], ...]] = {
@@ -41,14 +45,14 @@ HANDLERS: dict[type, tuple[Callable[[Batch, Any], None], ...]] = {
     events.AcceptResolved: (auctions.accept_resolved,),
     events.StreamEnded: (auctions.stream_ended,),
     events.PenaltyChanged: (auctions.penalty_changed,),
-    events.DayStarted: (_day_started,),
+    events.DayStarted: (lambda batch, started: _start_day(batch, started.day),),
 }
 
 
 def enter(batch: Batch, entry: Entry) -> None:
-    batch.sequence = entry.sequence
+    batch.sequence, batch.time_ns = entry.sequence, entry.time_ns
     if not batch.day:
-        batch.day = moment(entry.time_ns).date().isoformat()
+        _start_day(batch, moment(entry.time_ns).date())
     if isinstance(entry.input, Define) and not isinstance(entry.answer, Reject):
         _define(batch, entry.input, entry.time_ns)
     for event in entry.events:
@@ -59,6 +63,10 @@ def enter(batch: Batch, entry: Entry) -> None:
 
 def _define(batch: Batch, define: Define, at_ns: int) -> None:
     for spec in define.definitions:
+        if isinstance(spec, Withdrawal) and spec.kind == "account":
+            # Its member hears of no more streams on its behalf.
+            account = batch.terms.find(Account, spec.code)
+            spec = msgspec.structs.replace(account, lp=False) if account else spec
         if isinstance(spec, Kept):
             batch.terms.define(spec)
             batch.record(

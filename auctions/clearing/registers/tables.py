@@ -52,6 +52,6 @@ def assign(columns: str) -> str:
 
 
 def latest(columns: str) -> str:
-    """Picks the newest row with these values that existed at a journal entry, which is given last."""
+    """Picks the newest row with these values, up to a number given last: a batch may hold later ones."""
     matches = " AND ".join(f'"{column}" = %s' for column in columns.split())
-    return f"id = (SELECT id FROM {{table}} WHERE {matches} AND sequence <= %s ORDER BY id DESC LIMIT 1)"
+    return f"id = (SELECT id FROM {{table}} WHERE {matches} AND number <= %s ORDER BY id DESC LIMIT 1)"

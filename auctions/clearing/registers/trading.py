@@ -20,7 +20,7 @@ TRADES = Insert(
     f"{RECORDED} trade symbol price quantity facility step auction buy_member buy_account buy_itm "
     "sell_member sell_account sell_itm large_in_scale test cancelled cancel_reason",
 )
-TRADE_CANCEL = Update(models.Trade, assign("cancelled cancelled_day cancel_reason"), "trade = %s")
+TRADE_CANCEL = Update(models.Trade, assign("cancelled cancelled_sequence cancel_reason"), "trade = %s")
 FILLS = Insert(
     models.Fill,
     f"{OWNED} trade symbol side price quantity facility itm reference filled leaves auction step legs_json "
@@ -63,7 +63,8 @@ def order_changed(batch: Batch, order: OrderChanged) -> None:
             order.itm, order.id, order.symbol, order.kind, order.side, order.tif, order.auction, *state,
         )
     else:
-        batch.update(ORDER_CHANGE, *state, order.itm, order.id, order.side, batch.sequence)
+        which = (order.itm, order.id, order.side, batch.last_number(ORDERS, order.member))
+        batch.update(ORDER_CHANGE, *state, *which)
 
 
 def traded(batch: Batch, trade: Trade) -> None:
@@ -87,7 +88,7 @@ def traded(batch: Batch, trade: Trade) -> None:
 
 
 def trade_cancelled(batch: Batch, cancel: TradeCancelled) -> None:
-    batch.update(TRADE_CANCEL, True, batch.day, storable(cancel.reason), cancel.trade.trade)
+    batch.update(TRADE_CANCEL, True, batch.sequence, storable(cancel.reason), cancel.trade.trade)
     batch.update(FILL_CANCEL, True, cancel.trade.trade)
     _book_trade(batch, cancel.trade, cancel.at_ns, reverse=True)
 

@@ -1,0 +1,1 @@
+"""The files that members, staff and a clearing house are given for a day."""

@@ -1,0 +1,183 @@
+"""Checks the journal against its hash chain and the rules, and the registers against the journal."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, QuerySet, Sum
+
+from auctions.clearing import follower, models
+from auctions.clearing.money import exactly
+from auctions.clearing.registers.trading import outrights, sides
+from auctions.engine.commands import OPPOSITE
+from auctions.engine.core import Engine
+from auctions.engine.events import Event, PositionClosed, Trade, TradeCancelled
+from auctions.feeds.routing import fill_of
+from auctions.sequencer.entries import replay
+from auctions.sequencer.stores import open_journal
+
+MAX_PROBLEMS = 20
+ROWS_AT_A_TIME = 2000
+TRADE_COLUMNS = (
+    "trade", "at_ns", "symbol", "price", "quantity", "facility", "step", "auction", "large_in_scale", "test",
+    "buy_member", "buy_account", "buy_itm", "sell_member", "sell_account", "sell_itm",
+)  # fmt: skip
+CONTRACT_COLUMNS = ("kind", "trade", "member", "account", "symbol", "side", "price", "quantity")
+
+Positions = dict[tuple[str, str], int]
+
+
+@dataclass
+class Findings:
+    entries: int = 0
+    trades: int = 0
+    positions: int = 0
+    problems: list[str] = field(default_factory=list)
+
+    def add(self, problem: str) -> None:
+        if len(self.problems) < MAX_PROBLEMS:
+            self.problems.append(problem)
+
+
+class Register:
+    """Stored rows, read in step with the replay. After one difference, the rest could only be noise."""
+
+    def __init__(self, name: str, rows: Iterator[Any], findings: Findings) -> None:
+        self._name, self._rows, self._findings = name, rows, findings
+        self._agrees = True
+
+    def expect(self, wanted: object, about: str) -> None:
+        stored = next(self._rows, None)
+        if self._agrees and stored != wanted:
+            self._agrees = False
+            has, should_have = (_shown(row) for row in (stored, wanted))
+            self._findings.add(
+                f"{about}: the register of {self._name} has {has}; the journal has {should_have}."
+            )
+
+
+def verify() -> Findings:
+    """Raises `JournalError` if the journal itself is at fault. Trading may go on meanwhile."""
+    journal, findings = open_journal(), Findings()
+    journal.audit()
+    snapshots = {checkpoint.sequence: checkpoint.state for checkpoint in journal.checkpoints()}
+    follower.catch_up()
+    with transaction.atomic():
+        through = models.Cursor.objects.select_for_update().get().sequence
+        stored = {(row.account, row.symbol): row.quantity for row in models.Position.objects.all()}
+        days = models.Turnover.objects.values_list("account", "symbol").annotate(
+            lots=Sum(F("bought") - F("sold"))
+        )
+        daily = {(account, symbol): lots for account, symbol, lots in days}
+
+    engine, check = Engine(), TradeCheck(through, findings)
+    for entry in journal.entries(limit=through):
+        replay(engine, entry)
+        findings.entries += 1
+        if entry.sequence in snapshots and engine.dump() != snapshots[entry.sequence]:
+            findings.add(f"The snapshot at entry {entry.sequence} is not the state that a replay reaches.")
+        for event in entry.events:
+            check.follow(event)
+    check.finish()
+
+    accounts = engine.market.collateral.all_positions()
+    replayed = {
+        (account, symbol): lots for account, held in accounts.items() for symbol, lots in held.items()
+    }
+    findings.positions = len(replayed)
+    for name, held in (
+        ("stored position", stored),
+        ("daily turnover", daily),
+        ("sum of contracts", check.booked),
+    ):
+        _compare_positions(name, held, replayed, findings)
+    _check_cash(findings)
+    return findings
+
+
+class TradeCheck:
+    def __init__(self, through: int, findings: Findings) -> None:
+        def rows(queryset: QuerySet[Any, Any]) -> Iterator[Any]:
+            return queryset.filter(sequence__lte=through).order_by("id").iterator(ROWS_AT_A_TIME)
+
+        fills = ((fill.member, fill.message()) for fill in rows(models.Fill.objects.all()))
+        self._trades = Register("trades", rows(models.Trade.objects.values_list(*TRADE_COLUMNS)), findings)
+        self._fills = Register("fills", fills, findings)
+        self._contracts = Register(
+            "contracts", rows(models.Contract.objects.values_list(*CONTRACT_COLUMNS)), findings
+        )
+        self._through, self._findings = through, findings
+        self._cancelled: set[str] = set()
+        self.booked: Counter[tuple[str, str]] = Counter()
+
+    def follow(self, event: Event) -> None:
+        match event:
+            case Trade():
+                self._findings.trades += 1
+                self._expect_trade(event)
+                self._expect_contracts(event, "trade")
+            case TradeCancelled():
+                self._cancelled.add(event.trade.trade)
+                self._expect_contracts(event.trade, "reversal")
+            case PositionClosed():
+                side, lots = "sell" if event.position > 0 else "buy", abs(event.position)
+                row = ("expiry", "", event.member, event.account, event.symbol, side, event.price, lots)
+                self._contracts.expect(row, f"Expiry of {event.symbol}")
+                self.booked[event.account, event.symbol] -= event.position
+
+    def finish(self) -> None:
+        for register in (self._trades, self._fills, self._contracts):
+            register.expect(None, "After the last trade")
+        marked = models.Trade.objects.filter(cancelled=True).exclude(cancelled_sequence__gt=self._through)
+        differing = models.Trade.objects.filter(trade=OuterRef("trade")).exclude(
+            cancelled=OuterRef("cancelled")
+        )
+        wrong = self._cancelled.symmetric_difference(marked.values_list("trade", flat=True))
+        wrong.update(models.Fill.objects.filter(Exists(differing)).values_list("trade", flat=True))
+        for trade in sorted(wrong):
+            self._findings.add(
+                f"Trade {trade}: the registers and the journal differ on whether it is cancelled."
+            )
+
+    def _expect_trade(self, trade: Trade) -> None:
+        parties = {
+            f"{side}_{name}": getattr(party, name)
+            for side, party in sides(trade)
+            for name in ("member", "account", "itm")
+        }
+        row = tuple(parties[name] if name in parties else getattr(trade, name) for name in TRADE_COLUMNS)
+        self._trades.expect(row, f"Trade {trade.trade}")
+        for side, party in sides(trade):
+            self._fills.expect((party.member, fill_of(trade, side)), f"Trade {trade.trade}")
+
+    def _expect_contracts(self, trade: Trade, kind: str) -> None:
+        for side, party in () if trade.test else sides(trade):
+            for symbol, does, price, lots in outrights(trade, side if kind == "trade" else OPPOSITE[side]):
+                row = (kind, trade.trade, party.member, party.account, symbol, does, price, lots)
+                self._contracts.expect(row, f"Trade {trade.trade}")
+                self.booked[party.account, symbol] += lots if does == "buy" else -lots
+
+
+def _compare_positions(name: str, held: Positions, replayed: Positions, findings: Findings) -> None:
+    for account, symbol in sorted({*held, *replayed}):
+        has, should_have = held.get((account, symbol), 0), replayed.get((account, symbol), 0)
+        if has != should_have:
+            findings.add(f"{account} in {symbol}: the {name} is {has}; the replay gives {should_have}.")
+
+
+def _check_cash(findings: Findings) -> None:
+    totals: defaultdict[tuple[int, str], Decimal] = defaultdict(Decimal)
+    flows = models.CashFlow.objects.values_list("run", "currency", "amount")
+    with exactly():
+        for run, currency, amount in flows.iterator(ROWS_AT_A_TIME):
+            totals[run, currency] += amount
+    for (run, currency), total in totals.items():
+        if total:
+            findings.add(f"Clearing run {run}: its cash adds up to {total:f} {currency}, not to zero.")
+
+
+def _shown(row: object) -> str:
+    return f"({', '.join(map(str, row))})" if isinstance(row, tuple) else "nothing"
