@@ -11,6 +11,8 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from filelock import FileLock
 
+from venue.server.schema import create_tables
+
 
 def migrate_if_needed() -> None:
     if _is_new() or _is_behind():
@@ -56,7 +58,7 @@ def _create() -> None:
     draft.unlink(missing_ok=True)
     connection.settings_dict["NAME"] = ":memory:"
     try:
-        migrate()
+        create_tables()
         copy = sqlite3.connect(draft)
         connection.connection.backup(copy)
         copy.execute("PRAGMA journal_mode=WAL")
