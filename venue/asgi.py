@@ -9,6 +9,7 @@ from django.core.asgi import get_asgi_application
 from django.urls import re_path
 
 from auctions.api import routing as api
+from auctions.api.turns import taking_turns
 from venue import health
 from venue.server.asgi_types import Receive, Scope, Send
 from venue.server.guards import bounded_body, refuse_socket, same_origin_only
@@ -23,7 +24,7 @@ except ImportError:  # TOLERATED
 
 NO_SUCH_SOCKET = re_path("", refuse_socket)  # type: ignore[arg-type]
 
-pages = bounded_body(get_asgi_application())  # type: ignore[arg-type]
+pages = bounded_body(taking_turns(get_asgi_application()))  # type: ignore[arg-type]
 portal_sockets = same_origin_only(AuthMiddlewareStack(URLRouter([*portal_patterns, NO_SUCH_SOCKET])))
 # API keys travel in a header, which another site's page cannot set, so these need no Origin.
 api_sockets = URLRouter([*api.websocket_urlpatterns, NO_SUCH_SOCKET])

@@ -1,5 +1,7 @@
 """`Authorization: Bearer KEY`. Cookies are never accepted here, so no other site can ride on a sign-in."""
 
+from typing import Any
+
 from django.contrib.auth.models import AnonymousUser
 from rest_framework.authentication import BaseAuthentication, get_authorization_header
 from rest_framework.request import Request
@@ -8,6 +10,10 @@ from participants import keys
 from participants.access import Access
 
 KEY_REQUIRED = "Send a valid API key in the header `Authorization: Bearer KEY`."
+
+
+def authorization(scope: dict[str, Any]) -> bytes:
+    return next((value for name, value in scope["headers"] if name == b"authorization"), b"")
 
 
 def access_for(header: bytes) -> Access | None:

@@ -75,10 +75,15 @@ class FillFilter(SenderFilter):
     facility = choice_filter(Facility)
     side = choice_filter(Side)
     auction = WholeNumberFilter()
+    test = filters.BooleanFilter(help_text="`true` lists the fills of certification runs instead.")
 
     class Meta:
         model = models.Fill
-        fields = ("trade", "cancelled", "test")
+        fields = ("trade", "cancelled")
+
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        """A back office that reconciles from this list must not meet trades that never clear."""
+        return super().filter_queryset(queryset).filter(test=bool(self.form.cleaned_data["test"]))
 
 
 class Fills(Register):

@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 from channels.db import database_sync_to_async
 
-from auctions.api.authentication import KEY_REQUIRED, access_for
+from auctions.api.authentication import KEY_REQUIRED, access_for, authorization
 from auctions.api.errors import Problem
 from auctions.api.submissions import input_for, viewer_of
 from auctions.api.ws import limits
@@ -43,8 +43,7 @@ class TradingConsumer(DirectConsumer):
                 await super().__call__(scope, receive, send)
 
     async def connect(self) -> None:
-        header = next((value for name, value in self.scope["headers"] if name == b"authorization"), b"")
-        access = await database_sync_to_async(access_for, thread_sensitive=False)(header)
+        access = await database_sync_to_async(access_for, thread_sensitive=False)(authorization(self.scope))
         if access is None:
             return await self._refuse(401, "not_authenticated", KEY_REQUIRED)
         try:
@@ -82,7 +81,7 @@ class TradingConsumer(DirectConsumer):
         if not gateway.health().ready:
             raise VenueDown("The venue is not taking commands. Try again in a moment.")
         self._outbox = outbox = Outbox(self._wind_up)
-        self._pipeline = Pipeline(gateway, outbox)
+        self._pipeline = Pipeline(gateway, outbox, access.member.code)
         self._feed = feed = feed_for(gateway, viewer_of(access), options.only_symbols)
         feed.join(outbox)
         self._held.callback(feed.leave, outbox)

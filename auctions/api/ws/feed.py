@@ -38,6 +38,7 @@ class Feed:
         # One item for each number: an event's frame, or all the frames of a snapshot.
         self._recent: deque[str | list[str]] = deque(maxlen=limits.RESUME_EVENTS)
         self._snapshots_kept = 0
+        self._large: tuple[int, list[str]] | None = None
         self._expiry: TimerHandle | None = None
         self._subscription = gateway.hub.subscribe(self._viewer, self._publish)
         siblings[audience] = self
@@ -50,8 +51,15 @@ class Feed:
         return [frame for item in missed for frame in ([item] if isinstance(item, str) else item)]
 
     def snapshot(self) -> list[str]:
+        """A large one holds up the loop, so a rush of sockets shares one, followed by the events since."""
+        if self._large and (since := self.missed_since(self.id, self._large[0])) is not None:
+            return self._large[1] + since
         view = View(self._gateway.engine.market, self._viewer, self._gateway.now_ns())
-        return self._snapshot_frames(view.snapshot(self._symbols))
+        frames = self._snapshot_frames(view.snapshot(self._symbols))
+        if len(frames) > 1:
+            self._large = (self.seq, frames)
+            self._gateway.loop.call_later(limits.SNAPSHOT_REUSE_S, setattr, self, "_large", None)
+        return frames
 
     def join(self, outbox: Outbox) -> None:
         if self._expiry:

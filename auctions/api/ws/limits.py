@@ -1,6 +1,6 @@
 """Every bound on a socket. docs/api.md states them, and a test keeps the two in step."""
 
-# Reading pauses at this many unanswered commands, so a flood takes turns with everyone else.
+# Reading pauses at this many of a member's commands unanswered, so a flood takes turns with others.
 COMMANDS_IN_FLIGHT = 128
 # Reading also pauses at this many unsent frames, so a client is never dropped for its own answers.
 BACKLOG_PAUSE_FRAMES = 100_000
@@ -11,6 +11,8 @@ CLOSE_WAIT_S = 5
 HEARTBEAT_S = 10
 # Well under the 1 MiB at which common client libraries refuse a frame.
 SNAPSHOT_PART_BYTES = 256 * 1024
+# A snapshot that large is made at most this often for one feed.
+SNAPSHOT_REUSE_S = 2
 
 RESUME_EVENTS = 10_000
 RESUME_SNAPSHOTS = 8

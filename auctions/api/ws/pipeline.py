@@ -1,6 +1,7 @@
 """One socket's unanswered commands."""
 
 import asyncio
+from collections import Counter
 from functools import partial
 
 from msgspec import json
@@ -12,12 +13,14 @@ from auctions.engine.inputs import Input
 from auctions.sequencer.gateway import Gateway
 
 _encode = json.Encoder().encode
+_in_flight: Counter[str] = Counter()
 
 
 class Pipeline:
     """Answers go out in the order of the commands, even if the gateway turns a later one away first."""
 
-    def __init__(self, gateway: Gateway, outbox: Outbox) -> None:
+    def __init__(self, gateway: Gateway, outbox: Outbox, member: str) -> None:
+        self._member = member
         self._gateway = gateway
         self._outbox = outbox
         self._submitted = 0
@@ -27,7 +30,8 @@ class Pipeline:
 
     @property
     def full(self) -> bool:
-        return self._submitted - self._answered >= limits.COMMANDS_IN_FLIGHT
+        """A member's sockets share one allowance, but each may always have one command under way."""
+        return self._submitted > self._answered and _in_flight[self._member] >= limits.COMMANDS_IN_FLIGHT
 
     async def wait_for_room(self) -> None:
         while self.full:
@@ -37,9 +41,11 @@ class Pipeline:
     def submit(self, item: Input) -> None:
         number = self._submitted
         self._submitted += 1
+        _in_flight[self._member] += 1
         self._gateway.submit(item, partial(self._answer, number))
 
     def _answer(self, number: int, answer: Answer) -> None:
+        _in_flight[self._member] -= 1
         self._early[number] = answer
         while (due := self._early.pop(self._answered, None)) is not None:
             self._answered += 1
