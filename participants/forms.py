@@ -6,8 +6,19 @@ from django import forms
 from django.contrib.auth import password_validation
 from django.db.models import QuerySet
 
-from participants import applications
-from participants.models import Account, AccountScope, Application, Firm, Itm, LpTerms, Member, Role, User
+from participants import applications, keys
+from participants.models import (
+    Account,
+    AccountScope,
+    ApiKey,
+    Application,
+    Firm,
+    Itm,
+    LpTerms,
+    Member,
+    Role,
+    User,
+)
 from participants.models.applications import OPEN, TEXT_LIMIT
 
 # Past this many choices, a list that scrolls is kinder than tick boxes.
@@ -141,11 +152,14 @@ class KeyForm(forms.Form):
     name = forms.CharField(
         max_length=100, required=False, help_text="What will use it, so that you know later."
     )
-    read_only = forms.TypedChoiceField(
-        label="Powers",
-        choices=[("no", "Trading: sends commands and reads"), ("yes", "Read-only")],
-        coerce=lambda answer: answer == "yes",
-        initial="no",
+    powers = forms.ChoiceField(
+        choices=[
+            ("trading", "Trading: sends commands and reads"),
+            ("read_only", "Read-only"),
+            (ApiKey.Office.RISK, "Risk: reads, and has the member's kill switch"),
+            (ApiKey.Office.ADMINISTRATOR, "Administrator: trades, and manages the membership"),
+        ],
+        initial="trading",
         widget=forms.RadioSelect,
     )
     accounts = forms.ModelMultipleChoiceField(
@@ -159,6 +173,23 @@ class KeyForm(forms.Form):
         super().__init__(*args, **kwargs)
         _offer(self.fields["itm"], member.itms.filter(retired=False))
         _offer(self.fields["accounts"], member.accounts.filter(retired=False))
+
+    def clean_accounts(self) -> QuerySet[Account]:
+        accounts = self.cleaned_data["accounts"]
+        if accounts and self.cleaned_data.get("powers") in ApiKey.Office.values:
+            raise forms.ValidationError("A risk or administrator key acts for the whole member. Choose none.")
+        return accounts
+
+    def issue(self, author: str) -> tuple[ApiKey, str]:
+        chosen = self.cleaned_data
+        return keys.issue(
+            chosen["itm"],
+            name=chosen["name"],
+            read_only=chosen["powers"] == "read_only",
+            office=chosen["powers"] if chosen["powers"] in ApiKey.Office.values else "",
+            accounts=chosen["accounts"] or None,
+            author=author,
+        )
 
 
 class InvitationForm(forms.Form):

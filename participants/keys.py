@@ -20,6 +20,7 @@ def issue(
     *,
     name: str = "",
     read_only: bool = False,
+    office: str = "",
     accounts: Iterable[Account] | None = None,
     author: str = "",
 ) -> tuple[ApiKey, str]:
@@ -30,7 +31,8 @@ def issue(
         name=name,
         prefix=secret[:SHOWN_LENGTH],
         digest=digest_of(secret),
-        read_only=read_only,
+        read_only=office == ApiKey.Office.RISK if office else read_only,
+        office=office,
         confined=accounts is not None,
         created_by=author,
     )
@@ -62,4 +64,6 @@ def rotate(key: ApiKey, *, author: str = "") -> tuple[ApiKey, str]:
     if not revoke(key, author=author):
         raise Refusal("key_revoked", "This key has been revoked. Issue a new one instead.")
     accounts = key.accounts.all() if key.confined else None
-    return issue(key.itm, name=key.name, read_only=key.read_only, accounts=accounts, author=author)
+    return issue(
+        key.itm, name=key.name, read_only=key.read_only, office=key.office, accounts=accounts, author=author
+    )

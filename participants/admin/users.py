@@ -162,12 +162,12 @@ class StaffAdmin(PersonAdmin):
 class ApiKeyAdmin(DecidedAdmin):
     """Members issue their own keys. Staff can only see that they exist, and revoke them."""
 
-    list_display = ("__str__", "name", "itm", "read_only", "created_at", "status")
-    list_filter = ("read_only", ("revoked_at", admin.EmptyFieldListFilter), "itm__member")
+    list_display = ("__str__", "name", "itm", "powers", "created_at", "status")
+    list_filter = ("read_only", "office", ("revoked_at", admin.EmptyFieldListFilter), "itm__member")
     list_select_related = ("itm",)
     search_fields = ("prefix", "name", "itm__code")
     fields = readonly_fields = (
-        *("prefix", "name", "itm", "read_only", "confined", "accounts"),
+        *("prefix", "name", "itm", "powers", "confined", "accounts"),
         *("created_at", "created_by", "revoked_at", "revoked_by"),
     )
     actions_detail = ("revoke",)

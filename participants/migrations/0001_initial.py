@@ -686,6 +686,14 @@ class Migration(migrations.Migration):
                 ("prefix", models.CharField(editable=False, max_length=16)),
                 ("digest", models.CharField(editable=False, max_length=64, unique=True)),
                 ("read_only", models.BooleanField(default=False)),
+                (
+                    "office",
+                    models.CharField(
+                        blank=True,
+                        choices=[("risk", "Risk"), ("administrator", "Administrator")],
+                        max_length=16,
+                    ),
+                ),
                 ("confined", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 ("created_by", models.CharField(blank=True, max_length=254)),

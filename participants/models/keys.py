@@ -14,11 +14,18 @@ class ApiKeyManager(models.Manager["ApiKey"]):
 class ApiKey(models.Model):
     """What a key may do never changes: issue another instead."""
 
+    class Office(models.TextChoices):
+        """A user's role that a key may hold too."""
+
+        RISK = "risk"
+        ADMINISTRATOR = "administrator"
+
     itm = models.ForeignKey(Itm, models.PROTECT, related_name="keys", verbose_name="ITM")
     name = models.CharField(max_length=100, blank=True)
     prefix = models.CharField(max_length=16, editable=False)
     digest = models.CharField(max_length=64, unique=True, editable=False)
     read_only = models.BooleanField(default=False)
+    office = models.CharField(max_length=16, choices=Office.choices, blank=True)
     confined = models.BooleanField(default=False)
     accounts = models.ManyToManyField(Account, related_name="keys", blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -34,3 +41,7 @@ class ApiKey(models.Model):
 
     def __str__(self) -> str:
         return f"{self.prefix}…"
+
+    @property
+    def powers(self) -> str:
+        return self.get_office_display() or ("Read-only" if self.read_only else "Trading")

@@ -43,8 +43,7 @@ def issue(request: HttpRequest) -> HttpResponse:
     form = KeyForm(request.POST if request.method == "POST" else None, member=access.member)
     if not form.is_valid():
         return render(request, "participants/key.html", {"form": form})
-    chosen = {**form.cleaned_data, "accounts": form.cleaned_data["accounts"] or None}
-    return _show_once(request, *keys.issue(**chosen, author=access.author))
+    return _show_once(request, *form.issue(access.author))
 
 
 @administrator_required

@@ -72,7 +72,7 @@ def test_what_is_in_use_cannot_be_retired(portal, application):
 
 
 def test_a_key_is_shown_once_and_stored_hashed(portal):
-    page = portal.post("/membership/keys/new/", {"itm": Itm.objects.get(code="M1B").pk, "read_only": "no"})
+    page = portal.post("/membership/keys/new/", {"itm": Itm.objects.get(code="M1B").pk, "powers": "trading"})
     secret = key_on(page)
     assert "no-store" in page["Cache-Control"]
     assert secret not in portal.get("/membership/keys/").text + str(list(ApiKey.objects.values()))
@@ -96,7 +96,7 @@ def test_a_rotated_key_keeps_its_powers_and_a_revoked_one_is_over(portal):
 def test_another_members_itms_and_accounts_cannot_be_chosen(portal):
     other = make_member("M2")
     itm, account = other.itms.first().pk, other.accounts.first().pk
-    key = portal.post("/membership/keys/new/", {"itm": itm, "read_only": "no", "accounts": account})
+    key = portal.post("/membership/keys/new/", {"itm": itm, "powers": "trading", "accounts": account})
     assert set(errors(key)) == {"itm", "accounts"}
     user = {"email": "t@m1.example", "role": "trader", "scope": "tied", "itms": itm, "accounts": account}
     assert set(errors(portal.post("/membership/users/new/", user))) == {"itms", "accounts"}
@@ -190,3 +190,24 @@ def test_no_pages_queries_grow_with_its_rows(portal, member, applicant):
     for number in range(1, 5):
         add_rows(number)
     assert count_queries() == few
+
+
+@pytest.mark.parametrize(
+    ("powers", "trades", "kills", "administers"),
+    [
+        ("trading", True, False, False),
+        ("read_only", False, False, False),
+        ("risk", False, True, False),
+        ("administrator", True, True, True),
+    ],
+)
+def test_a_key_has_the_powers_chosen_and_keeps_them_when_rotated(portal, powers, trades, kills, administers):
+    page = portal.post("/membership/keys/new/", {"itm": Itm.objects.get(code="M1A").pk, "powers": powers})
+    access = keys.authenticate(keys.rotate(page.context["key"])[1])
+    assert (access.can_trade, access.can_kill, access.can_administer) == (trades, kills, administers)
+
+
+def test_a_key_for_the_whole_member_cannot_be_confined(portal, member):
+    chosen = {"itm": member.itms.first().pk, "powers": "risk", "accounts": member.accounts.first().pk}
+    assert "acts for the whole member" in portal.post("/membership/keys/new/", chosen).text
+    assert not ApiKey.objects.exists()

@@ -65,12 +65,12 @@ def totp_code(secret=TOTP_SECRET):
     return format_hotp_value(hotp_value(secret, counters[len(counters) // 2]))
 
 
-def make_key(itm, *, read_only=False, accounts=None):
+def make_key(itm, *, read_only=False, office="", accounts=None):
     """The key itself. `itm` is an Itm or its code; `accounts` are the codes to which it is confined."""
     if isinstance(itm, str):
         itm = Itm.objects.get(code=itm)
     confined_to = None if accounts is None else Account.objects.filter(code__in=accounts)
-    return keys.issue(itm, read_only=read_only, accounts=confined_to)[1]
+    return keys.issue(itm, read_only=read_only, office=office, accounts=confined_to)[1]
 
 
 def client_for(user):
