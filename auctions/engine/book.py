@@ -5,6 +5,8 @@ from collections import OrderedDict, deque
 from collections.abc import Iterator
 from decimal import Decimal
 
+from msgspec import Struct
+
 from auctions.engine.commands import Side
 from auctions.engine.events import Bbo, Trade
 from auctions.engine.state import Working
@@ -17,12 +19,9 @@ def better(side: Side, price: Decimal, than: Decimal) -> bool:
     return price > than if side == "buy" else price < than
 
 
-class Level:
-    __slots__ = ("orders", "quantity")
-
-    def __init__(self) -> None:
-        self.orders: OrderedDict[Working, None] = OrderedDict()
-        self.quantity = 0
+class Level(Struct, gc=False):
+    orders: OrderedDict[Working, None]
+    quantity: int = 0
 
 
 class BookSide:
@@ -38,7 +37,7 @@ class BookSide:
         """Put `order` last at its price, and return what now rests there."""
         level = self._levels.get(order.price)
         if level is None:
-            level = self._levels[order.price] = Level()
+            level = self._levels[order.price] = Level(OrderedDict())
             insort(self._prices, order.price)
             self.best = self._prices[self._best_index]
         level.orders[order] = None

@@ -17,6 +17,7 @@ from auctions.engine.state import MS, Sender, Working
 Rules = TypeVar("Rules")
 
 MAX_QUANTITY = 1_000_000_000
+_ZERO = Decimal(0)
 
 _ROLE_NAMES: dict[Role, str] = {
     "rfc_initiator": "an RFC initiator",
@@ -34,16 +35,14 @@ def instrument(market: Market, sender: Sender, symbol: str) -> tuple[Instrument,
     return found, market.products[found.product]
 
 
-def own_account(market: Market, sender: Sender, code: str, field: str = "account") -> Account:
+def account(
+    market: Market, sender: Sender, code: str, field: str = "account", *, even_suspended: bool = False
+) -> Account:
     found = market.accounts.get(code)
-    if found is None or found.member != sender.member or not sender.may_use(code):
+    confined = sender.accounts is not None and code not in sender.accounts
+    if found is None or found.member != sender.member or confined:
         raise Refusal("unknown_account", f"{code} is not one of your accounts.", field)
-    return found
-
-
-def account(market: Market, sender: Sender, code: str, field: str = "account") -> Account:
-    found = own_account(market, sender, code, field)
-    if market.barred("account", code):
+    if (market.suspended or market.kill_switches) and not even_suspended and market.barred("account", code):
         raise Refusal("suspended", f"Account {code} is suspended.", field)
     return found
 
@@ -83,10 +82,10 @@ def price(
     given: Decimal, listed: Instrument, product: Product, facility_tick: Decimal | None, field: str = "price"
 ) -> Decimal:
     """The price as the product writes it."""
-    if given <= 0 and not listed.legs and not product.allow_negative:
+    if given <= _ZERO and not listed.legs and not product.allow_negative:
         raise Refusal("bad_price", f"The price of {listed.symbol} must be above zero, not {given:f}.", field)
-    tick = tick_at(product, given, facility_tick)
-    checked = on_tick(given, tick, product.tick)
+    tick = facility_tick or (tick_at(product, given) if product.tick_bands else product.tick)
+    checked = on_tick(str(given), tick, product.tick)
     if checked is None:
         raise Refusal("off_tick", f"Price {given:f} is not a multiple of the tick, {tick:f}.", field)
     return checked
@@ -152,6 +151,10 @@ def _weighted_legs(market: Market, strategy: Instrument) -> list[Decimal]:
 def covered(market: Market, listed: Instrument, product: Product, *orders: Working) -> None:
     """Check new orders together: both sides of a cross may be on one account."""
     if product.test:
+        return
+    first = orders[0]
+    plain = len(orders) == 1 and not listed.legs
+    if plain and market.collateral.has_room(first.account, first.symbol, first.leaves):
         return
     for order in orders:
         changes = []

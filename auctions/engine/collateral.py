@@ -33,10 +33,6 @@ class Ledger:
         self.requirement = self.collateral = 0
 
 
-def _lots_at_risk(position: int, buys: int, sells: int) -> int:
-    return max(abs(position + buys), abs(position - sells))
-
-
 class Collateral:
     def __init__(self) -> None:
         self._ledgers: defaultdict[str, Ledger] = defaultdict(Ledger)
@@ -54,6 +50,11 @@ class Collateral:
                 if symbol in ledger.exposures:
                     ledger.requirement += rise * ledger.exposures[symbol].lots
 
+    def has_room(self, account: str, symbol: str, lots: int) -> bool:
+        """A quick, sufficient test for an outright: no lot adds more than its margin."""
+        ledger = self._ledgers[account]
+        return ledger.requirement + self._margins[symbol] * lots <= ledger.collateral
+
     def covers(self, account: str, changes: Iterable[Change]) -> bool:
         """False if `changes` would raise the account's requirement, to above its collateral."""
         ledger = self._ledgers[account]
@@ -63,20 +64,26 @@ class Collateral:
             base = after.get(symbol) or (held.position, held.buys, held.sells)
             after[symbol] = (base[0] + position, base[1] + buys, base[2] + sells)
         rise = 0
-        for symbol, exposure in after.items():
-            rise += self._margins[symbol] * (_lots_at_risk(*exposure) - ledger.exposures[symbol].lots)
+        for symbol, (position, buys, sells) in after.items():
+            lots = max(abs(position + buys), abs(position - sells))
+            rise += self._margins[symbol] * (lots - ledger.exposures[symbol].lots)
         return rise <= 0 or ledger.requirement + rise <= ledger.collateral
 
     def apply(self, account: str, changes: Iterable[Change]) -> None:
+        for change in changes:
+            self.change(account, *change)
+
+    def change(self, account: str, symbol: str, position: int, buys: int, sells: int) -> None:
         ledger = self._ledgers[account]
-        for symbol, position, buys, sells in changes:
-            held = ledger.exposures[symbol]
-            held.position += position
-            held.buys += buys
-            held.sells += sells
-            lots = _lots_at_risk(held.position, held.buys, held.sells)
-            ledger.requirement += self._margins[symbol] * (lots - held.lots)
-            held.lots = lots
+        held = ledger.exposures[symbol]
+        held.position += position
+        held.buys += buys
+        held.sells += sells
+        # Working lots are never negative, so the larger of these is also the larger in absolute terms.
+        longest, shortest = held.position + held.buys, held.sells - held.position
+        lots = longest if longest > shortest else shortest
+        ledger.requirement += self._margins[symbol] * (lots - held.lots)
+        held.lots = lots
 
     def requirement(self, account: str) -> Decimal:
         ledger = self._ledgers.get(account)

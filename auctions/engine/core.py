@@ -6,6 +6,7 @@ from typing import Any, Self
 from auctions.engine import (
     commands,
     definitions,
+    ids,
     inputs,
     operations,
     orders,
@@ -77,15 +78,16 @@ class Engine:
     def apply(self, time_ns: int, item: Input) -> tuple[Answer, list[Event]]:
         market = self.market
         events = market.events = []
+        deadlines = market.deadlines
         if time_ns < market.now_ns:
             time_ns = market.now_ns
         # A restart cancels auctions whatever deadlines passed while nobody could answer them.
-        if market.deadlines.next_ns is not None and type(item) is not Restart:
+        if deadlines.next_ns is not None and deadlines.next_ns <= time_ns and type(item) is not Restart:
             self._advance(time_ns, item.outage_ns if type(item) is Tick else 0)
         market.now_ns = time_ns
         answer = self._submit(item) if type(item) is Submission else self._instruct(item)
         # A period of 0 ends within the command that started it.
-        if market.deadlines.next_ns is not None:
+        if deadlines.next_ns is not None and deadlines.next_ns <= time_ns:
             self._advance(time_ns)
         return answer, events
 
@@ -95,15 +97,20 @@ class Engine:
             itm = market.itms.get(item.itm)
             if itm is None or itm.member not in market.members:
                 raise Refusal("unknown_itm", f"The ITM {item.itm} is not active at this venue.")
-            if first := market.ids.first_answer(itm.code, command):
-                return first
+            used = market.used_ids[itm.code]
+            if command.id in used:
+                return ids.first_answer(used, command)
+            if type(command) is commands.RCross:
+                ids.check_sides(used, command)
             if market.suspended or market.kill_switches:
                 self._check_not_barred(itm.member, itm.code)
             sender = Sender(itm.member, itm.code, item.accounts, item.session, item.draw)
             answer = _COMMANDS[type(command)](market, sender, command)
         except Refusal as refusal:
             return refusal.answer(command.id)
-        market.ids.use(itm.code, command, answer)
+        used[command.id] = record = ids.pack((command, answer))
+        if type(command) is commands.RCross:
+            used[command.buy.id] = used[command.sell.id] = record
         if item.session is not None:
             market.sessions.add(item.session)
         return answer

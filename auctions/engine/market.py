@@ -19,7 +19,7 @@ from auctions.engine.events import (
     PartyScope,
     Trade,
 )
-from auctions.engine.ids import Ids
+from auctions.engine.ids import Used
 from auctions.engine.reference import Account, Instrument, Itm, Member, PenaltyTable, Policy, Product
 from auctions.engine.state import (
     Authorisation,
@@ -33,13 +33,22 @@ from auctions.engine.state import (
 
 
 class Market:
+    # Past 30 attributes, CPython reads those of an ordinary instance more slowly.
+    __slots__ = (
+        "accounts", "accounts_of", "authorisations", "books", "cancelled_trades", "closes_ns", "collateral",
+        "counters", "day", "deadlines", "events", "halts", "instruments",
+        "itms", "itms_of", "kill_switches", "lp_accounts_of", "members", "now_ns", "penalties",
+        "penalty_table", "policy", "products", "published_trades", "reference_bbos", "rfcs", "sessions",
+        "streams", "suspended", "unpublished", "used_ids", "windows", "withdrawn", "working",
+    )  # fmt: skip
+
     def __init__(self) -> None:
         self.now_ns = 0
         self.day: date | None = None
         self.events: list[Event] = []
         self.counters = Counters()
         self.deadlines = Deadlines()
-        self.ids = Ids()
+        self.used_ids: defaultdict[str, Used] = defaultdict(dict)
         self.collateral = Collateral()
 
         self.policy = Policy()
@@ -82,7 +91,7 @@ class Market:
 
     def listed(self, symbol: str, member: str) -> Instrument | None:
         instrument = self.instruments.get(symbol)
-        if instrument is None or not instrument.visible_to(member):
+        if instrument is None or (instrument.members and not instrument.visible_to(member)):
             return None
         if self.withdrawn and self.is_withdrawn(instrument):
             return None
@@ -111,7 +120,9 @@ class Market:
 
     def state(self, instrument: Instrument) -> MarketState:
         product = self.products[instrument.product]
-        if (product.calendar is not None and product.code not in self.closes_ns) or self.expired(instrument):
+        if product.calendar is not None and product.code not in self.closes_ns:
+            return "closed"
+        if (instrument.expiry is not None or instrument.legs) and self.expired(instrument):
             return "closed"
         return "halted" if self.halts and self.halted(instrument) else "open"
 
@@ -146,8 +157,14 @@ class Market:
     def reserve(self, order: Working, before: int, after: int) -> None:
         """Count `after` lots of `order`, not `before`, in its account's requirement."""
         instrument = self.instruments[order.symbol]
-        if not self.products[instrument.product].test:
+        if self.products[instrument.product].test:
+            return
+        if instrument.legs:
             self.collateral.apply(order.account, collateral.working(instrument, order.side, before, after))
+        elif order.side == "buy":
+            self.collateral.change(order.account, order.symbol, 0, after - before, 0)
+        else:
+            self.collateral.change(order.account, order.symbol, 0, 0, after - before)
 
     def report(self, order: Working, status: OrderStatus, cause: Cause) -> None:
         self.events.append(order_event(self.now_ns, order, status, cause))

@@ -5,25 +5,27 @@ from decimal import Decimal
 from auctions.engine import trades
 from auctions.engine.commands import LegPrice
 from auctions.engine.events import Cause, Facility, LevelChanged, OrderStatus
-from auctions.engine.market import Market
+from auctions.engine.market import Market, order_event
 from auctions.engine.state import Working
 
 
 def admit(market: Market, order: Working, status: OrderStatus = "working") -> None:
     market.working[order.itm].setdefault(order.id, order)
     market.reserve(order, 0, order.leaves)
-    market.report(order, status, "new")
+    market.events.append(order_event(market.now_ns, order, status, "new"))
 
 
 def rest(market: Market, order: Working) -> None:
     order.priority = market.next_priority()
-    resting = market.books[order.symbol].sides[order.side].add(order)
+    book = market.books[order.symbol]
+    resting = (book.bids if order.side == "buy" else book.asks).add(order)
     market.events.append(LevelChanged(market.now_ns, order.symbol, order.side, order.price, resting))
 
 
 def lift(market: Market, order: Working, quantity: int) -> None:
     """Take lots of a resting order out of the book, before its leaves change."""
-    resting = market.books[order.symbol].sides[order.side].reduce(order, quantity)
+    book = market.books[order.symbol]
+    resting = (book.bids if order.side == "buy" else book.asks).reduce(order, quantity)
     market.events.append(LevelChanged(market.now_ns, order.symbol, order.side, order.price, resting))
 
 
@@ -34,9 +36,9 @@ def remove(market: Market, order: Working, cause: Cause) -> None:
     market.working[order.itm].pop(order.id, None)
     if order.leaves:
         market.reserve(order, order.leaves, 0)
-        market.report(order, "cancelled", cause)
+        market.events.append(order_event(market.now_ns, order, "cancelled", cause))
     else:
-        market.report(order, "filled", "traded")
+        market.events.append(order_event(market.now_ns, order, "filled", "traded"))
 
 
 def execute(

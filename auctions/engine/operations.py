@@ -1,6 +1,6 @@
 """What the exchange does to the market: hours, halts, the kill switch, corrections and restarts."""
 
-from auctions.engine import penalties, streams, sweeps
+from auctions.engine import ids, penalties, streams, sweeps
 from auctions.engine.answers import Refusal
 from auctions.engine.events import (
     Bbo,
@@ -43,7 +43,8 @@ def start_day(market: Market, item: NewDay) -> None:
     for stream in list(market.streams.values()):
         if stream.duration_ms is None and market.product_of(stream.symbol).calendar is None:
             streams.run_out(market, stream)
-    market.ids.start_day(market.working)
+    for itm, used in market.used_ids.items():
+        market.used_ids[itm] = ids.carried_over(used, market.working.get(itm, ()))
     for member, sent in market.authorisations.items():
         market.authorisations[member] = {
             symbol: rfq for symbol, rfq in sent.items() if rfq.closes_ns > market.now_ns

@@ -93,7 +93,7 @@ def cancel(market: Market, sender: Sender, command: Cancel) -> Ack:
 
 def _target(market: Market, sender: Sender, target: str) -> Working:
     order = market.working[sender.itm].get(target)
-    if order is None or not sender.may_use(order.account):
+    if order is None or (sender.accounts is not None and not sender.may_use(order.account)):
         raise Refusal(
             "unknown_target", f"Nothing is working for {sender.itm} under the id {target}.", "target"
         )

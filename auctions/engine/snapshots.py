@@ -65,7 +65,7 @@ def dump(market: Market) -> bytes:
             market.counters,
             definitions.all_definitions(market),
             market.deadlines.in_order(),
-            {itm: used for itm, used in sorted(market.ids.used.items()) if used},
+            {itm: used for itm, used in sorted(market.used_ids.items()) if used},
             {account: dict(sorted(held.items())) for account, held in sorted(positions.items())},
             market.closes_ns,
             list(market.halts.items()),
@@ -97,7 +97,7 @@ def load(data: bytes) -> Market:
     market.now_ns, market.day, market.counters = saved.now_ns, saved.day, saved.counters
     for due_ns, key in saved.deadlines:
         market.deadlines.set(key, due_ns)
-    market.ids.used.update(saved.ids)
+    market.used_ids.update(saved.ids)
     for account, held in saved.positions.items():
         market.collateral.apply(account, [(symbol, position, 0, 0) for symbol, position in held.items()])
     market.closes_ns, market.reference_bbos = saved.closes_ns, saved.reference_bbos

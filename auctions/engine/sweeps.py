@@ -76,7 +76,7 @@ def mass_cancel(market: Market, sender: Sender, command: MassCancel) -> Ack:
     if command.symbol is not None:
         checks.instrument(market, sender, command.symbol)
     if command.account is not None:
-        checks.own_account(market, sender, command.account)
+        checks.account(market, sender, command.account, even_suspended=True)
 
     def chosen(symbol: str, account: str) -> bool:
         return (

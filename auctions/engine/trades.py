@@ -38,8 +38,9 @@ def register(
         product.test,
     )
     if not product.test:
-        market.collateral.apply(buy.account, collateral.traded(instrument, "buy", quantity))
-        market.collateral.apply(sell.account, collateral.traded(instrument, "sell", quantity))
+        for outright, lots, _, _ in collateral.traded(instrument, "buy", quantity):
+            market.collateral.change(buy.account, outright, lots, 0, 0)
+            market.collateral.change(sell.account, outright, -lots, 0, 0)
     if facility != "rfs":
         market.books[symbol].trades.append(trade)
     market.events.append(trade)

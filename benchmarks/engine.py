@@ -1,0 +1,141 @@
+"""The engine alone, beside lightmatchingengine, on an hour of real order flow."""
+
+import csv
+import gc
+import gzip
+import random
+import time
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import starmap
+from typing import NamedTuple
+
+from lightmatchingengine.lightmatchingengine import LightMatchingEngine, Order, Side
+
+from auctions.engine import commands
+from auctions.engine.core import Engine
+from auctions.engine.events import Trade
+from auctions.engine.inputs import Define, Submission
+from auctions.engine.reference import Account, Instrument, Itm, Member, Product
+from benchmarks import figures
+
+LOBSTER = figures.SHARED_DATA / "lobster-aapl-2012-06-21.csv.gz"
+ROUNDS = 7
+BATCH = 1000
+SYMBOL = "AAPL"
+MEMBERS = [f"M{number}" for number in range(10)]
+
+
+class Step(NamedTuple):
+    """`verb` is day, fak or cancel. Prices are in cents."""
+
+    verb: str
+    order: int
+    buying: bool
+    cents: int
+    quantity: int
+
+
+def main() -> None:
+    source, steps = ("LOBSTER", list(_lobster())) if LOBSTER.exists() else ("seeded flow", list(_seeded()))
+    rounds = [_race(steps) for _ in range(ROUNDS)]
+    ours, peer = (len(steps) / min(times) for times in zip(*rounds, strict=True))
+    volume = _equal_volume(steps)
+    what = f"Engine alone ({source}, {len(steps):,} commands, {volume:,} lots traded by both)"
+    figures.beside(what, ours, "commands/s", "lightmatchingengine", peer, "at least", 0.5)
+
+
+def _lobster() -> Iterator[Step]:
+    """An execution becomes the order that caused it. The peer cannot reduce an order, so neither does."""
+    entered = set()
+    with gzip.open(LOBSTER, "rt") as rows:
+        for number, (_, kind, order, size, price, side) in enumerate(csv.reader(rows)):
+            if kind == "1":
+                entered.add(order)
+                yield Step("day", int(order), side == "1", int(price) // 100, int(size))
+            elif kind == "3" and order in entered:
+                yield Step("cancel", int(order), side == "1", 0, 0)
+            elif kind == "4":
+                yield Step("fak", -number, side != "1", int(price) // 100, int(size))
+
+
+def _seeded(count: int = 90_000) -> Iterator[Step]:
+    chance = random.Random(0)
+    resting: list[int] = []
+    for order in range(count):
+        roll, buying, lots = chance.random(), chance.random() < 0.5, chance.randint(1, 200)
+        if roll < 0.46 and resting:
+            yield Step("cancel", resting.pop(chance.randrange(len(resting))), buying, 0, 0)
+        elif roll < 0.51:
+            yield Step("fak", order, buying, 58_500 + (10 if buying else -10), lots)
+        else:
+            resting.append(order)
+            away = 1 + int(chance.expovariate(1 / 40))
+            yield Step("day", order, buying, 58_500 + (-away if buying else away), lots)
+
+
+def _submission(number: int, step: Step) -> Submission:
+    member = MEMBERS[step.order % len(MEMBERS)]
+    if step.verb == "cancel":
+        return Submission(f"{member}A", commands.Cancel(f"c{number}", str(step.order)))
+    order = commands.Order(
+        str(step.order),
+        SYMBOL,
+        f"{member}00001",
+        "buy" if step.buying else "sell",
+        Decimal(step.cents).scaleb(-2),
+        step.quantity,
+        "fak" if step.verb == "fak" else "day",
+    )
+    return Submission(f"{member}A", order)
+
+
+def _engine() -> Engine:
+    definitions = [
+        Product("STOCK", SYMBOL, Decimal("0.01")),
+        Instrument(SYMBOL, "STOCK", "future", initial_margin=Decimal(50)),
+        *(Member(code) for code in MEMBERS),
+        *(Itm(f"{code}A", code) for code in MEMBERS),
+        *(Account(f"{code}00001", code, "client", Decimal(10**9)) for code in MEMBERS),
+    ]
+    engine = Engine()
+    engine.apply(0, Define(tuple(definitions)))  # type: ignore[arg-type]
+    return engine
+
+
+def _equal_volume(steps: list[Step]) -> int:
+    engine, orders = _engine(), {}
+    events = (event for item in starmap(_submission, enumerate(steps)) for event in engine.apply(1, item)[1])
+    volume = sum(event.quantity for event in events if isinstance(event, Trade))
+    _run_peer(LightMatchingEngine(), orders, steps)
+    peer_volume = sum(order.cum_qty for order in orders.values()) // 2
+    if volume != peer_volume:
+        raise SystemExit(f"The engines disagree: {volume:,} lots traded, against {peer_volume:,}.")
+    return volume
+
+
+def _race(steps: list[Step]) -> tuple[float, float]:
+    """Each engine's CPU seconds. They take turns, a batch at a time, so that both meet the same noise."""
+    apply, peer, orders = _engine().apply, LightMatchingEngine(), {}
+    ours_s = peer_s = 0.0
+    gc.collect()
+    for first in range(0, len(steps), BATCH):
+        batch = steps[first : first + BATCH]
+        inputs = list(starmap(_submission, enumerate(batch, first)))
+        started = time.process_time()
+        for item in inputs:
+            apply(first, item)
+        halfway = time.process_time()
+        _run_peer(peer, orders, batch)
+        ours_s += halfway - started
+        peer_s += time.process_time() - halfway
+    return ours_s, peer_s
+
+
+def _run_peer(peer: LightMatchingEngine, orders: dict[int, Order], steps: list[Step]) -> None:
+    for verb, number, buying, cents, quantity in steps:
+        if verb != "cancel":
+            orders[number], _ = peer.add_order(SYMBOL, cents, quantity, Side.BUY if buying else Side.SELL)
+        # It has no fill and kill, and fails on cancelling what has filled.
+        if verb != "day" and orders[number].leaves_qty:
+            peer.cancel_order(orders[number].order_id, SYMBOL)
