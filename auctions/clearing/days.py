@@ -12,13 +12,17 @@ from auctions.sequencer import gateway
 DAY = timedelta(days=1)
 
 
+def zone() -> ZoneInfo:
+    return ZoneInfo(VenueSettings.current().timezone)
+
+
 def now() -> datetime:
     """The venue's time, in its own time zone."""
     try:
         now_ns = gateway.current().now_ns()
     except gateway.VenueDown:
         now_ns = time.time_ns()
-    return moment(now_ns).astimezone(ZoneInfo(VenueSettings.current().timezone))
+    return moment(now_ns).astimezone(zone())
 
 
 def today() -> date:

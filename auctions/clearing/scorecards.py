@@ -32,6 +32,10 @@ class Provider(Struct, frozen=True):
     offences: dict[str, int]
     highest_points: int
 
+    @property
+    def all_offences(self) -> int:
+        return sum(self.offences.values())
+
 
 class Initiator(Struct, frozen=True):
     """Improvement is against the cross price, over both sides, in money by currency."""

@@ -1,8 +1,10 @@
 """A member's positions and cash for one day, as its reports, the portal and the API show them."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 
 from django.db.models import F, Q, QuerySet, Sum
 from msgspec import Struct
@@ -69,13 +71,18 @@ def cash(viewer: Viewer, day: date) -> list[CashLine]:
     return [CashLine(day, *key, plain(amount)) for key, amount in totals.items() if amount]
 
 
-def cash_totals(lines: list[CashLine]) -> dict[str, Decimal]:
+def cash_totals(lines: Iterable[CashLine | CashFlow]) -> dict[str, Decimal]:
     """By currency: there is no conversion between them."""
     totals: defaultdict[str, Decimal] = defaultdict(Decimal)
     with exactly():
         for line in lines:
             totals[line.currency] += line.amount
     return {currency: plain(totals[currency]) for currency in sorted(totals)}
+
+
+def daily_totals(viewer: Viewer, first: date, last: date) -> dict[date, dict[str, Decimal]]:
+    flows = queries.owned(CashFlow, viewer).filter(day__range=(first, last)).order_by("day").iterator()
+    return {day: cash_totals(some) for day, some in groupby(flows, lambda flow: flow.day)}
 
 
 def settlement_prices(day: date) -> QuerySet[Settlement]:

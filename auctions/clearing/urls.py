@@ -1,3 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from auctions.clearing import views
+
+app_name = "clearing"
+urlpatterns = [
+    path("reports/", views.reports, name="reports"),
+    path("reports/<day>/", views.statement, name="statement"),
+    path("reports/<day>/download/", views.report, name="report"),
+    path("scorecard/", views.scorecard, name="scorecard"),
+]

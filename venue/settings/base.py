@@ -27,6 +27,7 @@ INSTALLED_APPS = [
     "auctions.portal",
     "auctions.api",
     "auctions.fix",
+    "venue.schedule",
     "allauth",
     "allauth.account",
     "allauth.mfa",

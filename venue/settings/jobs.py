@@ -9,6 +9,7 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_ACCEPT_CONTENT = ["json"]
 CELERY_TASK_SERIALIZER = "json"
 CELERY_TIMEZONE = "UTC"
+CELERY_BEAT_SCHEDULER = "venue.schedule.scheduler:Scheduler"
 
 # Each job records its own result in the database, so there is no result backend to clean up.
 CELERY_TASK_IGNORE_RESULT = True

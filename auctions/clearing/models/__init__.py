@@ -5,7 +5,15 @@ Codes are plain text rather than foreign keys: history outlives the reference da
 
 from auctions.clearing.models.auctions import Accept, Auction, Participation, Penalty, Quote, auction_key
 from auctions.clearing.models.journal import Cursor, Definition, JournalIndex, TradingDay
-from auctions.clearing.models.settlement import CashFlow, ClearingRun, Holding, JobRun, ReportDay, Settlement
+from auctions.clearing.models.settlement import (
+    CashFlow,
+    ClearingRun,
+    Holding,
+    JobRun,
+    ReportDay,
+    Scorecard,
+    Settlement,
+)
 from auctions.clearing.models.trading import Contract, Fill, Order, Position, Trade, Turnover
 
 __all__ = [
@@ -26,6 +34,7 @@ __all__ = [
     "Position",
     "Quote",
     "ReportDay",
+    "Scorecard",
     "Settlement",
     "Trade",
     "TradingDay",

@@ -173,9 +173,16 @@ class Penalty(Owned):
     """A change in an account's penalty points: an offence, a point's decay, or staff lifting them."""
 
     OFFENCES = ("declined", "lapsed", "collateral")
+    CAUSES = {
+        "declined": "Declined a last look",
+        "lapsed": "Let a last look lapse",
+        "collateral": "Collateral not met",
+        "decay": "A point ran out",
+        "lifted": "Lifted by staff",
+    }
 
     points = models.IntegerField(help_text="The points held afterwards.")
-    cause = models.CharField()
+    cause = models.CharField(choices=CAUSES)
     symbol = models.CharField()
     stream = models.BigIntegerField(null=True)
     timeout_ends_ns = models.BigIntegerField(null=True)

@@ -3,6 +3,7 @@
 from django.db import models
 
 from participants.fields import ExactDecimalField
+from participants.models import Member
 
 
 class ClearingRun(models.Model):
@@ -107,6 +108,14 @@ class ReportDay(models.Model):
         return f"Reports of {self.day}"
 
 
+class Scorecard(Member):
+    """A member, as the console's scorecards list it."""
+
+    class Meta:
+        proxy = True
+        default_permissions = ("view",)
+
+
 class JobRun(models.Model):
     """One run of a scheduled job."""
 
@@ -114,6 +123,7 @@ class JobRun(models.Model):
         RUNNING = "running"
         SUCCEEDED = "succeeded"
         FAILED = "failed"
+        INTERRUPTED = "interrupted"
 
     task = models.CharField()
     status = models.CharField(choices=Status, default=Status.RUNNING)

@@ -1,0 +1,31 @@
+from decimal import Decimal
+
+from django import template
+
+from auctions.clearing import charts
+from auctions.rulebook.units import number
+
+register = template.Library()
+
+NOTHING = "–"
+
+
+@register.filter
+def rate(value: Decimal | None) -> str:
+    return NOTHING if value is None else charts.percent(value)
+
+
+@register.filter
+def figure(value: Decimal | int | None, unit: str = "") -> str:
+    return NOTHING if value is None else f"{number(value)} {unit}".strip()
+
+
+@register.filter
+def cash(amount: Decimal) -> str:
+    """At least two decimals, and never fewer than it has."""
+    return f"{amount:,.2f}" if amount == round(amount, 2) else f"{amount:,f}"
+
+
+@register.filter
+def price(value: Decimal | None) -> str:
+    return NOTHING if value is None else f"{value:,f}"

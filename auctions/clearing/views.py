@@ -1,0 +1,86 @@
+"""A member's reports, daily statement and scorecard in the portal."""
+
+from datetime import date
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from auctions.clearing import charts, follower, queries, scorecards, statements
+from auctions.clearing.forms import PeriodForm
+from auctions.clearing.reports import archive
+from auctions.feeds.viewer import Viewer
+from participants import access
+from participants.access import member_required
+
+DAYS_A_PAGE = 30
+PENALTIES_SHOWN = 50
+
+
+def viewer_of(request: HttpRequest) -> Viewer:
+    rights = access.of_request(request)
+    return Viewer(rights.member.code, rights.accounts)
+
+
+def day_or_404(text: str) -> date:
+    """A day that has reports."""
+    try:
+        day = date.fromisoformat(text)
+        archive.cut(day)
+    except (ValueError, archive.NoReport) as error:
+        raise Http404(str(error)) from None
+    return day
+
+
+def download(viewer: Viewer, day: date) -> FileResponse:
+    return FileResponse(archive.open_report(viewer, day), as_attachment=True, filename=archive.filename(day))
+
+
+def scorecard_context(request: HttpRequest, viewer: Viewer) -> dict[str, Any]:
+    form = PeriodForm(request.GET)
+    follower.catch_up()
+    card = scorecards.scorecard(viewer, *form.period())
+    penalties = queries.penalties(viewer).filter(day__range=form.period()).exclude(cause="decay")
+    return {
+        "form": form,
+        "card": card,
+        "charts": charts.by_day(card),
+        "penalties": penalties[:PENALTIES_SHOWN],
+    }
+
+
+@member_required
+@require_safe
+def reports(request: HttpRequest) -> HttpResponse:
+    page = Paginator(archive.report_days(), DAYS_A_PAGE).get_page(request.GET.get("page"))
+    cash = statements.daily_totals(viewer_of(request), page[-1].day, page[0].day)
+    rows = [(each, cash.get(each.day, {})) for each in page]
+    return render(request, "clearing/reports.html", {"page": page, "rows": rows})
+
+
+@member_required
+@require_safe
+def report(request: HttpRequest, day: str) -> FileResponse:
+    return download(viewer_of(request), day_or_404(day))
+
+
+@member_required
+@require_safe
+def statement(request: HttpRequest, day: str) -> HttpResponse:
+    viewer, wanted = viewer_of(request), day_or_404(day)
+    cash = statements.cash(viewer, wanted)
+    context = {
+        "report": next(each for each in archive.report_days() if each.day == wanted),
+        "positions": statements.positions(viewer, wanted),
+        "cash": cash,
+        "totals": statements.cash_totals(cash),
+    }
+    return render(request, "clearing/statement.html", context)
+
+
+@member_required
+@require_safe
+def scorecard(request: HttpRequest) -> HttpResponse:
+    return render(request, "clearing/scorecard.html", scorecard_context(request, viewer_of(request)))

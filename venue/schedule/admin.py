@@ -1,0 +1,114 @@
+"""The schedule in the console: each job's times and its last result."""
+
+from typing import Any
+
+import django_celery_beat.admin  # noqa: F401 (it registers the pages that are replaced here)
+from django.contrib import admin, messages
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.http import urlencode
+from django_celery_beat import models as beat
+from kombu.exceptions import OperationalError
+from unfold.admin import ModelAdmin
+from unfold.decorators import action, display
+
+from auctions.clearing import days
+from auctions.clearing.admin.base import RecordAdmin
+from auctions.clearing.models import JobRun
+from venue.celery import app
+from venue.schedule.forms import JobForm, in_words
+from venue.schedule.tasks import JOBS
+
+TONES = {"succeeded": "success", "failed": "danger", "running": "info", "interrupted": "warning"}
+
+admin.site.unregister(
+    [beat.PeriodicTask, beat.CrontabSchedule, beat.IntervalSchedule, beat.ClockedSchedule, beat.SolarSchedule]
+)
+
+
+@admin.register(beat.PeriodicTask)
+class JobAdmin(ModelAdmin):
+    form = JobForm
+    list_display = ("name", "when", "last_run", "outcome", "last_result")
+    list_select_related = ("crontab", "interval", "clocked", "solar")
+    ordering = ("id",)
+    actions = ("run_now",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[beat.PeriodicTask]:
+        latest = JobRun.objects.filter(task=OuterRef("task")).order_by("-id")[:1]
+        last = {name: Subquery(latest.values(name)) for name in ("status", "result", "started_at")}
+        return super().get_queryset(request).annotate(**last)
+
+    def get_fields(self, request: HttpRequest, obj: beat.PeriodicTask | None = None) -> tuple[str, ...]:
+        if obj is None:
+            return ("name", "task", "enabled", "at", "days", "every")
+        times = ("at", "days", "every") if self.has_change_permission(request) else ("when",)
+        return ("name", "does", "enabled", *times, "last_run", "last_result")
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return ("task", "does", "when", "last_run", "last_result") if obj else ()
+
+    def has_delete_permission(self, request: HttpRequest, obj: beat.PeriodicTask | None = None) -> bool:
+        """The last entry for a job is switched off instead, so that it can still be run by hand."""
+        others = beat.PeriodicTask.objects.filter(task=obj.task).exclude(pk=obj.pk) if obj else None
+        return others is not None and others.exists() and super().has_delete_permission(request, obj)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return super().changelist_view(request, {"title": "Schedule"})
+
+    @display(description="What it does")
+    def does(self, job: beat.PeriodicTask) -> str:
+        return JOBS[job.task].about if job.task in JOBS else job.task
+
+    @display(description="When")
+    def when(self, job: beat.PeriodicTask) -> str:
+        if not job.enabled:
+            return "Switched off"
+        return f"{in_words(job)} ({job.crontab.timezone})" if job.crontab else in_words(job)
+
+    @display(description="Last run")
+    def last_run(self, job: beat.PeriodicTask) -> str:
+        if job.started_at is None:
+            return "Not yet"
+        history = f"{reverse('admin:clearing_jobrun_changelist')}?{urlencode({'task': job.task})}"
+        started = f"{job.started_at:%Y-%m-%d %H:%M} UTC"
+        return format_html('<a class="text-link whitespace-nowrap" href="{}">{}</a>', history, started)
+
+    @display(description="Outcome", label=TONES)
+    def outcome(self, job: beat.PeriodicTask) -> str | None:
+        return job.status
+
+    @display(description="Last result")
+    def last_result(self, job: beat.PeriodicTask) -> str | None:
+        return job.result
+
+    @action(description="Run now", permissions=["change"])
+    def run_now(self, request: HttpRequest, queryset: QuerySet[beat.PeriodicTask]) -> None:
+        for job in queryset.filter(task__in=JOBS).order_by("id"):
+            try:
+                app.tasks[job.task].delay(due=days.today().isoformat())
+            except OperationalError:
+                messages.error(request, f"{job.name} was not started: the workers' queue cannot be reached.")
+            else:
+                self.log_change(request, job, "Run by hand")
+                messages.info(request, f"{job.name} was started. Its result shows below once it ends.")
+
+
+@admin.register(JobRun)
+class JobRunAdmin(RecordAdmin):
+    list_display = ("job", "started_at", "took", "outcome", "result")
+    list_filter = ("task", "status")
+
+    @display(description="Job", ordering="task")
+    def job(self, run: JobRun) -> str:
+        return JOBS[run.task].title if run.task in JOBS else run.task
+
+    @display(description="Took")
+    def took(self, run: JobRun) -> str | None:
+        return run.finished_at and f"{(run.finished_at - run.started_at).total_seconds():.1f} s"
+
+    @display(description="Outcome", label=TONES, ordering="status")
+    def outcome(self, run: JobRun) -> str:
+        return run.status
