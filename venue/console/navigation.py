@@ -1,33 +1,139 @@
 """The sidebar: every page and registered model that the user may open, by topic."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
 
-SECTIONS = {
+from auctions.rulebook.models import Change
+from participants.models import Application
+from participants.models.applications import WITH_STAFF
+
+Item = dict[str, Any]
+
+
+class Page(NamedTuple):
+    title: str
+    icon: str
+    view: str
+    permission: str = "venue.view_market"
+
+
+class Listed(NamedTuple):
+    """A model's list. `also` is where its records' own pages are, if that is elsewhere."""
+
+    title: str
+    icon: str
+    model: str
+    also: str = ""
+
+
+SECTIONS: dict[str, list[Page | Listed]] = {
+    "Market": [
+        Page("Dashboard", "monitoring", "admin:index"),
+        Page("Market operations", "emergency_home", "console:operations"),
+        Listed("Auctions", "gavel", "clearing.auction", "auctions/"),
+        Listed("Trades", "swap_horiz", "clearing.trade", "trades/"),
+        Page("Journal", "manage_search", "console:journal"),
+        Page("Surveillance", "policy", "console:surveillance", "venue.view_surveillance"),
+        Page("Connections", "cable", "console:connections"),
+    ],
+    "Rulebook": [
+        Listed("Products", "category", "rulebook.product"),
+        Listed("Instruments", "contract", "rulebook.instrument"),
+        Listed("Strategies", "account_tree", "rulebook.strategy"),
+        Listed("Minimum volumes", "vertical_align_bottom", "rulebook.minimumvolume"),
+        Listed("Penalty table", "stairs", "rulebook.penaltytable"),
+        Listed("Calendars", "calendar_month", "rulebook.calendar"),
+        Listed("Collateral", "account_balance", "rulebook.collateral"),
+        Listed("Changes", "published_with_changes", "rulebook.change"),
+        Page("What-if", "experiment", "console:what_if", "venue.run_what_if"),
+        Listed("Import and export", "upload_file", "rulebook.importjob"),
+    ],
+    "Membership": [
+        Listed("LP applications", "approval", "participants.application"),
+        Listed("Members", "domain", "participants.member"),
+        Listed("Firms", "store", "participants.firm"),
+        Listed("Accounts", "wallet", "participants.account"),
+        Listed("ITMs", "badge", "participants.itm"),
+        Listed("Users", "group", "participants.user"),
+        Listed("API keys", "key", "participants.apikey"),
+        Listed("Certifications", "verified", "participants.certification"),
+        Listed("Certification runs", "checklist", "certification.run"),
+        Listed("LP terms", "description", "participants.lpterms"),
+    ],
+    "Clearing": [
+        Listed("Positions", "balance", "clearing.position"),
+        Listed("Contracts", "receipt_long", "clearing.contract"),
+        Listed("Clearing runs", "task_alt", "clearing.clearingrun"),
+        Listed("Imported prices", "sell", "rulebook.settlementprice"),
+        Listed("Settlements", "price_check", "clearing.settlement"),
+        Listed("Cash flows", "payments", "clearing.cashflow"),
+        Listed("Reports", "folder_zip", "clearing.reportday"),
+        Listed("Scorecards", "leaderboard", "clearing.scorecard"),
+    ],
+    "Schedule": [
+        Listed("Jobs", "schedule", "django_celery_beat.periodictask"),
+        Listed("Job results", "fact_check", "clearing.jobrun"),
+    ],
+    "Administration": [
+        Listed("Venue settings", "settings", "rulebook.venuesettings"),
+        Listed("Staff", "shield_person", "participants.staffuser"),
+        Listed("Audit trail", "history", "admin.logentry"),
+    ],
+}
+# Where a registered model goes that is not placed above, so that none is ever out of reach.
+SECTION_OF_APP = {
     "participants": "Membership",
-    "certification": "Membership",
     "rulebook": "Rulebook",
     "clearing": "Clearing",
-    "fix": "Connectivity",
     "django_celery_beat": "Schedule",
 }
+ALWAYS_OPEN = "Market"
 
 
-def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
-    home = reverse("admin:index")
-    sections: dict[str, list[dict[str, Any]]] = {
-        "Market": [
-            {"title": "Dashboard", "icon": "monitoring", "link": home, "active": request.path == home}
-        ],
-        **{title: [] for title in SECTIONS.values()},
+def sidebar(request: HttpRequest) -> list[Item]:
+    models = {
+        model["model"]._meta.label_lower: model
+        for app in admin.site.get_app_list(request)
+        for model in app["models"]
+        if model["admin_url"]
     }
-    for app in admin.site.get_app_list(request):
-        sections.setdefault(SECTIONS.get(app["app_label"], "Administration"), []).extend(
-            {"title": model["name"], "icon": "table_rows", "link": model["admin_url"]}
-            for model in app["models"]
-            if model["admin_url"]
-        )
-    return [{"title": title, "items": items} for title, items in sections.items() if items]
+    sections: dict[str, list[Item]] = {title: [] for title in SECTIONS}
+    for title, entries in SECTIONS.items():
+        for entry in entries:
+            if isinstance(entry, Page) and request.user.has_perm(entry.permission):
+                sections[title].append(_item(request, entry, reverse(entry.view)))
+            elif isinstance(entry, Listed) and entry.model in models:
+                sections[title].append(_item(request, entry, models.pop(entry.model)["admin_url"]))
+    for label, model in models.items():
+        item = _item(request, Listed(model["name"], "table_rows", label), model["admin_url"])
+        sections[SECTION_OF_APP.get(label.partition(".")[0], "Administration")].append(item)
+    return [
+        {"title": title, "items": items, "collapsible": title != ALWAYS_OPEN, **_badge(items)}
+        for title, items in sections.items()
+        if items
+    ]
+
+
+def _item(request: HttpRequest, entry: Page | Listed, link: str) -> Item:
+    home = reverse("admin:index")
+    active = request.path == home if link == home else request.path.startswith(link)
+    item = {"title": entry.title, "icon": entry.icon, "link": link, "active": active}
+    if isinstance(entry, Listed):
+        item["active"] = active or bool(entry.also and request.path.startswith(home + entry.also))
+        item |= {"badge": _waiting(entry.model), "badge_variant": "primary"}
+    return item
+
+
+def _badge(items: list[Item]) -> Item:
+    return {"badge": sum(item.get("badge", 0) for item in items), "badge_variant": "primary"}
+
+
+def _waiting(model: str) -> int:
+    if model == "participants.application":
+        return Application.objects.filter(status__in=WITH_STAFF).count()
+    if model == "rulebook.change":
+        return Change.objects.filter(status=Change.Status.PENDING).count()
+    return 0

@@ -10,7 +10,7 @@ SURVEILLANCE = "Surveillance"
 AUDITOR = "Auditor"
 
 # Every role reads these apps.
-READABLE = ("participants", "rulebook", "clearing", "certification", "fix", "django_celery_beat")
+READABLE = ("participants", "rulebook", "clearing", "certification", "fix", "django_celery_beat", "admin")
 
 # What a role may do besides: all of an app, or one `app.codename`.
 GRANTS = {
@@ -42,4 +42,6 @@ def grant_permissions(app_config: AppConfig, using: str, **signal: object) -> No
     permissions = Permission.objects.using(using).filter(content_type__app_label=app)
     for role in GRANTS:
         group, _ = Group.objects.using(using).get_or_create(name=role)
-        group.permissions.add(*(each for each in permissions if may(role, app, each.codename)))
+        granted = [each for each in permissions if may(role, app, each.codename)]
+        group.permissions.remove(*set(permissions).difference(granted))
+        group.permissions.add(*granted)

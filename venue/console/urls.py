@@ -1,4 +1,23 @@
 from django.contrib import admin
-from django.urls import path
+from django.urls import include, path
 
-urlpatterns = [path("", admin.site.urls)]
+from venue.console import dashboard, records, surveillance
+from venue.console.operations import views as operations
+from venue.console.whatif import views as whatif
+
+pages = [
+    path("dashboard/now/", dashboard.now, name="now"),
+    path("dashboard/today/", dashboard.today, name="today"),
+    path("connections/", dashboard.connections, name="connections"),
+    path("operations/", operations.overview, name="operations"),
+    path("operations/<slug:name>/", operations.intervene, name="intervene"),
+    path("journal/", records.search, name="journal"),
+    path("journal/<int:sequence>/", records.entry, name="entry"),
+    path("auctions/<slug:facility>/<int:number>/", records.auction, name="auction"),
+    path("trades/<slug:trade_id>/", records.trade, name="trade"),
+    path("surveillance/", surveillance.lists, name="surveillance"),
+    path("what-if/", whatif.propose, name="what_if"),
+    path("what-if/<slug:token>/", whatif.outcome, name="what_if_outcome"),
+]
+
+urlpatterns = [path("", include((pages, "console"))), path("", admin.site.urls)]

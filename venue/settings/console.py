@@ -1,6 +1,7 @@
 """The staff console."""
 
 from django.templatetags.static import static
+from django.urls import reverse_lazy
 
 UNFOLD = {
     "SITE_TITLE": "Crosshall console",
@@ -10,6 +11,14 @@ UNFOLD = {
     "SITE_URL": None,
     "SHOW_VIEW_ON_SITE": False,
     "STYLES": [lambda request: static("console/console.css")],
+    "SITE_FAVICONS": [{"rel": "icon", "href": lambda request: static("portal/icon.svg")}],
+    "DASHBOARD_CALLBACK": "venue.console.dashboard.home",
+    "ACCOUNT": {
+        "navigation": [
+            {"title": "Change password", "link": reverse_lazy("account_change_password")},
+            {"title": "Two-factor sign-in", "link": reverse_lazy("mfa_index")},
+        ]
+    },
     "COLORS": {
         "primary": {
             "50": "#eff6ff",

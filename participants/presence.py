@@ -1,0 +1,60 @@
+"""Who is connected just now, over all of the venue's processes."""
+
+import asyncio
+import secrets
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal, NamedTuple
+
+from django.core.cache import cache
+
+Door = Literal["Portal", "WebSocket", "FIX"]
+
+REPORT_S = 2
+# A process that has died stops counting after this long.
+FORGET_S = 10
+_PROCESSES = "presence"
+_OWN = f"presence:{secrets.token_hex(8)}"
+
+
+class Connection(NamedTuple):
+    """`who` is an ITM, or a user's address."""
+
+    member: str
+    door: Door
+    who: str
+
+
+_here: dict[object, Connection] = {}
+
+
+@contextmanager
+def connected(member: str, door: Door, who: str) -> Iterator[None]:
+    _here[ticket := object()] = Connection(member, door, who)
+    try:
+        yield
+    finally:
+        del _here[ticket]
+
+
+def census() -> Counter[Connection]:
+    elsewhere = cache.get_many(cache.get(_PROCESSES, set()) - {_OWN})
+    return sum(elsewhere.values(), _count())
+
+
+async def report() -> None:
+    """For a venue of several processes, which share the cache."""
+    while True:
+        await asyncio.to_thread(share)
+        await asyncio.sleep(REPORT_S)
+
+
+def share() -> None:
+    cache.set(_OWN, _count(), FORGET_S)
+    # Of two that write the list at once one may be left out, until its next report.
+    cache.set(_PROCESSES, {*cache.get_many(cache.get(_PROCESSES, ())), _OWN}, FORGET_S)
+
+
+def _count() -> Counter[Connection]:
+    return Counter(_here.copy().values())

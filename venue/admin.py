@@ -1,0 +1,138 @@
+"""The lists of auctions and trades, and the audit trail. No one changes them, superusers included."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.models import LogEntry
+from django.contrib.auth import admin as _registers_groups  # noqa: F401
+from django.contrib.auth.models import Group
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.text import capfirst
+from unfold.admin import ModelAdmin
+from unfold.contrib.filters.admin import RangeDateFilter, RangeDateTimeFilter
+from unfold.decorators import display
+
+from auctions.clearing import follower
+from auctions.clearing.models import Auction, Trade
+from venue.console.pages import FACILITIES
+from venue.narration import words
+
+# The four roles are fixed, and every migration would put them back.
+admin.site.unregister(Group)
+
+
+class ReadOnlyAdmin(ModelAdmin):
+    list_per_page = 50
+    list_filter_submit = True
+    show_full_result_count = False
+    actions = None
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_change_permission = has_delete_permission = has_add_permission
+
+
+class FacilityFilter(admin.SimpleListFilter):
+    title = parameter_name = "facility"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [each for each in FACILITIES.items() if model_admin.model is Trade or each[0] != "book"]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(facility=self.value()) if self.value() else queryset
+
+
+class RegisterAdmin(ReadOnlyAdmin):
+    """A row opens as its timeline. Search is by whole codes, so that T1 does not find T10."""
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        follower.catch_up()
+        return super().changelist_view(request, extra_context)
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        for code in search_term.split():
+            named = (Q(**{f"{name}__iexact": code}) for name in self.search_fields)
+            queryset = queryset.filter(Q(*named, _connector=Q.OR))
+        return queryset, False
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        if request.method == "POST" or not self.has_view_permission(request):
+            raise PermissionDenied
+        row = self.get_object(request, object_id)
+        if isinstance(row, Trade):
+            return redirect("console:trade", row.trade)
+        if isinstance(row, Auction):
+            return redirect("console:auction", row.facility, row.number)
+        raise Http404
+
+    @display(description="Time (UTC)")
+    def time(self, row: Auction | Trade) -> str:
+        return row.at.replace(tzinfo=None).isoformat(" ", "milliseconds")
+
+
+@admin.register(Auction)
+class AuctionAdmin(RegisterAdmin):
+    list_display = ("__str__", "time", "symbol", "itm", "quantity", "price", "traded", "outcome")
+    list_filter = (FacilityFilter, ("day", RangeDateFilter), "test")
+    search_fields = ("number", "symbol", "member", "itm")
+    search_help_text = "Number, symbol, member or ITM"
+    ordering = ("-sequence",)
+
+    @display(
+        description="Status",
+        label={"Queued": "info", "Running": "info", "Completed": "success", "Traded": "success"},
+    )
+    def outcome(self, auction: Auction) -> str:
+        return words(auction.cause or auction.status).capitalize()
+
+
+@admin.register(Trade)
+class TradeAdmin(RegisterAdmin):
+    list_display = (
+        "trade",
+        "time",
+        "symbol",
+        "quantity",
+        "price",
+        "buy_account",
+        "sell_account",
+        "where",
+        "status",
+    )
+    list_filter = (FacilityFilter, ("day", RangeDateFilter), "cancelled", "large_in_scale", "test")
+    search_fields = ("trade", "symbol", "buy_member", "buy_account", "sell_member", "sell_account")
+    search_help_text = "Trade id, symbol, member or account"
+    ordering = ("-pk",)
+
+    @display(description="Facility")
+    def where(self, trade: Trade) -> str:
+        return FACILITIES[trade.facility]
+
+    @display(description="Status", label={"Cancelled": "danger", "Stands": "success", "Test": "info"})
+    def status(self, trade: Trade) -> str:
+        return "Cancelled" if trade.cancelled else "Test" if trade.test else "Stands"
+
+
+@admin.register(LogEntry)
+class AuditTrailAdmin(ReadOnlyAdmin):
+    list_display = fields = ("time", "user", "record", "what")
+    list_filter = (("action_time", RangeDateTimeFilter), ("user", admin.RelatedOnlyFieldListFilter))
+    list_select_related = ("user", "content_type")
+    search_fields = ("object_repr", "change_message", "user__email")
+
+    @display(description="Time (UTC)", ordering="action_time")
+    def time(self, entry: LogEntry) -> str:
+        return f"{entry.action_time:%Y-%m-%d %H:%M:%S}"
+
+    def record(self, entry: LogEntry) -> str:
+        kind = entry.content_type
+        return f"{capfirst(kind.name)}: {entry.object_repr}" if kind else entry.object_repr
+
+    def what(self, entry: LogEntry) -> str:
+        return entry.get_change_message() or str(entry.get_action_flag_display())

@@ -1,0 +1,131 @@
+"""The console's home. What the engine holds refreshes each second, and the day's tables less often."""
+
+from collections import Counter
+from typing import Any, NamedTuple
+
+from django.db.models import Count, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from auctions.clearing.models import Auction, Cursor, Trade
+from auctions.rulebook.models import Change, Instrument, Product
+from participants import presence
+from participants.models import Application, Itm, Member
+from participants.models.applications import WITH_STAFF
+from venue.console import live
+from venue.console.pages import FACILITIES, member_names, page, staff_view
+
+LATEST = 8
+
+
+class FirstStep(NamedTuple):
+    title: str
+    text: str
+    link: str
+    done: bool
+    allowed: bool
+
+
+class Volume(NamedTuple):
+    facility: str
+    name: str
+    trades: int
+    lots: int
+
+
+def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
+    context |= {"title": "Dashboard", "first_steps": _first_steps(request)}
+    return context | _now() | _today() if request.user.has_perm("venue.view_market") else context
+
+
+@require_safe
+@staff_view("venue.view_market")
+def now(request: HttpRequest) -> HttpResponse:
+    return render(request, "console/parts/now.html", _now())
+
+
+@require_safe
+@staff_view("venue.view_market")
+def today(request: HttpRequest) -> HttpResponse:
+    return render(request, "console/parts/today.html", _today() | {"names": member_names()})
+
+
+@require_safe
+@staff_view("venue.view_market")
+def connections(request: HttpRequest) -> HttpResponse:
+    connected = sorted(presence.census().items())
+    return page(request, "connections", "Connections", connected=connected, names=member_names())
+
+
+def _first_steps(request: HttpRequest) -> list[FirstStep]:
+    """Empty once the venue has something to trade and someone to trade it. Test records do not count."""
+    steps = [
+        FirstStep(
+            title,
+            text,
+            f"{reverse('admin:index')}{rows.model._meta.app_label}/{rows.model._meta.model_name}/add/",
+            rows.exists(),
+            request.user.has_perm(f"{rows.model._meta.app_label}.add_{rows.model._meta.model_name}"),
+        )
+        for rows, title, text in (
+            (
+                Product.objects.filter(test=False),
+                "Make a product",
+                "A preset fills in an exchange's published rules in one step.",
+            ),
+            (
+                Instrument.objects.filter(product__test=False),
+                "List an instrument",
+                "Add one contract, or import a spreadsheet of them.",
+            ),
+            (
+                Member.objects.filter(robot=False),
+                "Admit a member",
+                "The same form invites the member's administrator.",
+            ),
+            (
+                Itm.objects.filter(member__robot=False),
+                "Add an ITM",
+                "The administrator adds accounts, ITMs and users in the portal. So can you.",
+            ),
+        )
+    ]
+    return [] if all(step.done for step in steps) else steps
+
+
+def _now() -> dict[str, Any]:
+    market = live.look()
+    cleared = Cursor.objects.values_list("sequence", flat=True).first() or 0
+    doors: Counter[str] = Counter()
+    for connection, count in presence.census().items():
+        doors[connection.door] += count
+    return {
+        "live": market,
+        "names": member_names(),
+        "connection_count": doors.total(),
+        "doors": sorted(doors.items()),
+        "clearing_lag": max(0, market.health.sequence - cleared),
+    }
+
+
+def _today() -> dict[str, Any]:
+    day = Cursor.objects.values_list("day", flat=True).first()
+    trades = Trade.objects.filter(day=day, test=False, cancelled=False)
+    totals = {
+        row[0]: row[1:] for row in trades.values_list("facility").annotate(Count("pk"), Sum("quantity"))
+    }
+    volumes = [Volume(facility, name, *totals.get(facility, (0, 0))) for facility, name in FACILITIES.items()]
+    waiting = Application.objects.filter(status__in=WITH_STAFF)
+    return {
+        "day": day,
+        "volumes": volumes,
+        "most_lots": max(volume.lots for volume in volumes),
+        "applications": waiting.select_related("account__member").order_by("status_since")[:LATEST],
+        "application_count": waiting.count(),
+        "changes": Change.objects.filter(status__in=Change.OPEN)[:LATEST],
+        "ended": Auction.objects.filter(day=day, status="ended", test=False).order_by("-last_sequence")[
+            :LATEST
+        ],
+    }

@@ -1,0 +1,117 @@
+"""The market as it is now, copied out of the engine for staff."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import islice
+
+from auctions.clearing.models.auctions import FACILITY_NAMES
+from auctions.clearing.models.base import moment
+from auctions.engine.core import Engine
+from auctions.engine.market import Market
+from auctions.rulebook.units import counted
+from auctions.sequencer.gateway import Health, VenueDown, current
+
+# The copy is made between two commits, so it must stay small.
+MOST_AUCTIONS = 50
+
+
+@dataclass(frozen=True)
+class Running:
+    facility: str
+    number: int
+    symbol: str
+    member: str
+    quantity: int
+    price: Decimal | None
+    state: str
+    since: datetime
+
+    def __str__(self) -> str:
+        return f"{FACILITY_NAMES[self.facility]} {self.number}"
+
+
+@dataclass(frozen=True)
+class Penalised:
+    member: str
+    account: str
+    points: int
+    timeouts: dict[str, datetime]
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A halt, with its reason; or a kill switch, with who engaged it."""
+
+    scope: str
+    code: str
+    note: str
+    member: str | None = None
+
+
+@dataclass(frozen=True)
+class Live:
+    health: Health
+    day: date | None = None
+    auction_count: int = 0
+    auctions: list[Running] = field(default_factory=list)
+    penalties: list[Penalised] = field(default_factory=list)
+    halts: list[Stop] = field(default_factory=list)
+    kill_switches: list[Stop] = field(default_factory=list)
+    products_open: int = 0
+    products: int = 0
+
+
+def look() -> Live:
+    """Staff need the console most when the market is down, so that is an answer and not an error."""
+    try:
+        return current().read(_copy)
+    except (VenueDown, TimeoutError) as error:
+        return Live(Health(False, False, 0, 0, str(error) or "The sequencer does not answer."))
+
+
+def _copy(engine: Engine) -> Live:
+    gateway, market = current(), engine.market
+    now_ns = gateway.now_ns()
+    penalties = [
+        Penalised(
+            market.accounts[account].member,
+            account,
+            record.points,
+            {symbol: moment(ends_ns) for symbol, ends_ns in record.running_timeouts(now_ns).items()},
+        )
+        for account, record in market.penalties.items()
+    ]
+    products = [
+        each
+        for code, each in market.products.items()
+        if not each.test and ("product", code) not in market.withdrawn
+    ]
+    return Live(
+        gateway.health(),
+        market.day,
+        sum(map(len, market.rfcs.values())) + len(market.windows) + len(market.streams),
+        list(islice(_auctions(market), MOST_AUCTIONS)),
+        sorted(penalties, key=lambda each: -each.points),
+        [Stop(scope, code, reason) for (scope, code), reason in market.halts.items()],
+        [Stop(*party, by, market.member_of(*party)) for party, by in market.kill_switches.items()],
+        sum(each.calendar is None or each.code in market.closes_ns for each in products),
+        len(products),
+    )
+
+
+def _auctions(market: Market) -> Iterator[Running]:
+    for symbol, queue in market.rfcs.items():
+        for rfc in queue:
+            state = counted(len(rfc.responses), "response") if rfc.running else "Queued"
+            side, since = rfc.buy, moment(rfc.announced_ns)
+            yield Running("rfc", rfc.number, symbol, side.member, side.quantity, side.price, state, since)
+    for symbol, window in market.windows.items():
+        state = "Pre-Cross" if window.state == "pre_cross" else "Cross state"
+        side, since = window.buy, moment(window.since_ns)
+        yield Running("rcross", window.number, symbol, side.member, side.quantity, side.price, state, since)
+    for number, stream in market.streams.items():
+        state = "Last look" if stream.last_look else counted(len(stream.bids) + len(stream.asks), "quote")
+        member, since = stream.consumer.member, moment(stream.opened_ns)
+        yield Running("rfs", number, stream.symbol, member, stream.quantity, None, state, since)

@@ -1,0 +1,1 @@
+"""Replaying a past day under proposed rules."""

@@ -1,0 +1,88 @@
+"""The two versions of a day, side by side."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from venue.console.whatif.replay import UNREAL, AuctionKey, Conduct, Holder, Ledger, Share
+
+MOST_AUCTIONS = 200
+
+
+@dataclass(frozen=True)
+class Row:
+    member: str
+    account: str
+    side: str
+    happened: Share
+    proposed: Share
+
+    @property
+    def change(self) -> int:
+        return self.proposed.lots - self.happened.lots
+
+
+@dataclass(frozen=True)
+class Changed:
+    """`number` is None for an auction that was refused on the day."""
+
+    facility: str
+    number: int | None
+    symbol: str
+    rows: list[Row]
+
+
+@dataclass(frozen=True)
+class Total:
+    member: str
+    account: str
+    happened: int
+    proposed: int
+
+    @property
+    def change(self) -> int:
+        return self.proposed - self.happened
+
+
+@dataclass(frozen=True)
+class Comparison:
+    auction_count: int
+    changed_count: int
+    changed: list[Changed]
+    totals: list[Total]
+    conduct: list[tuple[str, Conduct, Conduct]]
+
+
+def compare(happened: Ledger, proposed: Ledger) -> Comparison:
+    keys = sorted({*happened.shares, *proposed.shares})
+    changed = [key for key in keys if happened.shares.get(key) != proposed.shares.get(key)]
+    before, after = _lots(happened), _lots(proposed)
+    totals = [Total(*owner, before[owner], after[owner]) for owner in sorted({*before, *after})]
+    return Comparison(
+        len(keys),
+        len(changed),
+        [_side_by_side(key, happened, proposed) for key in changed[:MOST_AUCTIONS]],
+        sorted(totals, key=lambda total: -abs(total.change)),
+        [
+            (account, happened.conduct[account], proposed.conduct[account])
+            for account in sorted({*happened.conduct, *proposed.conduct})
+        ],
+    )
+
+
+def _lots(ledger: Ledger) -> Counter[tuple[str, str]]:
+    lots: Counter[tuple[str, str]] = Counter()
+    for shares in ledger.shares.values():
+        for (member, account, _), share in shares.items():
+            lots[member, account] += share.lots
+    return lots
+
+
+def _side_by_side(key: AuctionKey, happened: Ledger, proposed: Ledger) -> Changed:
+    facility, number, symbol = key
+    before: dict[Holder, Share] = happened.shares.get(key, {})
+    after: dict[Holder, Share] = proposed.shares.get(key, {})
+    rows = [
+        Row(*holder, before.get(holder, Share()), after.get(holder, Share()))
+        for holder in sorted({*before, *after})
+    ]
+    return Changed(facility, number if number < UNREAL else None, symbol, rows)

@@ -1,0 +1,146 @@
+"""Plays a day again on a private engine, and keeps account of who got what. It has no Django and no I/O."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from msgspec.structs import replace
+
+from auctions.engine.answers import Ack, Answer, Reject
+from auctions.engine.commands import RCross, Rfc, RfsOpen, Side
+from auctions.engine.core import Engine
+from auctions.engine.events import Event, PenaltyChanged, QuoteRemoved, Trade
+from auctions.engine.inputs import Define, Input, Submission
+from auctions.engine.reference import Definition, PenaltyTable, Product
+from auctions.rulebook import units
+from auctions.sequencer.entries import Entry
+
+# The command that starts each kind of auction, its counter in the engine, and its number in the answer.
+_NUMBERED = {Rfc: ("rfc", "auction"), RCross: ("cross", "cross"), RfsOpen: ("stream", "stream")}
+# Auctions that only the proposal lets in are numbered from here.
+UNREAL = 10**12
+AVERAGE_PLACES = 6
+
+# Facility, number and symbol.
+AuctionKey = tuple[str, int, str]
+# Member, account and side.
+Holder = tuple[str, str, Side]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`rfc` and `controls` hold only the values to change in `product`."""
+
+    product: str | None = None
+    rfc: dict[str, Any] = field(default_factory=dict)
+    controls: dict[str, Any] = field(default_factory=dict)
+    penalties: PenaltyTable | None = None
+
+    def applied_to(self, definition: Definition) -> Definition:
+        if isinstance(definition, PenaltyTable):
+            return self.penalties or definition
+        if isinstance(definition, Product) and definition.rfc and definition.code == self.product:
+            rules, controls = (
+                replace(definition.rfc, **self.rfc),
+                replace(definition.controls, **self.controls),
+            )
+            return replace(definition, rfc=rules, controls=controls)
+        return definition
+
+
+@dataclass
+class Share:
+    lots: int = 0
+    value: Decimal = Decimal(0)
+
+    def __str__(self) -> str:
+        return (
+            f"{self.lots:,} at {units.number(round(self.value / self.lots, AVERAGE_PLACES))}"
+            if self.lots
+            else "0"
+        )
+
+
+@dataclass
+class Conduct:
+    offences: int = 0
+    top_level: int = 0
+    timeouts: int = 0
+    quotes_cancelled: int = 0
+    refused: int = 0
+
+
+class Ledger:
+    """One version of the day."""
+
+    def __init__(self) -> None:
+        self.shares: dict[AuctionKey, defaultdict[Holder, Share]] = {}
+        self.conduct: defaultdict[str, Conduct] = defaultdict(Conduct)
+        self._timeouts_ns: dict[str, dict[str, int]] = {}
+
+    def enter(self, item: Input, answer: Answer, events: Iterable[Event]) -> None:
+        if isinstance(item, Submission) and isinstance(answer, Reject) and answer.reason == "timed_out":
+            self.conduct[getattr(item.command, "account", "")].refused += 1
+        for event in events:
+            match event:
+                case Trade(test=False, auction=int(number)) if event.facility != "book":
+                    self._trade((event.facility, number, event.symbol), event)
+                case PenaltyChanged(symbol=str(symbol)):
+                    self._offence(event, symbol)
+                case QuoteRemoved(cause="penalty"):
+                    self.conduct[event.provider.account].quotes_cancelled += 1
+
+    def _trade(self, key: AuctionKey, trade: Trade) -> None:
+        shares = self.shares.setdefault(key, defaultdict(Share))
+        holders: tuple[Holder, Holder] = (
+            (trade.buy.member, trade.buy.account, "buy"),
+            (trade.sell.member, trade.sell.account, "sell"),
+        )
+        for holder in holders:
+            shares[holder].lots += trade.quantity
+            shares[holder].value += trade.quantity * trade.price
+
+    def _offence(self, event: PenaltyChanged, symbol: str) -> None:
+        conduct = self.conduct[event.account]
+        conduct.offences += 1
+        conduct.top_level = max(conduct.top_level, event.points)
+        before_ns = self._timeouts_ns.get(event.account, {}).get(symbol, 0)
+        conduct.timeouts += event.timeouts_ns.get(symbol, 0) > before_ns
+        self._timeouts_ns[event.account] = event.timeouts_ns
+
+
+def replay(engine: Engine, entries: Iterable[Entry], first: int, proposal: Proposal) -> tuple[Ledger, Ledger]:
+    """What happened from entry `first` on, and what would have. Earlier entries only set the scene."""
+    happened, proposed = Ledger(), Ledger()
+    for entry in entries:
+        item = entry.input
+        if entry.sequence < first:
+            engine.apply(entry.time_ns, item)
+            continue
+        if entry.sequence == first:
+            market = engine.market
+            listed = (
+                each for code, each in market.products.items() if ("product", code) not in market.withdrawn
+            )
+            change = _amended(Define((market.penalty_table, *listed)), proposal)
+            engine.apply(market.now_ns, change)
+        if isinstance(item, Define):
+            item = _amended(item, proposal)
+        _keep_number(engine, entry)
+        happened.enter(entry.input, entry.answer, entry.events)
+        proposed.enter(item, *engine.apply(entry.time_ns, item))
+    return happened, proposed
+
+
+def _amended(item: Define, proposal: Proposal) -> Define:
+    return Define(tuple(map(proposal.applied_to, item.definitions)))
+
+
+def _keep_number(engine: Engine, entry: Entry) -> None:
+    """Later commands name auctions by their real numbers, even if the proposal refused an earlier one."""
+    if isinstance(entry.input, Submission) and (names := _NUMBERED.get(type(entry.input.command))):
+        counter, answered = names
+        number = getattr(entry.answer, answered) if isinstance(entry.answer, Ack) else UNREAL + entry.sequence
+        setattr(engine.market.counters, counter, number - 1)

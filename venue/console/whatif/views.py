@@ -1,0 +1,60 @@
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_http_methods, require_safe
+
+from auctions.clearing import follower
+from auctions.rulebook.models import Change, PenaltyTable, Product
+from participants.errors import Refusal
+from venue.console.pages import member_names, page, staff_view
+from venue.console.whatif import jobs
+from venue.console.whatif.forms import AllocationForm, PenaltiesForm
+
+MOST_ID_DIGITS = 18
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@staff_view("venue.run_what_if")
+def propose(request: HttpRequest) -> HttpResponse:
+    follower.catch_up()
+    products = Product.objects.filter(rfc_enabled=True, test=False).order_by("retired", "code")
+    record, proposed = _subject(request, list(products))
+    form_class = AllocationForm if isinstance(record, Product) else PenaltiesForm
+    data = request.POST if request.method == "POST" else request.GET if "day" in request.GET else None
+    form = form_class(record, data, proposed)
+    if request.method == "POST" and form.is_valid():
+        again = request.POST.copy()
+        again.pop("csrfmiddlewaretoken", None)
+        again["product"] = getattr(record, "code", "")
+        subject = f"RFC allocation in {record.code}" if isinstance(record, Product) else str(record)
+        job = jobs.Job(date.fromisoformat(form.cleaned_data["day"]), subject, form.terms(), again.urlencode())
+        try:
+            return redirect("console:what_if_outcome", jobs.start(job, form.proposal()))
+        except Refusal as refusal:
+            form.add_error(None, refusal.message)
+    return page(request, "what_if", "What-if", form=form, products=products, record=record)
+
+
+def _subject(request: HttpRequest, products: list[Product]) -> tuple[Product | PenaltyTable, dict[str, Any]]:
+    """The product, or else the penalty table; and any values that a pending change proposes for it."""
+    table, number = PenaltyTable.current(), request.GET.get("change", "")
+    if not (number.isdecimal() and len(number) <= MOST_ID_DIGITS):
+        code = request.GET.get("product")
+        return next((each for each in products if code in (None, each.code)), table), {}
+    change = get_object_or_404(Change, pk=number, model__in=("product", "penaltytable"))
+    record = table if change.model == "penaltytable" else get_object_or_404(Product, pk=change.record_id)
+    fields = (field for field in record._meta.concrete_fields if field.attname in change.values)
+    return record, {field.name: field.to_python(change.values[field.attname]) for field in fields}
+
+
+@require_safe
+@staff_view("venue.run_what_if")
+def outcome(request: HttpRequest, token: str) -> HttpResponse:
+    job = jobs.find(token)
+    if job is None:
+        messages.warning(request, "That replay is no longer kept. Run it again.")
+        return redirect("console:what_if")
+    return page(request, "what_if_outcome", f"What-if: {job.subject}", job=job, names=member_names())
