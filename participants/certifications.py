@@ -41,6 +41,19 @@ def start(itm: Itm, role: str) -> Certification:
     return certification
 
 
+@transaction.atomic
+def stop(itm: Itm, role: str) -> None:
+    """A run has ended without a pass, so the standing is again what it was before."""
+    certification = _locked(itm, role)
+    if certification.status != Status.IN_PROGRESS:
+        return
+    if certification.passed_at is None:
+        certification.status = Status.NOT_STARTED
+    else:
+        certification.status = Status.EXPIRED if certification.lapsed else Status.REVOKED
+    certification.save()
+
+
 def record_pass(itm: Itm, role: str, *, valid_for: timedelta | None = None) -> Certification:
     return _pass(itm, role, valid_for, author="", reason="")
 

@@ -9,8 +9,13 @@ from unfold.decorators import display
 
 from auctions.certification.models import Run, Step
 from auctions.certification.scripts import SCRIPTS
+from auctions.rulebook.models import VenueSettings
+from participants.admin.certifications import GrantForm
 
 TONES = {"running": "info", "passed": "success", "failed": "danger"}
+
+# The form's own app is below the rulebook, and cannot ask it.
+GrantForm.base_fields["days"].initial = lambda: VenueSettings.current().certification_valid_days
 
 
 class ReadOnly:

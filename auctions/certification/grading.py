@@ -44,12 +44,12 @@ class Examiner:
         sights: dict[int, list[Sight]] = {run.pk: [] for run in open_runs}
         if not open_runs:
             return sights
-        for entry in open_journal().entries(after=min(self._read_to.values())):
+        for record in open_journal().records(after=min(self._read_to.values())):
             for run in open_runs:
-                if entry.sequence > self._read_to[run.pk]:
-                    self._read_to[run.pk] = entry.sequence
-                    sight = self._witnesses[run.pk].see(entry)
-                    if sight and entry.sequence > run.graded_to:
+                if record.sequence > self._read_to[run.pk]:
+                    self._read_to[run.pk] = record.sequence
+                    sight = self._witnesses[run.pk].read(record)
+                    if sight and record.sequence > run.graded_to:
                         sights[run.pk].append(sight)
         return sights
 

@@ -71,7 +71,7 @@ def _create(itm: Itm, role: str, last_look: bool, user: User | None, sequence: i
     if itm.runs.filter(started_at__gt=timezone.now() - timedelta(days=1)).count() >= RUNS_PER_DAY:
         raise ValidationError(f"{itm} has started {RUNS_PER_DAY} runs in a day, which is the limit.")
     for earlier in itm.runs.filter(role=role, status=Run.Status.RUNNING):
-        abandon(earlier)
+        end(earlier, Run.Status.ABANDONED)
     run = itm.runs.create(
         role=role, last_look=last_look, started_by=user.email if user else "", began_after=sequence
     )
@@ -80,13 +80,18 @@ def _create(itm: Itm, role: str, last_look: bool, user: User | None, sequence: i
     return run
 
 
-def end(run: Run, status: Run.Status) -> None:
-    Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING).update(status=status, ended_at=timezone.now())
+def end(run: Run, status: Run.Status) -> bool:
+    """False if it had ended already."""
+    still_open = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING)
+    ended = still_open.update(status=status, ended_at=timezone.now())
     run.refresh_from_db()
+    return bool(ended)
 
 
+@transaction.atomic
 def abandon(run: Run) -> None:
-    end(run, Run.Status.ABANDONED)
+    if end(run, Run.Status.ABANDONED):
+        certifications.stop(run.itm, run.role)
 
 
 def retry_step(run: Run, key: str) -> None:

@@ -8,7 +8,7 @@ from auctions.engine.answers import Ack, Reject
 from auctions.engine.commands import Command, QuoteSide
 from auctions.engine.events import Event, OrderChanged, QuotePlaced, QuoteRemoved, StreamOpened
 from auctions.engine.inputs import Refused, Submission
-from auctions.sequencer.entries import Entry
+from auctions.sequencer.entries import Entry, Record, unseal
 
 E = TypeVar("E", bound=Event)
 
@@ -59,7 +59,7 @@ def events_on(symbol: str, entry: Entry) -> tuple[Event, ...]:
 
 @dataclass
 class Witness:
-    """Give it every entry since the run began, in order: later commands name earlier streams and orders."""
+    """Give it every record since the run began, in order: later commands name earlier streams and orders."""
 
     itm: str
     symbol: str
@@ -67,7 +67,12 @@ class Witness:
     _order_ids: set[str] = field(default_factory=set)
     _quotes: dict[tuple[int, str, QuoteSide], tuple[QuotePlaced, int]] = field(default_factory=dict)
 
-    def see(self, entry: Entry) -> Sight | None:
+    def read(self, record: Record) -> Sight | None:
+        # Most of a busy journal names neither, and is passed over without being decoded.
+        named = self.itm.encode() in record.body or self.symbol.encode() in record.body
+        return self._see(unseal(record)) if named else None
+
+    def _see(self, entry: Entry) -> Sight | None:
         events = events_on(self.symbol, entry)
         moves = tuple(move for event in events if (move := self._remember(event, entry.sequence)))
         item, answer = entry.input, entry.answer

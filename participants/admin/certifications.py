@@ -30,7 +30,6 @@ class GrantForm(forms.Form):
         label="Lasts, in days",
         min_value=1,
         max_value=36_500,
-        initial=365,
         required=False,
         help_text="Empty means that it never expires.",
         widget=UnfoldAdminIntegerFieldWidget,

@@ -44,9 +44,12 @@ class Certification(Published):
         return [self.itm.code]
 
     @property
+    def lapsed(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
+
+    @property
     def current_status(self) -> "Certification.Status":
         """`status`, but expired from the moment that it is, and not from when the job notices."""
-        lapsed = self.expires_at is not None and self.expires_at <= timezone.now()
-        if self.status == self.Status.PASSED and lapsed:
+        if self.status == self.Status.PASSED and self.lapsed:
             return self.Status.EXPIRED
         return self.Status(self.status)
