@@ -17,6 +17,7 @@ from participants.access import Access
 
 class Venue:
     dictionary = INBOUND
+    explains_refusals = True
 
     def __init__(self, gateway: Gateway) -> None:
         self._gateway = gateway

@@ -15,7 +15,7 @@ STANDARD = read_fields("""
 21 HandlInst CHAR 1=automated 2=automated_with_intervention 3=manual
 31 LastPx PRICE
 32 LastQty QTY
-33 LinesOfText NUMINGROUP
+33 NoLinesOfText NUMINGROUP
 37 OrderID STRING
 38 OrderQty QTY
 39 OrdStatus CHAR 0=new 1=partially_filled 2=filled 3=done 4=cancelled 8=rejected A=queued

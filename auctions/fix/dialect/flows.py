@@ -44,8 +44,11 @@ FLOWS = (
             "since your last connection then follows the Logon as new messages.",
             "If the venue stops before it has answered a command, it asks for that message again. A command "
             "that had been accepted acts only once: you get its reports, and a RepeatAcknowledgement.",
-            "A wrong key gets a Logout that is numbered 1 and is no part of the session. A second connection, "
-            "or a Logon that cannot be read, is closed in silence. Revoking a key logs its session out.",
+            "A Logon that is refused gets a Logout that says why, is numbered 1, and is no part of the "
+            "session. A second connection, or a first message that is not a Logon, is closed in silence. "
+            "Revoking a key logs its session out.",
+            "A Logout that comes with a gap before it is answered, and the gap is asked for at the next "
+            "Logon. In a repeating group, your fields may follow the entry's first in any order.",
             "A message that breaks the dictionary gets a Reject (35=3). One that breaks the market's rules "
             "gets its flow's own rejection, with Reason (20004) and Text (58). If the venue cannot tell "
             "whether a command was accepted, you get 35=j with 380=4: send it again under the same id.",
@@ -113,13 +116,14 @@ FLOWS = (
             (VENUE, "35=8 150=0", "One for each side."),
             (ALL, "35=f 326=24", "Pre-Cross. Price and size stay hidden."),
             (ALL, "35=R 54=8", "The cross is announced."),
-            (ALL, "35=f 326=25", "Cross: both sides rest in the book."),
+            (ALL, "35=f 326=25", "Cross: the sides trade, and what is left of them rests in the book."),
             (VENUE, "35=8", "Fills; then 150=4 for the rest of a fak side, or 150=D for a day side."),
             (ALL, "35=f 326=17", "The window is closed."),
         ),
         (
-            "What trades at the end of Pre-Cross is reported before 326=25. If that fills either side there "
-            "is no Cross state, and 326=17 follows the reports.",
+            "What trades at the end of Pre-Cross is reported after 326=25. If that fills either side, "
+            "nothing rests, and 326=17 follows the reports at once. A window that is cancelled in "
+            "Pre-Cross, by a halt for example, goes straight to 326=17.",
             "A cancel in Pre-Cross gets 35=9. In the Cross state, cancelling either side cancels both. A "
             "replace at any time in the window gets 35=9 with 102=99.",
         ),
@@ -214,5 +218,6 @@ FLOWS = (
     ),
 )
 
-INBOUND = standard.extend(FIELDS, [layout for flow in FLOWS for layout in flow.inbound])
+# A client's engine may order a group's fields by the standard, by our dictionary or by tag.
+INBOUND = standard.extend(FIELDS, [layout for flow in FLOWS for layout in flow.inbound], ordered_groups=False)
 COMPLETE = standard.extend(FIELDS, [layout for flow in FLOWS for layout in flow.inbound + flow.outbound])

@@ -134,8 +134,8 @@ STREAM_NOTICE = Layout(
         need("Symbol"),
         may("Side", "The consumer's; absent in a two-way stream."),
         need("OrderQty"),
-        may("ExpireTime"),
         HAPPENED_AT,
+        may("ExpireTime"),
     ),
     title="A stream wants quotes",
     about="To members with an LP account.",
@@ -158,7 +158,7 @@ QUOTE_STATUS = Layout(
     may("ValidUntilTime", "The end of the quote's lifetime, or of the last look."),
     may("TransactTime"),
     *REFUSAL,
-    about="Answers each quote, cancel and QuoteResponse, and reports each side of a quote as it comes and goes.",
+    about="Answers each quote, cancel and QuoteResponse, and reports a quote's sides as they come and go.",
 )
 BEST_QUOTE = Layout(
     "S",

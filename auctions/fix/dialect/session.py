@@ -37,6 +37,6 @@ NEWS = Layout(
     need("Headline"),
     need("Reason", "kill_switch, position_closed, rules_changed or trading_day."),
     HAPPENED_AT,
-    need("LinesOfText", "Always 1.", need("Text")),
+    need("NoLinesOfText", "Always 1.", need("Text")),
     about="A kill switch was used, an expired position was closed, rules changed, or a trading day began.",
 )

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 class LogonRefused(Exception):
-    """The client is sent a Logout with these words; or, if there are none, just disconnected."""
+    """Why this client may not log on."""
 
 
 class Unsupported(Exception):
@@ -40,6 +40,8 @@ class Conversation(ABC):
 
 class Application(Protocol):
     dictionary: Dictionary
+    # The standard lets a refused Logon be answered with a Logout that says why, or with silence.
+    explains_refusals: bool
 
     async def admit(self, logon: Message) -> Conversation:
         """Check who is logging on, or raise `LogonRefused`."""

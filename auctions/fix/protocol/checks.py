@@ -28,6 +28,11 @@ def check_clock(header: Fields, skew_s: int) -> None:
         raise Invalid("sending_time_accuracy_problem", text)
 
 
+def check_unencrypted(header: Fields) -> None:
+    if "SecureData" in header:
+        raise Invalid("decryption_problem", "SecureData (91) cannot be read: EncryptMethod (98) is 0.")
+
+
 def check_possible_duplicate(message: Message) -> None:
     header = message.fields
     if not header.get("PossDupFlag") or message.type == standard.SEQUENCE_RESET.type:

@@ -84,12 +84,17 @@ class _Reader:
             text = f"{counter} is above the limit of {self._group_entries} entries."
             raise Invalid("incorrect_numingroup_count", text, counter.tag)
         entries: list[Fields] = []
+        place = 0
         while self._ahead and (field := group.fields.get(self._ahead[-1][0])):
             if field.tag == group.first_tag:
                 entries.append({})
             elif not entries or field.name in entries[-1]:
                 text = f"Each entry of {counter} must start with tag {group.first_tag}, not with {field}."
                 raise Invalid("repeating_group_fields_out_of_order", text, field.tag)
+            elif self._dictionary.ordered_groups and group.places[field.tag] < place:
+                text = f"{field} is out of order in {counter}."
+                raise Invalid("repeating_group_fields_out_of_order", text, field.tag)
+            place = group.places[field.tag]
             self._take(field, group, entries[-1])
         if len(entries) != count:
             text = f"{counter} is {count}, but the group has {len(entries)}."

@@ -64,6 +64,9 @@ def optional(names: str) -> tuple[Slot, ...]:
 class Layout:
     """One use of a message type. Calling it makes such a message, leaving out the fields that are None."""
 
+    # Django's templates call whatever they can, which would turn a layout into an empty message.
+    do_not_call_in_templates = True
+
     def __init__(self, type: str, name: str, *slots: Slot, title: str = "", about: str = "") -> None:
         self.type = type
         self.name = name
@@ -86,6 +89,7 @@ class Section:
         self.fields = {fields[slot.name].tag: fields[slot.name] for slot in slots}
         self.groups = {fields[slot.name].tag: Section(slot.members, fields) for slot in slots if slot.members}
         self.required = tuple(fields[slot.name] for slot in slots if slot.required)
+        self.places = {tag: place for place, tag in enumerate(self.fields)}
         self.first_tag = next(iter(self.fields), None)
 
 
@@ -98,7 +102,9 @@ class Dictionary:
         header: Sequence[Slot],
         trailer: Sequence[Slot],
         layouts: Iterable[Layout],
+        ordered_groups: bool,
     ) -> None:
+        self.ordered_groups = ordered_groups
         self.fields = fields
         self.tags = {field.tag: field for field in fields.values()}
         self.codes = {name: {v: k for k, v in field.values.items()} for name, field in fields.items()}

@@ -11,12 +11,12 @@ from auctions.fix.protocol import checks, standard
 from auctions.fix.protocol.application import Application, Conversation, LogonRefused
 from auctions.fix.protocol.codec import Invalid, decode, encode
 from auctions.fix.protocol.connection import Connection, SlowReader
-from auctions.fix.protocol.dictionary import Message
+from auctions.fix.protocol.dictionary import Fields, Message
 from auctions.fix.protocol.limits import Limits
 from auctions.fix.protocol.outbox import Route, frame, now_ms
 from auctions.fix.protocol.session import Session
 from auctions.fix.protocol.store import Ledger, Sent, Store
-from auctions.fix.protocol.wire import BEGIN_STRING, Garbled, Oversized
+from auctions.fix.protocol.wire import BEGIN_STRING, Garbled, Oversized, Pair
 
 log = logging.getLogger(__name__)
 
@@ -79,34 +79,36 @@ class Server:
 
     async def _admit(self, connection: Connection) -> tuple[Message, Conversation]:
         try:
-            async with asyncio.timeout(self._limits.logon_wait_s):
-                logon = await self._read_logon(connection)
+            pairs = await asyncio.wait_for(connection.read(), self._limits.logon_wait_s)
+            if pairs[2][1] != standard.LOGON.type:
+                raise Garbled("The first message must be a Logon.")
             try:
+                logon = self._read_logon(pairs)
                 return logon, await self._application.admit(logon)
-            except LogonRefused as refusal:
-                self._explain(connection, logon, str(refusal))
+            except (Invalid, LogonRefused) as refusal:
+                self._explain(connection, checks.raw_header(pairs), str(refusal))
                 raise
         finally:
             self._strangers -= Counter([connection.address])
 
-    async def _read_logon(self, connection: Connection) -> Message:
-        pairs = await connection.read()
-        if pairs[0][1] != BEGIN_STRING or pairs[2][1] != standard.LOGON.type:
-            raise Garbled(f"The first message must be a {BEGIN_STRING} Logon.")
+    def _read_logon(self, pairs: list[Pair]) -> Message:
+        if pairs[0][1] != BEGIN_STRING:
+            raise LogonRefused(f"BeginString (8) must be {BEGIN_STRING}.")
         logon = decode(pairs, self._application.dictionary, self._limits.group_entries)
         checks.check_clock(logon.fields, self._limits.clock_skew_s)
         if logon.fields["HeartBtInt"] < 0:
-            raise Garbled("HeartBtInt (108) is negative.")
+            raise LogonRefused("HeartBtInt (108) may not be negative.")
         return logon
 
-    def _explain(self, connection: Connection, logon: Message, text: str) -> None:
+    def _explain(self, connection: Connection, header: Fields, text: str) -> None:
         """Outside any session, so that a stranger neither learns nor moves its sequence numbers."""
-        if text:
+        route = _route(header)
+        if self._application.explains_refusals and all(route):
             body = encode({"Text": text}, self._application.dictionary)
-            connection.write(frame(_route(logon), Sent(1, standard.LOGOUT.type, now_ms(), body)))
+            connection.write(frame(route, Sent(1, standard.LOGOUT.type, now_ms(), body)))
 
     async def _converse(self, connection: Connection, logon: Message, conversation: Conversation) -> None:
-        route = _route(logon)
+        route = _route(logon.fields)
         ledger = await self._claim(f"{route.client}>{route.venue}")
         session = Session(connection, ledger, route, conversation, self._application.dictionary, self._limits)
         self._sessions.add(session)
@@ -127,5 +129,5 @@ class Server:
         raise LogonRefused(f"{name} is already logged on.")
 
 
-def _route(logon: Message) -> Route:
-    return Route(logon.fields["TargetCompID"], logon.fields["SenderCompID"])
+def _route(header: Fields) -> Route:
+    return Route(header.get("TargetCompID", ""), header.get("SenderCompID", ""))

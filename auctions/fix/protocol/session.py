@@ -211,6 +211,7 @@ class Session:
             message = decode(pairs, self._dictionary, self._limits.group_entries)
             checks.check_route(message.fields, self.route)
             checks.check_clock(message.fields, self._limits.clock_skew_s)
+            checks.check_unencrypted(message.fields)
             checks.check_possible_duplicate(message)
         except Invalid as fault:
             header = checks.raw_header(pairs)

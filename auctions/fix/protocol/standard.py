@@ -69,6 +69,8 @@ FIELDS = read_fields("""
 380 BusinessRejectReason INT 0=other 1=unknown_id 2=unknown_security 3=unsupported_message_type
   4=application_not_available 5=conditionally_required_field_missing 6=not_authorized
 383 MaxMessageSize LENGTH
+384 NoMsgTypes NUMINGROUP
+385 MsgDirection CHAR S=send R=receive
 464 TestMessageIndicator BOOLEAN
 553 Username STRING
 554 Password STRING
@@ -106,6 +108,7 @@ LOGON = Layout(
     need("HeartBtInt"),
     *optional("ResetSeqNumFlag NextExpectedMsgSeqNum Username Password"),
     *optional("RawDataLength RawData MaxMessageSize TestMessageIndicator"),
+    may("NoMsgTypes", "", *optional("RefMsgType MsgDirection")),
 )
 BUSINESS_REJECT = Layout(
     "j",
@@ -120,6 +123,7 @@ SESSION_LAYOUTS = (HEARTBEAT, TEST_REQUEST, RESEND_REQUEST, REJECT, SEQUENCE_RES
 SESSION_TYPES = frozenset(layout.type for layout in SESSION_LAYOUTS)
 
 
-def extend(fields: dict[str, Field], layouts: Iterable[Layout]) -> Dictionary:
+def extend(fields: dict[str, Field], layouts: Iterable[Layout], ordered_groups: bool = True) -> Dictionary:
     """The session layer's dictionary, with an application's fields and messages added."""
-    return Dictionary(FIELDS | fields, HEADER, TRAILER, [*SESSION_LAYOUTS, BUSINESS_REJECT, *layouts])
+    layouts = [*SESSION_LAYOUTS, BUSINESS_REJECT, *layouts]
+    return Dictionary(FIELDS | fields, HEADER, TRAILER, layouts, ordered_groups)

@@ -70,7 +70,7 @@ def general(news: m.Message) -> Message | None:
             return None
     reason = news.__struct_config__.tag
     return session.NEWS(
-        Headline=headline, Reason=reason, TransactTime=news.at_ms, LinesOfText=[{"Text": text}]
+        Headline=headline, Reason=reason, TransactTime=news.at_ms, NoLinesOfText=[{"Text": text}]
     )
 
 

@@ -11,6 +11,7 @@ from auctions.feeds.view import View
 from auctions.fix.protocol.session import Session
 from auctions.fix.reports import answers, notices, streams
 from auctions.fix.reports.books import Books
+from auctions.fix.reports.crosses import CrossWindows
 from auctions.fix.reports.executions import Executions
 
 # The record of what became of the member's own business. The rest is of no use once its moment has passed.
@@ -34,6 +35,7 @@ class Reporter:
         self.books = Books(view)
         self.streams: dict[int, str] = {}
         self.account_kinds: dict[str, str] = {}
+        self._windows = CrossWindows()
         self._session = session
         self._view = view
         self._itm = session.route.client
@@ -44,7 +46,7 @@ class Reporter:
         view = self._view()
         self.executions.resume(order for order in view.orders() if self._concerns_session(order))
         self.account_kinds = {each.account: each.kind for each in view.accounts()}
-        for news in (*view.markets(), *view.auctions()):
+        for news in self._windows.in_order([*view.markets(), *view.auctions()]):
             if isinstance(news, m.RfsRequested):
                 self.streams[news.stream] = news.symbol
             elif not isinstance(news, _KEPT) and self._concerns_session(news):
@@ -54,7 +56,7 @@ class Reporter:
         """One journal entry's news. `command` is given if this session's own command caused it."""
         if command is not None and (ack := answers.acknowledgement(self._itm, command, told)):
             self._session.send(ack)
-        own = [news for news in told if self._concerns_session(news, command)]
+        own = [news for news in self._windows.in_order(told) if self._concerns_session(news, command)]
         reports = self.executions.reports(own, command)
         for position, news in enumerate(own):
             if position in reports:

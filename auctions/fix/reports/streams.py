@@ -114,8 +114,8 @@ def _opened(news: m.RfsOpened) -> Message:
         "Symbol": news.symbol,
         "Side": None if news.direction == "both" else news.direction,
         "OrderQty": news.quantity,
-        "ExpireTime": news.ends_ms,
         "TransactTime": news.at_ms,
+        "ExpireTime": news.ends_ms,
     }
     return quotes.STREAM_NOTICE(
         QuoteReqID=stream_name(news.stream),
