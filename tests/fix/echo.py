@@ -3,20 +3,26 @@
 from auctions.fix.protocol import standard
 from auctions.fix.protocol.application import Conversation, LogonRefused, Unsupported
 from auctions.fix.protocol.dictionary import Message
+from tests.fix.client import now
 from tests.fix.echo_dictionary import DICTIONARY
 
 HEADER = {slot.name for slot in standard.HEADER + standard.TRAILER}
 
 
+def order(name="o1", extra=""):
+    return f"35=D|11={name}|40=1|54=1|55=XYZ|60={now()}{extra}"
+
+
 class Echo:
     dictionary = DICTIONARY
+    explains_refusals = False
 
     def __init__(self, forgetful=True):
         self.forgetful = forgetful
 
     async def admit(self, logon):
         if (logon.fields["SenderCompID"], logon.fields["TargetCompID"]) != ("TW44", "ISLD"):
-            raise LogonRefused
+            raise LogonRefused("Only TW44 may log on, and only to ISLD.")
         return Echoing(self.forgetful)
 
 

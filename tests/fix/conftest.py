@@ -1,0 +1,92 @@
+import json
+from contextlib import AsyncExitStack
+
+import pytest
+
+from auctions.engine.scenario import read_scenario
+from auctions.fix.application import Venue
+from auctions.fix.protocol.database import Sqlite
+from auctions.fix.protocol.limits import Limits
+from auctions.fix.protocol.server import Server
+from auctions.fix.protocol.store import Store
+from participants.models import Member
+from tests.fix.client import Client
+from tests.fix.echo import Echo
+from tests.fix.market import SETUP
+from tests.support.people import make_key, make_member
+
+
+class Door:
+    """An acceptor on the test venue's loop, and its clients."""
+
+    def __init__(self, venue, path, application):
+        self.venue = venue
+        self.clients = []
+        self.port = 0
+        self._path = path
+        self._application = application
+        self._stack = AsyncExitStack()
+
+    def start(self, tls=None, **limits):
+        async def start():
+            self.database = Sqlite(self._path)
+            self._stack.push_async_callback(self.database.aclose)
+            server = Server(self._application(), Store(self.database), Limits(**limits))
+            return await self._stack.enter_async_context(server.listening("127.0.0.1", self.port, tls))
+
+        self.port = self.venue.run(start())
+
+    def stop(self, hang_up=True):
+        for client in self.clients if hang_up else ():
+            client.hang_up()
+        self.venue.run(self._stack.aclose())
+
+    def restart(self, **options):
+        self.stop()
+        self.start(**options)
+
+    def add(self, *identity, **options):
+        self.clients.append(Client(self.port, *identity, **options))
+        return self.clients[-1]
+
+
+class EchoDoor(Door):
+    def client(self, **options):
+        return self.add("TW44", "ISLD", dictionary=Echo.dictionary, **options)
+
+    def logon(self, **options):
+        client = self.client()
+        assert client.logon(**options).matches("35=A")
+        return client
+
+
+class VenueDoor(Door):
+    def client(self, itm, target="CROSSHALL", **powers):
+        if not Member.objects.filter(code=itm[:2]).exists():
+            make_member(itm[:2], certified=False)
+        return self.add(itm, target, make_key(itm, **powers))
+
+    def logon(self, itm, target="CROSSHALL", extra="", **powers):
+        client = self.client(itm, target, **powers)
+        answer = client.logon(extra)
+        assert answer.matches("35=A"), answer
+        return client
+
+
+def _running(door, caplog):
+    door.start()
+    yield door
+    door.stop()
+    assert [record.getMessage() for record in caplog.get_records("call") if record.levelname == "ERROR"] == []
+
+
+@pytest.fixture
+def echo(venue, tmp_path, caplog):
+    """The session layer alone, keeping its sequence numbers between connections."""
+    yield from _running(EchoDoor(venue, tmp_path / "fix.sqlite3", lambda: Echo(forgetful=False)), caplog)
+
+
+@pytest.fixture
+def fix(venue, transactional_db, tmp_path, caplog):
+    venue.define(*read_scenario(json.dumps({"setup": SETUP}).encode()).setup.definitions())
+    yield from _running(VenueDoor(venue, tmp_path / "fix.sqlite3", lambda: Venue(venue.gateway)), caplog)

@@ -1,0 +1,113 @@
+import socket
+import ssl
+import subprocess
+from contextlib import suppress
+from shutil import which
+
+import pytest
+
+from tests.fix.client import now
+from tests.fix.market import BUY, order
+from tests.support.needs import require
+
+
+def echoed(name, padding=1):
+    return f"35=D|11={name}|40=1|54=1|55=XYZ|60={now()}|58={'x' * padding}"
+
+
+@pytest.mark.parametrize(
+    ("stream", "words"),
+    [
+        (b"8=FIX.4.4\x019=16385\x0135=0\x01", "BodyLength 16385 is above the limit of 16384"),
+        (b"8=FIX.4.4\x019=99999999999999999999\x01", "is above the limit"),
+        (b"8=FIX.4.4\x019=10\x0135=0\x01" + b"58=x\x01" * 4000, "No CheckSum"),
+        (b"8=FIX.4.4\x019=" + b"9" * 20_000, "No FIX message in 16384 bytes"),
+        (b"x" * 20_000, "No FIX message in 16384 bytes"),
+    ],
+    ids=["oversized", "absurd length", "no end", "endless length", "not FIX"],
+)
+def test_a_stream_that_cannot_be_followed_gets_a_logout_that_says_why(echo, stream, words):
+    client = echo.logon()
+    client.socket.sendall(stream)
+    assert words in client.expect_end("35=5")[0][58]
+
+
+def test_a_message_of_exactly_the_limit_is_taken(echo):
+    client = echo.logon()
+    length = int(client.frame(echoed("big"), number=2).split(b"\x01")[1][2:])
+    client.ask(echoed("big", 16_384 - length + 1), "35=D|11=big")
+
+
+def test_a_group_may_have_a_hundred_entries_and_no_more(echo):
+    client = echo.logon()
+    client.ask(echoed("full") + "|386=100" + "|336=A" * 100, "35=D|386=100")
+    [reject] = client.ask(echoed("over") + "|386=101" + "|336=A" * 101, "35=3|373=16")
+    assert "limit of 100" in reject[58]
+
+
+def test_a_connection_that_never_logs_on_is_closed(echo):
+    echo.restart(logon_wait_s=0.05)
+    echo.client().connect().expect_end()
+
+
+def test_connections_that_have_not_logged_on_are_limited_and_cost_a_session_nothing(echo):
+    echo.restart(strangers=2)
+    member = echo.logon()
+    waiting = [echo.client().connect() for _ in range(2)]
+    echo.client().connect().expect_end()
+    member.ask(echoed("o1"), "35=D")
+    waiting[0].send("35=0")
+    waiting[0].expect_end()
+
+
+def test_a_flood_of_chatter_is_logged_out_and_others_trade_on(fix):
+    fix.restart(chatter_burst=50, chatter_per_second=1)
+    noisy, quiet = fix.logon("M2A"), fix.logon("M1A")
+    noisy.send(*["35=0"] * 500)
+    quiet.ask(order("o1", BUY, 1, "1.00"), "35=8|150=0")
+    noisy.expect_end("35=5|58=More than 1 messages a second that are not commands.")
+
+
+def test_commands_are_not_chatter_and_a_burst_is_answered_in_order(fix):
+    fix.restart(chatter_burst=50, chatter_per_second=1, unanswered=8)
+    client = fix.logon("M1A")
+    client.send(*(order(f"o{n}", BUY, 1, "1.00") for n in range(300)))
+    client.expect(*(f"35=8|150=0|11=o{n}" for n in range(300)))
+
+
+def test_a_slow_reader_is_disconnected_and_loses_nothing(echo):
+    echo.restart(unread_bytes=50_000)
+    client = echo.logon()
+    client.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+    with suppress(ConnectionError):
+        for number in range(1500):
+            client.send(echoed(number, 16_000))
+        pytest.fail("24 MB were left unread, and the connection is still open.")
+    logon = client.logon()
+    last = int(logon[34]) - 1
+    client.send(f"35=2|7={last}|16={last}")
+    assert client.wait_for("35=D").matches(f"34={last}|43=Y|11={last - 2}")
+
+
+def test_old_messages_are_dropped_at_a_logon(echo):
+    echo.restart(kept_messages=3)
+    client = echo.logon()
+    client.send(*map(echoed, "abcd"), "35=5")
+    client.wait_for("35=5")
+    client.logon()
+    client.ask("35=2|7=1|16=5", "35=4|34=1|36=4", "35=D|11=c", "35=D|11=d")
+
+
+def test_tls(echo, tmp_path):
+    require(which("openssl"), "openssl is not installed")
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    request = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=localhost"
+    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    echo.restart(tls=tls)
+    assert echo.client().logon() is None
+    client = echo.client(tls=ssl.create_default_context(cafile=certificate))
+    assert client.logon().matches("35=A|34=1")
+    client.ask(echoed("o1"), "35=D|11=o1")
+    client.logout()
