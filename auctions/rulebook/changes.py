@@ -8,7 +8,6 @@ from datetime import datetime
 from typing import Any
 
 import msgspec
-from django.apps import apps
 from django.core.exceptions import ObjectDoesNotExist, ValidationError
 from django.db import InterfaceError, OperationalError, models, transaction
 from django.db.models import QuerySet
@@ -58,10 +57,15 @@ def propose(
     delete: bool = False,
 ) -> Change:
     """Save `record` as it now stands, or delete it, once it has any approval that it needs and is due."""
+    return _submit(draft(record, delete=delete), author, reason, effective_at)
+
+
+def draft(record: models.Model, *, delete: bool = False) -> Change:
+    """What `propose` would submit."""
     stored = _stored(record)
     action = Action.DELETE if delete else Action.ADD if stored is None else Action.EDIT
     values = {} if delete else changed_values(record)
-    change = Change(
+    return Change(
         title=_title(record, action),
         action=action,
         model=record._meta.model_name or "",
@@ -70,7 +74,6 @@ def propose(
         differences=_differences(stored, None if delete else record, values),
         public=notices.is_public(record) and (stored is None or notices.is_public(stored)),
     )
-    return _submit(change, author, reason, effective_at)
 
 
 @transaction.atomic
@@ -127,15 +130,14 @@ def stop(change: Change, by: str, why: str) -> Change:
 
 
 def apply_due(now: datetime | None = None) -> None:
-    due = Change.objects.filter(status=Status.SCHEDULED, effective_at__lte=now or timezone.now())
-    for change in due.order_by("effective_at", "pk"):
+    for change in Change.objects.due(now).order_by("effective_at", "pk"):
         _apply(change)
 
 
 @transaction.atomic
 def _submit(change: Change, author: str, reason: str, effective_at: datetime | None) -> Change:
     change.author, change.reason, change.effective_at = author, reason, effective_at
-    if not _needs_approval(change):
+    if not needs_approval(change, author):
         return _release(change)
     change.status = Status.PENDING
     change.save()
@@ -143,12 +145,12 @@ def _submit(change: Change, author: str, reason: str, effective_at: datetime | N
     return change
 
 
-def _needs_approval(change: Change) -> bool:
+def needs_approval(change: Change, author: str) -> bool:
     if not VenueSettings.current().second_approval:
         return False
     # Someone who is alone could otherwise never turn the setting off.
     turns_it_off = change.model == "venuesettings" and change.values == {"second_approval": False}
-    return not turns_it_off or any(user.email != change.author for user in staff_with(APPROVER))
+    return not turns_it_off or any(user.email != author for user in staff_with(APPROVER))
 
 
 def _release(change: Change) -> Change:
@@ -196,19 +198,15 @@ def _apply(change: Change) -> None:
 
 
 def _write(change: Change) -> None:
-    model = apps.get_model("rulebook", change.model)
-    is_new = change.action == Action.ADD
-    record = model() if is_new else model._default_manager.select_for_update().get(pk=change.record_id)
+    record = change.proposed_record(lock=True)
     if change.action == Action.DELETE:
         record.delete()
         return
     stored = _stored(record)
-    columns = {field.attname: field for field in record._meta.concrete_fields}
-    for name, value in change.values.items():
-        setattr(record, name, columns[name].to_python(value))
-    record.full_clean(exclude=[field.name for name, field in columns.items() if name not in change.values])
+    untouched = [field.name for field in record._meta.concrete_fields if field.attname not in change.values]
+    record.full_clean(exclude=untouched)
     if isinstance(record, Collateral):
-        record._change_reason = f"{change.author}: {change.reason}"  # type: ignore[attr-defined]
+        record._change_reason = f"{change.author}: {change.reason}"
     record.save()
     # Another change may have come between, so "before" is what this one really replaced.
     change.record_id, change.differences = record.pk, _differences(stored, record, change.values)

@@ -63,7 +63,7 @@ def _summary(change: Change) -> str:
 
 
 def _console_link(change: Change) -> str:
-    return _link("admin:rulebook_change_change", change.pk)
+    return reverse("admin:rulebook_change_change", args=[change.pk])
 
 
 def _link(name: str, *args: object) -> str:

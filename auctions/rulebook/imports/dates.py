@@ -41,7 +41,7 @@ _FILLERS = frozenset({"st", "nd", "rd", "th", "of", "er", "г", "года"})
 
 
 class Written(NamedTuple):
-    """The date that a cell gives in each order that makes one; the key is empty where order is no question."""
+    """The date that a cell gives in each order that makes one. The key is empty if order is no question."""
 
     readings: dict[str, date]
     separator: str = ""

@@ -8,13 +8,13 @@ from typing import Any
 
 from django.db.models import F
 
-from auctions.rulebook import ticks, units
+from auctions.rulebook import consequences, units
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.plans import Kind, Plan, field_of, only
 from auctions.rulebook.imports.sheets import Values
 from auctions.rulebook.models import Instrument, Leg, Product, VenueSettings
-from auctions.rulebook.models.instruments import terms_problems
+from auctions.rulebook.models.instruments import low_price_problems, terms_problems
 from auctions.rulebook.presets import PRESETS
 
 KINDS = {"future": "future", "call": "call", "put": "put", "futures": "future", "fut": "future"}
@@ -113,25 +113,22 @@ class Instruments(Kind):
             if row["kind"] != Instrument.Kind.FUTURE or code not in self._new_products:
                 self._new_products[code] = FUTURES_PRESET if row["kind"] == "future" else OPTIONS_PRESET
         if not (product and product["allow_negative"]):
-            for name in ("strike", "reference_price"):
-                # An option that is far out of the money settles at nothing.
-                if name in given and (given[name] < 0 or (name == "strike" and not given[name])):
-                    yield name, f"{given[name]} is too low: product {code} has prices above zero only."
+            yield from low_price_problems(code, given.get("strike"), given.get("reference_price")).items()
 
     def finish(self, plan: Plan) -> None:
         for preset in (FUTURES_PRESET, OPTIONS_PRESET):
             if codes := [code for code, of in self._new_products.items() if of == preset]:
                 template = Product(**PRESETS[preset].values)
                 plan.notes.append(
-                    f"{units.counted(len(codes), 'new product')} from the {PRESETS[preset].name} preset, with "
-                    f"fair-market controls on: {_some(codes)}. Unless the file has currency and multiplier "
-                    f"columns, these are {template.currency} and {template.multiplier}."
+                    f"{units.counted(len(codes), 'new product')} from the {PRESETS[preset].name} preset, "
+                    f"with fair-market controls on: {_some(codes)}. Unless the file has currency and "
+                    f"multiplier columns, these are {template.currency} and {template.multiplier}."
                 )
         for code, said in self._said.items():
             if product := self._products.get(code):
                 self._plan_product(plan, product, {name: value for name, (value, _) in said.items()})
         if any(row["tick"] != self._products[row["code"]]["tick"] for row in self._changed_products):
-            plan.notes.append(ticks.EFFECT)
+            plan.notes.append(consequences.OF_A_TICK)
         if expired := [row["symbol"] for row in plan.added if row["expiry"] < self._today]:
             plan.notes.append(f"Kept as expired, and not for trading: {_some(expired)}.")
 

@@ -26,6 +26,7 @@ KINDS: dict[str, type[Kind]] = {
     for kind in (Instruments, Members, Accounts, MinimumVolumeTable, CollateralFile, SettlementPrices)
 }
 SHOWN_ROWS = 50
+EDIT_HEADER = ("record", "column", "before", "after")
 # A check that has not finished by then died with its process.
 CHECK_LIMIT = timedelta(minutes=10)
 
@@ -114,7 +115,7 @@ def _plan(job: ImportJob, kind: Kind, sheet: Sheet, progress: Progress) -> Plan:
         "edits": [_shown(edit) for edit in islice(plan.edits, SHOWN_ROWS)],
         "edit_count": len(plan.edits),
     }
-    lines = spreadsheets.csv_lines(("record", "column", "before", "after"), plan.edits)
+    lines = spreadsheets.csv_lines(EDIT_HEADER, plan.edits)
     job.before_and_after = "".join(lines) if plan.edits else ""
     return plan
 

@@ -1,5 +1,6 @@
 """What a file would change, worked out in the same way for every kind of file."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -68,6 +69,10 @@ class Kind(ABC):
     @classmethod
     def header(cls) -> list[str]:
         return [column.name for column in cls.columns if not column.extra]
+
+    @classmethod
+    def view_permission(cls) -> str:
+        return re.sub(r"\.(add|change)_", ".view_", cls.permission)
 
     def key_of(self, row: Values) -> Key:
         return tuple(row[name] for name in self.key)

@@ -102,6 +102,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "import",
+                "verbose_name_plural": "imports and exports",
                 "ordering": ("-pk",),
                 "default_permissions": ("add", "view"),
             },

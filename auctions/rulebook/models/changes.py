@@ -1,5 +1,9 @@
 """The record of every change to the rulebook: proposed, scheduled or made."""
 
+from datetime import datetime
+from typing import Any, Self
+
+from django.apps import apps
 from django.db import models
 from django.utils import timezone
 
@@ -30,10 +34,16 @@ class ImportJob(models.Model):
     class Meta:
         ordering = ("-pk",)
         verbose_name = "import"
+        verbose_name_plural = "imports and exports"
         default_permissions = ("add", "view")
 
     def __str__(self) -> str:
         return self.file_name
+
+
+class ChangeQuerySet(models.QuerySet["Change"]):
+    def due(self, now: datetime | None = None) -> Self:
+        return self.filter(status=Change.Status.SCHEDULED, effective_at__lte=now or timezone.now())
 
 
 class Change(models.Model):
@@ -78,6 +88,8 @@ class Change(models.Model):
     # Why it was rejected, was withdrawn or failed.
     outcome = models.TextField(blank=True)
 
+    objects = ChangeQuerySet.as_manager()
+
     class Meta:
         ordering = ("-pk",)
         default_permissions = ("view",)
@@ -93,3 +105,13 @@ class Change(models.Model):
     @property
     def is_open(self) -> bool:
         return self.status in self.OPEN
+
+    def proposed_record(self, *, lock: bool = False) -> Any:
+        """The record as it stands now, with this change's values on it, unsaved."""
+        model = apps.get_model("rulebook", self.model)
+        stored = model._default_manager.select_for_update() if lock else model._default_manager
+        record = model() if self.action == self.Action.ADD else stored.get(pk=self.record_id)
+        for column in record._meta.concrete_fields:
+            if column.attname in self.values:
+                setattr(record, column.attname, column.to_python(self.values[column.attname]))
+        return record

@@ -104,7 +104,10 @@ class Instrument(Published):
         return [self.symbol]
 
     def clean(self) -> None:
-        if problems := terms_problems(self.kind, self.expiry, self.strike):
+        problems = terms_problems(self.kind, self.expiry, self.strike)
+        if self.product_id and self.kind != self.Kind.STRATEGY and not self.product.allow_negative:
+            problems |= low_price_problems(self.product.code, self.strike, self.reference_price)
+        if problems:
             raise ValidationError(problems)
 
     @property
@@ -123,6 +126,15 @@ def terms_problems(kind: str, expiry: date | None, strike: Decimal | None) -> di
     elif kind == "future" and strike is not None:
         problems["strike"] = "A future has no strike. Leave it empty."
     return problems
+
+
+def low_price_problems(
+    product: str, strike: Decimal | None, reference_price: Decimal | None
+) -> dict[str, str]:
+    """For a product whose prices are above zero. An option far out of the money may settle at nothing."""
+    too_low = {"strike": strike is not None and strike <= 0, "reference_price": (reference_price or 0) < 0}
+    message = f"This is too low: product {product} has prices above zero only."
+    return {name: message for name, low in too_low.items() if low}
 
 
 class Strategy(Instrument):
@@ -144,7 +156,8 @@ class Leg(models.Model):
         constraints = [models.UniqueConstraint(fields=["strategy", "instrument"], name="no_repeated_leg")]
 
     def __str__(self) -> str:
-        return f"{self.ratio:+} {self.instrument}"
+        hedge = "" if self.delta is None else f" (delta {self.delta}, at {self.price})"
+        return f"{self.ratio:+} {self.instrument}{hedge}"
 
 
 class SettlementPrice(models.Model):
@@ -166,3 +179,7 @@ class SettlementPrice(models.Model):
 
     def __str__(self) -> str:
         return f"{self.instrument} on {self.day}"
+
+    def clean(self) -> None:
+        if self.instrument_id and (self.price or 0) < 0 and not self.instrument.product.allow_negative:
+            raise ValidationError({"price": f"The product of {self.instrument} has no prices below zero."})

@@ -1,0 +1,218 @@
+"""Form fields that are edited as a small table: penalty levels, tick bands, trading hours and legs."""
+
+import re
+from itertools import pairwise, zip_longest
+from typing import Any, ClassVar, NamedTuple
+
+from django import forms
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+
+from auctions.engine.reference import Leg, PenaltyLevel, Session, TickBand
+from auctions.rulebook import fields, shapes, units
+from auctions.rulebook.admin.inputs import parse_number
+
+MINUTES_PER_WEEK = 7 * units.MINUTES_PER_DAY
+
+Rows = list[list[str]]
+
+
+class Heading(NamedTuple):
+    name: str
+    label: str
+    example: str = ""
+    choices: tuple[str, ...] = ()
+
+
+class GridWidget(forms.Widget):
+    """Every row repeats the same input names, so rows come and go with no bookkeeping."""
+
+    def __init__(self, grid: type["Grid"]) -> None:
+        super().__init__()
+        self.grid = grid
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Rows:
+        columns = [data.getlist(f"{name}-{heading.name}") for heading in self.grid.headings]
+        return [[cell.strip() for cell in row] for row in zip_longest(*columns, fillvalue="")]
+
+    def value_omitted_from_data(self, data: Any, files: Any, name: str) -> bool:
+        return False
+
+    def render(self, name: str, value: Rows | None, attrs: Any = None, renderer: Any = None) -> SafeString:
+        grid, rows = self.grid, value or []
+        labels = grid.fixed_rows or [f"{grid.noun} {number}" for number in range(1, len(rows) + 1)]
+        return render_to_string(
+            "rulebook/grid.html",
+            {
+                "name": name,
+                "id": (attrs or {}).get("id", ""),
+                "noun": grid.noun,
+                "headings": grid.headings,
+                "most": 0 if grid.fixed_rows else grid.most,
+                "rows": [
+                    (label, list(zip_longest(grid.headings, row, fillvalue="")))
+                    for label, row in zip_longest(labels, rows[: len(labels)], fillvalue=())
+                ],
+                "spare": [(heading, "") for heading in grid.headings],
+            },
+        )
+
+
+class Grid(forms.Field):
+    """`parse` and `whole` raise ValueError, with a sentence that says what to change."""
+
+    noun: ClassVar[str]
+    headings: ClassVar[tuple[Heading, ...]]
+    most: ClassVar[int]
+    fixed_rows: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, *, none: str = "", **options: Any) -> None:
+        super().__init__(widget=GridWidget(type(self)), **options)
+
+    def show(self, value: Any) -> Rows:
+        raise NotImplementedError
+
+    def parse(self, index: int, *cells: Any) -> Any:
+        raise NotImplementedError
+
+    def whole(self, parsed: list[Any]) -> tuple[Any, ...]:
+        return tuple(parsed)
+
+    def prepare_value(self, value: Any) -> Any:
+        return self.show(value) if isinstance(value, tuple) else value
+
+    def to_python(self, value: Any) -> tuple[Any, ...]:
+        if len(value) > self.most:
+            raise forms.ValidationError(f"The limit is {self.most} rows.")
+        parsed, problems = [], []
+        for index, cells in enumerate(value):
+            try:
+                parsed += [self.parse(index, *cells)] if any(cells) else []
+            except ValueError as error:
+                row = self.fixed_rows[index] if self.fixed_rows else f"{self.noun} {index + 1}"
+                problems.append(f"{row}: {error}")
+        if problems:
+            raise forms.ValidationError(problems)
+        try:
+            return self.whole(parsed)
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+def _price(text: str, what: str) -> Any:
+    if not text:
+        raise ValueError(f"Give {what}.")
+    value = parse_number(text)
+    try:
+        fields.PriceField().run_validators(value)
+    except forms.ValidationError as error:
+        raise ValueError(error.messages[0]) from None
+    return value
+
+
+class PenaltyLevels(Grid):
+    noun = "Level"
+    headings = (
+        Heading("cancel", "Quotes cancelled", choices=("No", "Yes")),
+        Heading("timeout", "Time-out", "None"),
+    )
+    most = 50
+    default_error_messages = {"required": "The table needs at least one level."}
+
+    def show(self, value: tuple[PenaltyLevel, ...]) -> Rows:
+        return [
+            [
+                "Yes" if level.cancel_quotes else "No",
+                units.duration(level.timeout_ms) if level.timeout_ms else "",
+            ]
+            for level in value
+        ]
+
+    def parse(self, index: int, *cells: str) -> PenaltyLevel:
+        cancel, timeout = cells
+        timeout_ms = 0 if timeout.lower() in ("", "none") else units.parse_duration(timeout)
+        return PenaltyLevel(cancel == "Yes", timeout_ms)
+
+
+class TickBands(Grid):
+    noun = "Band"
+    headings = (Heading("from", "From price"), Heading("tick", "Tick"))
+    most = 30
+
+    def show(self, value: tuple[TickBand, ...]) -> Rows:
+        return [[f"{units.plain(band.from_price):f}", f"{units.plain(band.tick):f}"] for band in value]
+
+    def parse(self, index: int, *cells: str) -> TickBand:
+        band = TickBand(_price(cells[0], "the price where it starts"), _price(cells[1], "its tick"))
+        if band.from_price <= 0 or band.tick <= 0:
+            raise ValueError("The price and the tick must be above zero.")
+        return band
+
+    def whole(self, parsed: list[TickBand]) -> tuple[TickBand, ...]:
+        bands = sorted(parsed, key=lambda band: band.from_price)
+        for lower, upper in pairwise(bands):
+            if lower.from_price == upper.from_price:
+                raise ValueError(f"Two bands start at {lower.from_price}. Keep one.")
+        return tuple(bands)
+
+
+class Sessions(Grid):
+    noun = "Day"
+    headings = (Heading("hours", "Hours, such as 09:00–14:00, 14:05–18:50", "Closed"),)
+    fixed_rows = units.WEEKDAYS
+    most = len(fixed_rows)
+    default_error_messages = {"required": "Give the hours of at least one day."}
+
+    def show(self, value: tuple[Session, ...]) -> Rows:
+        return [[hours] for hours in fields.SessionsField().hours_by_day(value)]
+
+    def parse(self, index: int, *cells: str) -> list[Session]:
+        sessions = []
+        for span in [] if cells[0].lower() == "closed" else re.split("[,;]", cells[0]):
+            ends = re.split(r"[-–—]|\bto\b", span)
+            if len(ends) != 2:
+                raise ValueError("Write each session like 09:00–17:30, with commas between sessions.")
+            opens, closes = map(units.parse_clock, ends)
+            if opens == units.MINUTES_PER_DAY:
+                raise ValueError("A session that opens at midnight belongs to the next day, at 00:00.")
+            sessions.append(Session(index, opens, closes))
+        return sessions
+
+    def whole(self, parsed: list[list[Session]]) -> tuple[Session, ...]:
+        week = sorted((session for day in parsed for session in day), key=_opens)
+        for index, session in enumerate(week):
+            following = (
+                _opens(week[index + 1]) if index + 1 < len(week) else _opens(week[0]) + MINUTES_PER_WEEK
+            )
+            length = (session.closes_minute - session.opens_minute) % units.MINUTES_PER_DAY
+            if _opens(session) + (length or units.MINUTES_PER_DAY) > following:
+                day, opens = units.WEEKDAYS[session.weekday], units.clock(session.opens_minute)
+                raise ValueError(f"The session that opens on {day} at {opens} overlaps the next.")
+        return tuple(week)
+
+
+def _opens(session: Session) -> int:
+    return session.weekday * units.MINUTES_PER_DAY + session.opens_minute
+
+
+class Legs(Grid):
+    noun = "Leg"
+    headings = (
+        Heading("symbol", "Symbol"),
+        Heading("ratio", "Ratio", "1 buys, -1 sells"),
+        Heading("delta", "Delta"),
+        Heading("price", "Fixed price"),
+    )
+    most = shapes.MOST_LEGS
+    default_error_messages = {"required": "Give the strategy's legs."}
+
+    def parse(self, index: int, *cells: str) -> Leg:
+        symbol, ratio, delta, price = cells
+        if not symbol or not ratio:
+            raise ValueError("Give its symbol and its ratio.")
+        return Leg(
+            symbol,
+            int(parse_number(ratio, whole=True)),
+            _price(delta, "its delta") if delta else None,
+            _price(price, "its price") if price else None,
+        )
