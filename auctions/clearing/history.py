@@ -1,9 +1,14 @@
 """Reads an auction or a trade back from the journal. All of it is raw: members get it only through feeds."""
 
-from auctions.clearing.models import JournalIndex, auction_key
+from auctions.clearing import follower
+from auctions.clearing.models import Auction, JournalIndex, auction_key
 from auctions.clearing.models import Trade as TradeRow
 from auctions.clearing.subjects import auction_of
+from auctions.clearing.terms import Terms
 from auctions.engine.events import Event, Trade
+from auctions.engine.reference import Instrument
+from auctions.feeds.explain import Explanation, explain
+from auctions.feeds.viewer import Viewer
 from auctions.sequencer.entries import Entry
 from auctions.sequencer.stores import open_journal
 
@@ -26,6 +31,17 @@ def events_of(facility: str, number: int) -> list[Event]:
     return [
         event for found in entries_of(facility, number) for event in found.events if auction_of(event) == key
     ]
+
+
+def explanation(viewer: Viewer, facility: str, number: int) -> Explanation | None:
+    """A finished auction, on the terms that it had, as far as `viewer` may know it."""
+    follower.catch_up()
+    auction = Auction.objects.filter(key=auction_key(facility, number), status="ended").first()
+    if auction is None:
+        return None
+    terms = Terms(auction.sequence)
+    instrument, product = terms.get(Instrument, auction.symbol), terms.product_of(auction.symbol)
+    return explain(events_of(facility, number), viewer, instrument, product)
 
 
 def trade_event(trade_id: str) -> Trade | None:

@@ -1,6 +1,7 @@
 """For every page outside the console: a strict content policy, and no sign-in page inside a fragment."""
 
 from collections.abc import Callable
+from http import HTTPStatus
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -24,7 +25,7 @@ class PortalMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
         htmx = HtmxDetails(request)
-        if htmx and _asks_to_sign_in(response):
+        if htmx and _asks_to_sign_in(request, response):
             # Come back to the page that was open, not to the fragment that it asked for.
             response = HttpResponseClientRedirect(redirect_to_login(htmx.current_url_abs_path or "/").url)
         if not request.path.startswith(CONSOLE_PREFIX):
@@ -32,5 +33,8 @@ class PortalMiddleware:
         return response
 
 
-def _asks_to_sign_in(response: HttpResponse) -> bool:
+def _asks_to_sign_in(request: HttpRequest, response: HttpResponse) -> bool:
+    # Once the cookies have gone, the CSRF check refuses a POST before any view can redirect it.
+    if response.status_code == HTTPStatus.FORBIDDEN:
+        return not request.user.is_authenticated
     return urlsplit(response.get("Location", "")).path == resolve_url(settings.LOGIN_URL)

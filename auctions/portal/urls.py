@@ -1,3 +1,29 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from auctions.portal.builder.views import builder
+from auctions.portal.pages import blotters, kill_switch, positions, records, rules, standing, trading
+from auctions.portal.tickets import views as tickets
+
+app_name = "portal"
+urlpatterns = [
+    path("", trading.home, name="home"),
+    path("trade/", trading.trade, name="trade"),
+    path("trade/search/", trading.search, name="search"),
+    path("trade/watch/", trading.watch, name="watch"),
+    path("trade/send/", tickets.send, name="send"),
+    path("trade/check/", tickets.check, name="check"),
+    path("trade/amend/", tickets.amend, name="amend"),
+    path("desk/", trading.desk, name="desk"),
+    path("strategies/", builder, name="builder"),
+    path("standing/", standing.standing, name="standing"),
+    path("standing/stop/", standing.stop_all, name="standing-stop"),
+    path("standing/<uuid:pk>/", standing.standing, name="standing-edit"),
+    path("standing/<uuid:pk>/change/", standing.change, name="standing-change"),
+    path("blotters/", blotters.blotter, name="blotters"),
+    path("blotters/<slug:name>/", blotters.blotter, name="blotter"),
+    path("auctions/<slug:facility>/<int:number>/", records.auction, name="auction"),
+    path("positions/", positions.positions, name="positions"),
+    path("bell/", trading.bell, name="bell"),
+    path("rules/", rules.rules, name="rules"),
+    path("kill-switch/", kill_switch.kill_switch, name="kill-switch"),
+]

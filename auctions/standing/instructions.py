@@ -72,7 +72,7 @@ def save(
 
 def switch(access: Access, instruction: StandingResponse, *, active: bool) -> None:
     """Any trader or risk officer who sees it may stop it; only its own traders may start it."""
-    if not (may_change(access, instruction) if active else _may_stop(access)):
+    if not (may_change(access, instruction) if active else may_stop(access)):
         raise PermissionDenied("Your role does not allow that for this standing response.")
     instruction.active = active
     if active:
@@ -81,7 +81,7 @@ def switch(access: Access, instruction: StandingResponse, *, active: bool) -> No
 
 
 def stop_all(access: Access) -> int:
-    if not _may_stop(access):
+    if not may_stop(access):
         raise PermissionDenied("Only a trader, a risk officer or an administrator can stop these.")
     return visible_to(access).filter(active=True).update(active=False)
 
@@ -115,7 +115,7 @@ def used_today(instructions: Iterable[StandingResponse]) -> dict[UUID, int]:
     return {owner: sum(lots.values()) for owner, lots in responses_today(instructions).items()}
 
 
-def _may_stop(access: Access) -> bool:
+def may_stop(access: Access) -> bool:
     return access.can_trade or access.can_kill
 
 

@@ -90,7 +90,7 @@ PARTS = (
         "risk officer",
         "risk",
         BROKER,
-        "clearing:positions",
+        "portal:positions",
         "Watch positions, and use the kill switch.",
     ),
     Part(

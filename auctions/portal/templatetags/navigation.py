@@ -7,6 +7,9 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import NoReverseMatch, reverse
 
+from participants.access import find
+from participants.models import User
+
 register = template.Library()
 
 MAIN = (
@@ -14,7 +17,7 @@ MAIN = (
     ("Provider desk", "portal:desk"),
     ("Standing", "portal:standing"),
     ("Blotters", "portal:blotters"),
-    ("Positions", "clearing:positions"),
+    ("Positions", "portal:positions"),
     ("Reports", "clearing:reports"),
     ("Rules", "portal:rules"),
 )
@@ -50,6 +53,13 @@ def _links(request: HttpRequest, entries: tuple[tuple[str, str], ...]) -> list[L
 @register.simple_tag(takes_context=True)
 def navigation(context: template.Context) -> dict[str, object]:
     request = context.get("request")
-    if request is None or not hasattr(request, "user") or not request.user.is_authenticated:
+    access = find(request) if request else None
+    if access is None:
         return {"demo": settings.DEMO}
-    return {"demo": settings.DEMO, "main": _links(request, MAIN), "account": _links(request, ACCOUNT)}
+    account = [link for link in _links(request, ACCOUNT) if access.can_kill or link.label != "Kill switch"]
+    return {"demo": settings.DEMO, "main": _links(request, MAIN), "account": account}
+
+
+@register.simple_tag
+def unread_count(user: User) -> int:
+    return user.notifications.filter(read_at=None).count()

@@ -1,0 +1,1 @@
+"""What the portal pushes: HTML fragments, made from the feeds and sent only when they change."""

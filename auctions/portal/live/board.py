@@ -1,0 +1,147 @@
+"""All that one viewer's screens share: one subscription, its auctions and its latest fills."""
+
+import asyncio
+from collections.abc import Callable
+
+from django.db import close_old_connections
+from msgspec import Struct
+
+from auctions.clearing import days, follower, queries
+from auctions.feeds import messages as m
+from auctions.feeds.explain.wording import lots
+from auctions.feeds.view import View
+from auctions.feeds.viewer import Viewer
+from auctions.portal.live.cards import Cards
+from auctions.sequencer.gateway import Gateway
+
+MOST_FILLS = 50
+EVERYTHING = "everything"
+
+
+class Changes(Struct):
+    """What needs redrawing, and what is worth a sound."""
+
+    topics: set[str] = set()
+    symbols: set[str] = set()
+    # Those whose rules changed; an empty code stands for the whole venue.
+    products: set[str] = set()
+    notice: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.topics or self.symbols)
+
+    def add(self, other: "Changes") -> None:
+        self.topics |= other.topics
+        self.symbols |= other.symbols
+        self.products |= other.products
+        self.notice = other.notice or self.notice
+
+
+class Board:
+    def __init__(self, gateway: Gateway, viewer: Viewer, wake: Callable[[], None]) -> None:
+        self.viewer = viewer
+        self.cards = Cards()
+        self.fills: dict[tuple[str, str], m.Fill] = {}
+        self.cancelled: set[str] = set()
+        self._gateway, self._wake = gateway, wake
+        self._inbox: list[m.Message] = []
+        self._changes = Changes()
+        self._subscription = gateway.hub.subscribe(viewer, self._listen)
+        view = self.view()
+        self.cards.restart(view.orders(), view.auctions())
+        self.recalled = asyncio.create_task(self._recall_fills())
+
+    def view(self) -> View:
+        return View(self._gateway.engine.market, self.viewer, self._gateway.now_ns())
+
+    def catch_up(self) -> Changes:
+        inbox, self._inbox = self._inbox, []
+        symbols = self._changes.symbols
+        for told in inbox:
+            if type(told) is m.BookLevel or type(told) is m.PublicTrade:
+                symbols.add(told.symbol)
+            else:
+                self._hear(told)
+        if self.cards.expire(self._gateway.now_ns() // 1_000_000):
+            self._changes.topics.add("auctions")
+        changes, self._changes = self._changes, Changes()
+        return changes
+
+    def close(self) -> None:
+        self._subscription.close()
+        self.recalled.cancel()
+
+    def _listen(self, messages: list[m.Message]) -> None:
+        # This runs on a command's path, so all the work waits for `catch_up`.
+        self._inbox += messages
+        self._wake()
+
+    def _hear(self, told: m.Message) -> None:
+        changes = self._changes
+        self.cards.hear(told)
+        changes.notice = self._notice(told) or changes.notice
+        match told:
+            case m.OrderReport():
+                changes.topics.update(("orders", "auctions") if told.auction else ("orders",))
+            case m.Fill():
+                self._keep([told])
+                changes.topics.update(("orders", "fills", "auctions"))
+            case m.FillCancelled():
+                self.cancelled.add(told.fill.trade)
+                changes.topics.add("fills")
+            case m.PublicTradeCancelled():
+                changes.symbols.add(told.symbol)
+            case m.Penalty():
+                changes.topics.update(("penalties", "auctions"))
+            case m.RulesNotice():
+                changes.products.update(told.products or ("",))
+                changes.topics.add(EVERYTHING)
+            case m.DayNotice():
+                self.fills.clear()
+                self.cancelled.clear()
+                changes.topics.add(EVERYTHING)
+            case m.Snapshot():
+                self.cards.restart(told.orders, told.auctions)
+                if self.recalled.done():
+                    self.recalled = asyncio.create_task(self._recall_fills())
+                changes.products.add("")
+                changes.topics.add(EVERYTHING)
+            case m.MarketNotice() | m.KillSwitchNotice() | m.PositionClosed():
+                changes.topics.update((EVERYTHING, "market"))
+            case _:
+                changes.topics.add("auctions")
+
+    def _notice(self, told: m.Message) -> str:
+        match told:
+            case m.Fill():
+                verb = "Bought" if told.side == "buy" else "Sold"
+                return f"{verb} {lots(told.quantity)} of {told.symbol} at {told.price:f}"
+            case m.FillCancelled():
+                return f"The exchange cancelled trade {told.fill.trade}: {told.reason}"
+            case m.RfcStarted() if not self.cards.all["rfc", told.auction].own:
+                return f"RFC in {told.symbol}"
+            case m.RfsOpened():
+                return f"Stream for {lots(told.quantity)} of {told.symbol}"
+            case m.RfsLastLook():
+                return f"Last look in {told.symbol} at {told.price:f}"
+        return ""
+
+    def _keep(self, fills: list[m.Fill]) -> None:
+        self.fills |= {(fill.trade, fill.side): fill for fill in fills}
+        while len(self.fills) > MOST_FILLS:
+            del self.fills[next(iter(self.fills))]
+
+    async def _recall_fills(self) -> None:
+        earlier = await asyncio.to_thread(_fills_today, self.viewer)
+        heard, self.fills = self.fills, {}
+        self._keep(sorted([*(fill for fill, _ in earlier), *heard.values()], key=lambda fill: fill.at_ms))
+        self.cancelled.update(fill.trade for fill, cancelled in earlier if cancelled)
+        self._changes.topics.add("fills")
+        self._wake()
+
+
+def _fills_today(viewer: Viewer) -> list[tuple[m.Fill, bool]]:
+    close_old_connections()
+    follower.catch_up()
+    latest = list(queries.fills(viewer).filter(day=days.today())[:MOST_FILLS])
+    return [(row.message(), row.cancelled) for row in reversed(latest)]

@@ -1,0 +1,151 @@
+"""The regions that show a member's own business."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from msgspec.structs import replace
+
+from auctions.feeds.view import View
+from auctions.portal.live.board import Board
+from auctions.portal.live.cards import Card, Key, ProviderCard
+from auctions.portal.live.pieces import Piece, Region, piece
+from participants.access import Access
+
+MOST_ORDERS = 60
+MOST_CARDS = 40
+MOST_STREAMS = 500
+
+
+class OfMember(Region):
+    def __init__(self, board: Board, access: Access) -> None:
+        self.board, self.access = board, access
+
+    def may_use(self, account: str) -> bool:
+        accounts = self.access.trading_accounts
+        return bool(self.access.itms) and (accounts is None or account in accounts)
+
+    def streams(self) -> list[ProviderCard]:
+        return [card for (kind, _), card in self.board.cards.all.items() if kind == "provider"]
+
+
+class Orders(OfMember):
+    name = "orders"
+    topics = frozenset({"orders"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        own_itms_first = sorted(
+            reversed(view.orders(MOST_ORDERS)), key=lambda order: order.itm not in self.access.itms
+        )
+        for order in own_itms_first[:MOST_ORDERS]:
+            mine = order.itm in self.access.itms and self.may_use(order.account)
+            key = f"{order.itm} {order.id} {order.side}"
+            yield piece("order", key, order=replace(order, at_ms=0), mine=mine)
+
+
+class Fills(OfMember):
+    name = "fills"
+    topics = frozenset({"fills"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        for fill in reversed(self.board.fills.values()):
+            cancelled = fill.trade in self.board.cancelled
+            yield piece("fill", fill.trade + fill.side, fill=fill, cancelled=cancelled)
+
+
+class Auctions(OfMember):
+    name = "auctions"
+    topics = frozenset({"auctions"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        cards = (entry for entry in self.board.cards.all.items() if entry[0][0] != "provider")
+        for (kind, key), card in islice(sorted(cards, key=self._rank), MOST_CARDS):
+            trades = self.may_use(card.request.account) if kind == "consumer" else bool(self.access.itms)
+            drawn_as = kind.removeprefix("own-")
+            yield piece(drawn_as, f"{kind} {key}", card=card, trades=trades)
+
+    @staticmethod
+    def _rank(entry: tuple[Key, Card]) -> tuple[bool, int]:
+        """The viewer's own first, newest on top; then everyone else's, so that a new one moves nothing."""
+        card = entry[1]
+        return not card.own, -card.since_ms if card.own else card.since_ms
+
+
+class StreamCount(OfMember):
+    name = "stream-count"
+    topics = frozenset({"auctions"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        if count := sum(not card.ended for card in self.streams()):
+            yield piece("streams-open", count=count)
+
+
+class Standing(OfMember):
+    """Whatever stops the member trading."""
+
+    name = "standing"
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        killed = {switch.code for switch in view.kill_switches()}
+        barred = [itm.itm for itm in view.itms() if itm.suspended]
+        barred += [account.account for account in view.accounts() if account.suspended]
+        notes = [
+            f"{halt.code or 'The venue'} is halted: {halt.reason}"
+            for halt in view.markets()
+            if halt.change == "halted"
+        ]
+        if killed:
+            notes.insert(0, f"Kill switch on: {', '.join(sorted(killed))}")
+        elif barred:
+            notes.insert(0, f"Suspended: {', '.join(barred)}")
+        if notes:
+            yield piece("barred", text=" · ".join(notes))
+
+
+class OfProvider(OfMember):
+    def __init__(self, board: Board, access: Access, account: str) -> None:
+        super().__init__(board, access)
+        self.account = account
+
+    def timeouts(self, view: View) -> dict[str, int]:
+        return next((each.timeouts_ms for each in view.penalties() if each.account == self.account), {})
+
+
+class Streams(OfProvider):
+    name = "streams"
+    topics = frozenset({"auctions"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        cards, timeouts = self.streams()[:MOST_STREAMS], self.timeouts(view)
+        self.symbols = frozenset(card.symbol for card in cards)
+        for card in cards:
+            quotes = {quote.side: quote for quote in card.quotes if quote.account == self.account}
+            look = card.last_look
+            yield piece(
+                "stream",
+                card.number,
+                card=replace(card, quotes=()),
+                bid=quotes.get("bid"),
+                ask=quotes.get("ask"),
+                look=look if look and self.may_use(look.account) else None,
+                bump_ends_ms=max((quote.bump_ends_ms for quote in quotes.values()), default=None),
+                timeout_ms=timeouts.get(card.symbol),
+                bbo=view.bbo(card.symbol),
+                trades=self.may_use(self.account),
+            )
+
+
+class Penalties(OfProvider):
+    name = "penalties"
+    topics = frozenset({"penalties"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        held = next((each for each in view.penalties() if each.account == self.account), None)
+        levels, points = view.penalty_table().levels, held.points if held else 0
+        yield piece(
+            "penalty",
+            points=points,
+            top=len(levels),
+            next_level=levels[min(points, len(levels) - 1)] if levels else None,
+            next_decay_ms=held and held.next_decay_ms,
+            timeouts=tuple(sorted(self.timeouts(view).items())),
+        )

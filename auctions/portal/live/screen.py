@@ -1,0 +1,55 @@
+"""One open page: it is sent only the pieces that differ from those that it has."""
+
+from collections.abc import Iterable
+
+from django.utils.html import format_html
+
+from auctions.feeds.view import View
+from auctions.portal.live.board import EVERYTHING, Changes
+from auctions.portal.live.pieces import Piece, Region, markup
+
+# What the page hears of by name, for the parts that it fetches for itself.
+ANNOUNCED = frozenset({"orders", "fills", "market"})
+
+
+class Screen:
+    def __init__(self, regions: Iterable[Region], product: str | None = None) -> None:
+        """The page is told when the rules of `product` change; with None, when any do."""
+        self.pending = Changes({EVERYTHING})
+        self._regions, self._product = list(regions), product
+        self._shown: dict[str, dict[str, Piece]] = {}
+
+    def frame(self, view: View, ready: bool) -> str:
+        """Out-of-band fragments for all that is pending. Empty if there is nothing to say."""
+        changes, self.pending = self.pending, Changes()
+        fragments = [self._fragment(each, view) for each in self._regions if each.touched_by(changes)]
+        events = sorted(changes.topics & ANNOUNCED)
+        if changes.products:
+            events.append("notices")
+            if self._product is None or changes.products & {"", self._product}:
+                events.append("rules")
+        if not (any(fragments) or events or changes.notice or "clock" in changes.topics):
+            return ""
+        pulse = format_html(
+            '<i id="pulse" hx-swap-oob="pulse" data-now="{}" data-ready="{}" data-events="{}">{}</i>',
+            view.now_ms,
+            int(ready),
+            " ".join(events),
+            changes.notice,
+        )
+        return "".join((pulse, *fragments))
+
+    def _fragment(self, region: Region, view: View) -> str:
+        wanted = {each.id: each for each in region.pieces(view)}
+        shown = self._shown.get(region.name)
+        changed = [each for each in wanted.values() if shown is None or shown.get(each.id) != each]
+        if shown is not None and not changed and list(shown) == list(wanted):
+            return ""
+        self._shown[region.name] = wanted
+        # In a template, because table rows are not parsed anywhere else outside a table.
+        return format_html(
+            '<div id="{}" hx-swap-oob="pieces" data-order="{}"><template>{}</template></div>',
+            region.name,
+            " ".join(wanted),
+            markup(changed),
+        )

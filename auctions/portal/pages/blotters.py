@@ -1,0 +1,102 @@
+"""A member's auctions, orders and fills: filtered, paged, and as CSV."""
+
+from collections.abc import Callable
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from auctions.clearing import follower, queries
+from auctions.engine.parsing import MAX_TEXT
+from auctions.feeds.viewer import Viewer
+from auctions.portal.market import viewer_of
+from auctions.rulebook.spreadsheets import csv_lines
+from participants.access import member_required, of_request
+
+PAGE_ROWS = 50
+SIDES = {"buy": "Buy", "sell": "Sell"}
+AUCTIONS = {"rfc": "RFC", "rcross": "Cross", "rfs": "RFS"}
+
+
+class Blotter(NamedTuple):
+    rows: Callable[[Viewer], QuerySet[Any]]
+    # The filters that it adds to the common ones, by column.
+    choices: dict[str, dict[str, str]]
+    exported: str
+
+
+BLOTTERS = {
+    "fills": Blotter(
+        queries.fills,
+        {"side": SIDES, "facility": {"book": "Order book"} | AUCTIONS},
+        "at day trade symbol account itm reference side price quantity facility auction step "
+        "large_in_scale test cancelled",
+    ),
+    "orders": Blotter(
+        queries.orders,
+        {
+            "side": SIDES,
+            "kind": {"order": "Order", "response": "RFC response", "rfc": "RFC side", "cross": "Cross side"},
+            "status": {name: name.capitalize() for name in ("working", "queued", "filled", "cancelled")},
+        },
+        "at day symbol account itm reference kind auction side price quantity filled tif status cause",
+    ),
+    "auctions": Blotter(
+        queries.auctions,
+        {
+            "facility": AUCTIONS,
+            "role": {name: name.capitalize() for name in ("initiator", "responder", "consumer", "provider")},
+        },
+        "at day facility auction symbol account itm role price quantity direction bought sold status cause",
+    ),
+}
+HEADINGS = {"at": "time_utc", "day": "trading_day", "reference": "id"}
+
+
+class FilterForm(forms.Form):
+    first = forms.DateField(label="From", required=False, widget=forms.DateInput({"type": "date"}))
+    last = forms.DateField(label="To", required=False, widget=forms.DateInput({"type": "date"}))
+    symbol = forms.CharField(label="Symbol starts with", required=False, max_length=MAX_TEXT)
+    LOOKUPS = {"first": "day__gte", "last": "day__lte", "symbol": "symbol__istartswith"}
+
+    def __init__(self, data: Any, choices: dict[str, dict[str, str]]) -> None:
+        super().__init__(data)
+        for name, options in choices.items():
+            self.fields[name] = forms.ChoiceField(choices={"": "All"} | options, required=False)
+
+    def narrow(self, rows: QuerySet[Any]) -> QuerySet[Any]:
+        if not self.is_valid():
+            return rows.none()
+        given = {name: value for name, value in self.cleaned_data.items() if value}
+        return rows.filter(**{self.LOOKUPS.get(name, name): value for name, value in given.items()})
+
+
+@require_safe
+@member_required
+def blotter(request: HttpRequest, name: str = "fills") -> HttpResponseBase:
+    if name not in BLOTTERS:
+        raise Http404
+    access, chosen = of_request(request), BLOTTERS[name]
+    accounts = {code: code for code in access.visible_accounts().values_list("code", flat=True)}
+    form = FilterForm(request.GET, {"account": accounts} | chosen.choices)
+    follower.catch_up()
+    rows = form.narrow(chosen.rows(viewer_of(access)))
+    if request.GET.get("format") == "csv" and form.is_valid():
+        return _export(rows, chosen.exported.split(), f"{access.member.code}-{name}.csv")
+    page = Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page"))
+    context = {"name": name, "names": BLOTTERS, "form": form, "page": page}
+    return render(request, f"portal/blotters/{name}.html", context)
+
+
+def _export(rows: QuerySet[Any], columns: list[str], filename: str) -> StreamingHttpResponse:
+    lines = csv_lines(
+        [HEADINGS.get(name, name) for name in columns], map(attrgetter(*columns), rows.iterator())
+    )
+    headers = {"Content-Disposition": content_disposition_header(True, filename) or ""}
+    return StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8", headers=headers)

@@ -1,0 +1,45 @@
+"""“Why did I get this fill?”, which is also the initiator's best-execution record."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from auctions.clearing import history, queries
+from auctions.feeds.explain import Explanation
+from auctions.portal.market import viewer_of
+from auctions.portal.pages.blotters import AUCTIONS
+from participants.access import member_required, of_request
+
+LARGEST_NUMBER = 2**63 - 1
+
+
+@require_safe
+@member_required
+def auction(request: HttpRequest, facility: str, number: int) -> HttpResponse:
+    if facility not in AUCTIONS or number > LARGEST_NUMBER:
+        raise Http404
+    viewer = viewer_of(of_request(request))
+    context: dict[str, Any] = {"name": f"{AUCTIONS[facility]} {number}"}
+    if record := history.explanation(viewer, facility, number):
+        context |= {"record": record, "steps": list(_drawn_steps(record))}
+    elif not queries.auctions(viewer).filter(facility=facility, auction=number).exists():
+        raise Http404
+    return render(request, "portal/auction.html", context)
+
+
+def _drawn_steps(record: Explanation) -> Iterator[dict[str, Any]]:
+    """Each step with a bar for each side: how much had filled before it, and how much it added, in percent."""
+    quantities = {side.side: side.quantity for side in record.executions}
+    filled = dict.fromkeys(quantities, 0)
+    for step in record.steps:
+        bars = []
+        for side, quantity in quantities.items():
+            takes_part = step.side == side or (step.side is None and step.name != "F")
+            added = step.traded if takes_part else 0
+            before, width = (f"{100 * lots / quantity:.2f}%" for lots in (filled[side], added))
+            filled[side] += added
+            bars.append({"side": side, "before": before, "width": width, "filled": filled[side]})
+        yield {"step": step, "bars": bars}

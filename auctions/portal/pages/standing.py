@@ -1,0 +1,126 @@
+"""The page on which traders set, stop and watch their standing responses."""
+
+import re
+from typing import Any, cast
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.forms.models import model_to_dict
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+from auctions.engine.parsing import MAX_TEXT
+from auctions.portal import catalogue
+from auctions.portal.tickets.numbers import Ambiguous, PriceField, QuantityField
+from auctions.rulebook.units import counted
+from auctions.standing import instructions
+from auctions.standing.models import MOST_TICKS, StandingResponse
+from participants.access import Access, member_required, of_request
+
+
+class InstructionForm(forms.Form):
+    symbols = forms.CharField(
+        label="Instruments",
+        max_length=instructions.MOST_SYMBOLS * (MAX_TEXT + 2),
+        help_text="Their symbols, with commas between.",
+    )
+    side = forms.ChoiceField(label="My side", choices={"sell": "Sell", "buy": "Buy"})
+    max_quantity = QuantityField(label="Answer RFCs up to (lots)")
+    improve_ticks = forms.IntegerField(
+        label="Ticks better than the cross", initial=1, min_value=0, max_value=MOST_TICKS
+    )
+    limit_price = PriceField(
+        label="Limit price", help_text="Never sell below it, or buy above it. Past it, nothing is sent."
+    )
+    daily_limit = QuantityField(label="Most lots a day", help_text="Lots traded, plus those still working.")
+    itm = forms.ChoiceField(label="ITM")
+    account = forms.ChoiceField()
+
+    def __init__(self, access: Access, data: Any, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        self._access = access
+        accounts = sorted(access.tradable_accounts(), key=lambda account: account.kind != "house")
+        cast(forms.ChoiceField, self.fields["itm"]).choices = [(code, code) for code in access.itms]
+        cast(forms.ChoiceField, self.fields["account"]).choices = [
+            (account.code, f"{account.code} · {account.kind}") for account in accounts
+        ]
+
+    def clean_symbols(self) -> list[str]:
+        symbols = [symbol for symbol in re.split(r"\s*[,;]\s*", self.cleaned_data["symbols"]) if symbol]
+        listings = catalogue.visible(self._access, symbols[: instructions.MOST_SYMBOLS])
+        places = min((listing.price_places for listing in listings), default=0)
+        cast(PriceField, self.fields["limit_price"]).places = places
+        return symbols
+
+    def clean(self) -> None:
+        for error in self.errors.as_data().get("limit_price", []):
+            if isinstance(error, Ambiguous):
+                self.add_error("limit_price", "Write {} or {}.".format(*error.readings))
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@member_required
+def standing(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
+    access = of_request(request)
+    edited = get_object_or_404(instructions.visible_to(access), pk=pk) if pk else None
+    initial = _values(edited) if edited else {"symbols": request.GET.get("symbol", "")}
+    form = InstructionForm(access, request.POST if request.method == "POST" else None, initial)
+    if form.is_valid():
+        try:
+            saved = instructions.save(access, edited, **form.cleaned_data)
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            messages.success(
+                request, "Saved, and answering." if saved.active else "Saved. It is still stopped."
+            )
+            return redirect("portal:standing")
+    visible = list(instructions.visible_to(access))
+    used, in_force = (
+        instructions.used_today(visible),
+        set(instructions.in_force().filter(itm__member=access.member)),
+    )
+    rows = [
+        {
+            "it": each,
+            "used": used[each.id],
+            "on": each in in_force,
+            "mine": instructions.may_change(access, each),
+        }
+        for each in visible
+    ]
+    context = {"form": form, "edited": edited, "rows": rows, "any_on": any(each.active for each in visible)}
+    return render(request, "portal/standing.html", context)
+
+
+@require_POST
+@member_required
+def change(request: HttpRequest, pk: UUID) -> HttpResponse:
+    access = of_request(request)
+    instruction = get_object_or_404(instructions.visible_to(access), pk=pk)
+    if request.POST.get("action") == "delete":
+        instructions.delete(access, instruction)
+    else:
+        instructions.switch(access, instruction, active=request.POST.get("action") == "start")
+    return redirect("portal:standing")
+
+
+@require_POST
+@member_required
+def stop_all(request: HttpRequest) -> HttpResponse:
+    stopped = f"Stopped {counted(instructions.stop_all(of_request(request)), 'standing response')}."
+    if request.headers.get("HX-Request"):
+        return render(request, "portal/trade/stopped.html", {"stopped": stopped})
+    messages.success(request, stopped)
+    return redirect("portal:standing")
+
+
+def _values(instruction: StandingResponse) -> dict[str, Any]:
+    return model_to_dict(instruction) | {
+        "symbols": ", ".join(instruction.symbols),
+        "itm": instruction.itm.code,
+        "account": instruction.account.code,
+    }

@@ -1,0 +1,148 @@
+"""The trading screen and the provider's desk."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django.conf import settings
+from django.contrib.auth.views import redirect_to_login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import trigger_client_event
+
+from auctions.portal import catalogue
+from auctions.portal.live.layouts import market_regions
+from auctions.portal.live.pieces import markup
+from auctions.portal.market import Listing, look
+from auctions.portal.models import Watch
+from auctions.portal.tickets import legs
+from auctions.standing import instructions
+from participants.access import Access, find, member_required, of_request
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    if not request.user.is_authenticated:
+        return redirect("/demo/") if settings.DEMO else redirect_to_login("/")
+    if request.user.is_staff:
+        return redirect("admin:index")
+    access = find(request)
+    ready = access is not None and access.visible_accounts().exists()
+    return redirect("portal:trade" if ready else "participants:membership")
+
+
+@require_safe
+@member_required
+def trade(request: HttpRequest) -> HttpResponse:
+    access = of_request(request)
+    listing, tab = _chosen(request, access), request.GET.get("chain", "")
+    symbol = listing.symbol if listing else ""
+    if listing and request.session.get("symbol") != symbol:
+        request.session["symbol"] = symbol
+    chain = catalogue.chain(listing, tab) if listing else catalogue.Chain()
+    regions = market_regions(access, symbol, chain)
+    pieces = look(access, lambda view: {region.name: list(region.pieces(view)) for region in regions})
+    context = {
+        "listing": listing,
+        "unknown": not listing and request.GET.get("symbol"),
+        "chain": chain,
+        "watched": symbol in catalogue.watched(access),
+        "products": catalogue.products()[: catalogue.MOST_PRODUCTS],
+        "drawn": {name: markup(each) for name, each in pieces.items()},
+        "live": urlencode({"screen": "trade", "symbol": symbol, "chain": tab}),
+    }
+    return render(request, "portal/trade.html", _workstation(request) | _tickets(request, listing) | context)
+
+
+@require_safe
+@member_required
+def desk(request: HttpRequest) -> HttpResponse:
+    context = _workstation(request)
+    usable = context["accounts"] or list(of_request(request).visible_accounts().filter(retired=False))
+    accounts = sorted(usable, key=lambda account: not account.lp)
+    chosen = next((each for each in accounts if each.code == request.GET.get("account")), None)
+    chosen = chosen or next(iter(accounts), None)
+    live = urlencode({"screen": "desk", "account": chosen.code if chosen else ""})
+    return render(
+        request, "portal/desk.html", context | {"accounts": accounts, "account": chosen, "live": live}
+    )
+
+
+@require_safe
+@member_required
+def search(request: HttpRequest) -> HttpResponse:
+    query = request.GET.get("q", "").strip()
+    found = catalogue.search(of_request(request), query)
+    return render(request, "portal/trade/results.html", {"query": query, "found": found})
+
+
+@require_POST
+@member_required
+def watch(request: HttpRequest) -> HttpResponse:
+    access, symbol = of_request(request), request.POST.get("symbol", "")
+    if not (found := catalogue.visible(access, [symbol])):
+        raise Http404
+    own, watched = Watch.objects.filter(user=access.user), request.POST.get("watched") == "yes"
+    if watched:
+        own.get_or_create(user=access.user, symbol=symbol)
+        oldest = own.order_by("-pk").values_list("pk", flat=True)[catalogue.MOST_WATCHED :]
+        own.filter(pk__in=list(oldest)).delete()
+    else:
+        own.filter(symbol=symbol).delete()
+    response = render(request, "portal/trade/star.html", {"listing": found[0], "watched": watched})
+    return trigger_client_event(response, "live:rearranged")
+
+
+@require_safe
+@member_required
+def bell(request: HttpRequest) -> HttpResponse:
+    return render(request, "partials/bell.html")
+
+
+def _chosen(request: HttpRequest, access: Access) -> Listing | None:
+    if symbol := request.GET.get("symbol"):
+        return next(iter(catalogue.visible(access, [symbol])), None)
+    product = request.GET.get("product", "")
+    if not product or not product.isprintable():
+        remembered = [request.session.get("symbol", ""), *catalogue.watched(access)]
+        if found := catalogue.visible(access, remembered):
+            return found[0]
+        listed = catalogue.products().filter(instruments__status="active")
+        product = listed.values_list("code", flat=True).first() or ""
+    return next(iter(catalogue.visible(access, catalogue.front(product))), None)
+
+
+def _workstation(request: HttpRequest) -> dict[str, Any]:
+    access = of_request(request)
+    accounts = list(access.tradable_accounts()) if access.itms else []
+    first = {account.kind: account.code for account in reversed(accounts)}
+    return {
+        "accounts": accounts,
+        "client_account": first.get("client") or first.get("house"),
+        "house_account": first.get("house") or first.get("client"),
+        "itms": access.itms,
+        "may_stop": instructions.may_stop(access),
+        "standing_count": instructions.visible_to(access).filter(active=True).count(),
+    }
+
+
+def _tickets(request: HttpRequest, listing: Listing | None) -> dict[str, Any]:
+    if listing is None:
+        return {}
+    product = listing.product
+    offered = {
+        "order": "Order",
+        "rfc": product.rfc and "RFC",
+        "rcross": product.rcross and ("R-Cross" if product.rcross.rfq_required else "C-Cross"),
+        "rfs": product.rfs and "RFS",
+    }
+    tickets = {name: label for name, label in offered.items() if label}
+    names = [legs.field_name(leg.symbol) for leg in listing.instrument.legs]
+    return {
+        "tickets": tickets,
+        "ticket": request.GET["ticket"] if request.GET.get("ticket") in tickets else "order",
+        "legs": [
+            (leg, name, request.GET.get(name, ""))
+            for leg, name in zip(listing.instrument.legs, names, strict=True)
+        ],
+    }

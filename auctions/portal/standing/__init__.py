@@ -1,1 +1,0 @@
-"""Standing responses: their page, and the service that sends them."""

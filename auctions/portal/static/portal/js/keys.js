@@ -1,0 +1,47 @@
+// The keyboard. Letters are shortcuts wherever they could not be text.
+import { typeInTicket } from "./ticket.js";
+
+const TICKETS = { o: "order", r: "rfc", x: "rcross", s: "rfs" };
+const STEPS = { ArrowDown: 1, ArrowUp: -1 };
+
+function moveInResults(from, step) {
+  const stops = [...from.closest("search").querySelectorAll("input, a")];
+  stops[stops.indexOf(from) + step]?.focus();
+}
+
+function moveInStreams(from, step) {
+  const rows = [...document.querySelectorAll("#streams > :has([inputmode])")];
+  const here = rows.indexOf(from.closest(".stream"));
+  const ahead = step > 0 ? rows.slice(here + 1) : rows.slice(0, Math.max(here, 0)).reverse();
+  const row = ahead.find((each) => !each.matches(".ended, [data-dead]"));
+  const fields = [...(row?.querySelectorAll("[inputmode]") ?? [])];
+  const field = fields.find(({ name }) => name === from.name) ?? fields[0];
+  field?.focus();
+  field?.select();
+}
+
+// True if the key was used.
+function press(key, target) {
+  const row = target.closest("#streams > *");
+  const typing = target.matches("select, input:not([type=radio], [type=checkbox])");
+  if (key in STEPS && target.closest("search")) moveInResults(target, STEPS[key]);
+  else if (key in STEPS && document.getElementById("streams") && (row || !typing)) moveInStreams(target, STEPS[key]);
+  else if (row && /^[a-z]$/.test(key)) row.querySelector(`[data-row-key="${key}"]`)?.click();
+  else if (key === "Enter" && target.id === "search") document.querySelector("#results a")?.click();
+  else if (key === "Escape" && typing && target.id !== "search") target.blur();
+  else if (typing) return false;
+  else if (key in TICKETS) typeInTicket(TICKETS[key]);
+  else {
+    const named = document.querySelector(`[data-key="${CSS.escape(key)}"]`);
+    named?.focus();
+    named?.click();
+    return !!named;
+  }
+  return true;
+}
+
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey || !event.key || document.querySelector("dialog[open]")) return;
+  if (event.repeat && !(event.key in STEPS)) return;
+  if (press(event.key.length === 1 ? event.key.toLowerCase() : event.key, event.target)) event.preventDefault();
+});

@@ -1,0 +1,107 @@
+"""How the portal writes numbers, times and the feeds' codes. Prices are never grouped; lots and money are."""
+
+from datetime import UTC, datetime
+from decimal import Decimal
+from functools import cache
+from urllib.parse import quote
+
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from auctions.engine.events import Cause
+from auctions.feeds.explain import wording
+from auctions.portal.tickets.numbers import unambiguous
+from auctions.rulebook import units
+
+register = template.Library()
+
+NOTHING = "–"
+NAMES = {
+    "book": "Book",
+    "rfc": "RFC",
+    "rcross": "Cross",
+    "rfs": "RFS",
+    "response": "Response",
+    "fak": "Fill and kill",
+    "client_best_execution": "Client best execution",
+    "itm": "ITM",
+}
+
+
+@register.filter
+def price(value: Decimal | None) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else NOTHING
+
+
+@register.filter
+def lots(value: int | None) -> str:
+    return f"{value:,}" if isinstance(value, int) else NOTHING
+
+
+@register.filter
+def money(value: Decimal | None) -> str:
+    if not isinstance(value, Decimal):
+        return NOTHING
+    whole = value == value.to_integral_value()
+    return f"{value:,.0f}" if whole and abs(value) >= 10_000 else f"{value:,.2f}"
+
+
+@register.filter
+def plain(value: Decimal) -> str:
+    return f"{units.plain(value):f}"
+
+
+@register.filter
+def moment(at_ms: int) -> datetime:
+    return datetime.fromtimestamp(at_ms // 1000, UTC)
+
+
+@register.filter
+def clock(at_ms: int) -> str:
+    return f"{moment(at_ms):%H:%M:%S}"
+
+
+@register.filter
+def exact_clock(at_ms: int) -> str:
+    return f"{clock(at_ms)}.{at_ms % 1000:03}"
+
+
+@register.filter
+def duration(length_ms: int | None) -> str:
+    return "To the close" if length_ms is None else units.duration(length_ms)
+
+
+@register.filter
+def named(code: str) -> str:
+    return NAMES.get(code) or code.capitalize()
+
+
+@register.filter
+def cause(code: Cause) -> str:
+    return wording.CAUSES.get(code, "")
+
+
+@register.filter
+def side(code: str) -> SafeString:
+    return format_html('<span class="side {}">{}</span>', code, code.capitalize())
+
+
+@register.filter
+def screen_of(symbol: str) -> str:
+    return f"{_address('portal:trade')}?symbol={quote(symbol, safe='')}"
+
+
+@register.filter
+def typed(value: Decimal | None) -> str:
+    """A price to put in a field."""
+    return unambiguous(value, 0) if isinstance(value, Decimal) else ""
+
+
+@register.filter
+def in_lots(quantity: int) -> str:
+    return wording.lots(quantity)
+
+
+_address = cache(reverse)

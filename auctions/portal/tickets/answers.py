@@ -1,0 +1,69 @@
+"""The venue's answers and a form's errors, in the one shape that the page knows how to place."""
+
+from django.forms import BaseForm
+from django.urls import reverse
+from msgspec import Struct
+
+from auctions.engine import commands as c
+from auctions.engine.answers import Ack, Reject
+from auctions.feeds.explain.wording import lots
+from auctions.portal.tickets.numbers import Ambiguous
+
+REMEDIES = {
+    "not_lp": ("Apply to be a liquidity provider", "participants:applications"),
+    "not_certified": ("Get certified", "certification:index"),
+}
+# The page reuses an id only after an attempt that got no answer, so this is what a clash means.
+ALREADY_SENT = "Your earlier attempt did reach the venue, so this one was not sent. Check what is working."
+ACKNOWLEDGED: dict[type, str] = {
+    c.Amend: "Order amended.",
+    c.Cancel: "Cancelled.",
+    c.MassCancel: "Cancelled what this ITM had working. A quote goes when its speed bump ends.",
+    c.Rfq: "RFQ sent.",
+    c.RfsQuote: "Quote placed.",
+    c.RfsQuoteCancel: "Quote pulled.",
+    c.RfsAccept: "Accept sent.",
+    c.RfsConfirm: "Confirmed.",
+    c.RfsDecline: "Declined.",
+    c.RfsClose: "Stream closed.",
+}
+
+
+class Problem(Struct, frozen=True):
+    field: str | None
+    message: str
+    reason: str = "malformed"
+    readings: tuple[str, ...] = ()
+    remedy: tuple[str, str] | None = None
+
+
+def problems_of(form: BaseForm) -> list[Problem]:
+    return [
+        Problem(name, " ".join(error), readings=error.readings if isinstance(error, Ambiguous) else ())
+        for name, errors in form.errors.as_data().items()
+        for error in errors
+    ]
+
+
+def problem_of(reject: Reject) -> Problem:
+    label, page = REMEDIES.get(reject.reason, ("", ""))
+    return Problem(
+        reject.field and reject.field.replace(".", "_"),
+        ALREADY_SENT if reject.reason == "duplicate_id" else reject.message,
+        reject.reason,
+        remedy=(label, reverse(page)) if page else None,
+    )
+
+
+def acknowledgement(command: c.Command, ack: Ack) -> str:
+    match command:
+        case c.Order() | c.RfcResponse():
+            what = "Order" if isinstance(command, c.Order) else "Response"
+            return f"{what} accepted: {command.side} {lots(command.quantity)} at {command.price:f}."
+        case c.Rfc():
+            return f"RFC {ack.auction} accepted."
+        case c.RCross():
+            return f"Cross {ack.cross} accepted."
+        case c.RfsOpen():
+            return f"Stream {ack.stream} is open."
+    return ACKNOWLEDGED[type(command)]

@@ -1,0 +1,146 @@
+"""Commands go by POST, never on the socket, so that nothing typed offline can be queued and sent later."""
+
+from typing import Any
+
+import msgspec
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import render
+from django.views.decorators.http import require_POST, require_safe
+
+from auctions.engine.answers import Ack, Reject
+from auctions.engine.inputs import Refused, Submission
+from auctions.engine.parsing import MAX_FRAME_BYTES, parse_command
+from auctions.feeds.messages import AccountState, CrossAuthorised
+from auctions.feeds.view import View
+from auctions.portal.market import Listing, listing_of, look
+from auctions.portal.tickets import legs
+from auctions.portal.tickets.answers import Problem, acknowledgement, problem_of, problems_of
+from auctions.portal.tickets.forms import FORMS, CommandForm, Fields, RfcForm
+from auctions.sequencer.gateway import current
+from participants.access import Access, of_request, trader_required
+
+SIDES = ("buy", "sell")
+
+
+@require_POST
+@trader_required
+def send(request: HttpRequest) -> HttpResponse:
+    access = of_request(request)
+    if request.POST.get("itm") not in access.itms:
+        return _refuse(request, [Problem(None, "Choose one of your ITMs to trade from.", "unknown_itm")])
+    if "reviewed" in request.POST:
+        return _submit(request, access, _reviewed(request.POST["reviewed"]))
+    form = _form(access, request.POST)
+    if form is None:
+        return _refuse(request, [Problem(None, "The portal does not know that command. Reload the page.")])
+    if not form.is_valid():
+        return _refuse(request, problems_of(form))
+    fields = {"type": request.POST["type"]} | form.command()
+    if not form.reviewed or form.listing is None:
+        return _submit(request, access, fields)
+    symbol = form.listing.symbol
+    context = {
+        "command": fields,
+        "reviewed": msgspec.json.encode(fields).decode(),
+        "listing": form.listing,
+        "itm": request.POST["itm"],
+        "until_ms": request.POST.get("until_ms", ""),
+        "bbo": look(access, lambda view: view.bbo(symbol)),
+        "window": look(access, lambda view: _cross_window(view, symbol)) if "buy" in fields else None,
+    }
+    return render(request, f"portal/review/{fields['type']}.html", context | _assessment(access, form))
+
+
+@require_safe
+@trader_required
+def check(request: HttpRequest) -> HttpResponse:
+    """What a half-filled ticket would mean: for collateral, for the allocation, and for blank legs."""
+    access = of_request(request)
+    form = _form(access, request.GET)
+    if form is None or form.listing is None:
+        return HttpResponse()
+    form.is_valid()
+    context = _assessment(access, form)
+    if isinstance(form, RfcForm) and form.leg_prices:
+        worked_out = {legs.field_name(symbol): price for symbol, price in form.leg_prices.items()}
+        context["placeholders"] = worked_out | {"price": form.cleaned_data["price"]}
+    return render(request, "portal/tickets/check.html", context)
+
+
+@require_safe
+@trader_required
+def amend(request: HttpRequest) -> HttpResponse:
+    wanted = (request.GET.get("itm"), request.GET.get("target"))
+    working = look(of_request(request), lambda view: view.orders())
+    order = next((each for each in working if (each.itm, each.id) == wanted), None)
+    if order is None:
+        return _refuse(request, [Problem(None, "That order is no longer working.", "unknown_target")])
+    return render(request, "portal/review/amend.html", {"order": order})
+
+
+def _form(access: Access, data: QueryDict) -> CommandForm | None:
+    def read(view: View) -> tuple[Listing | None, legs.Prices]:
+        listing = listing_of(view, data.get("symbol", ""))
+        return listing, legs.fair_prices(view, listing) if listing else {}
+
+    kind = FORMS.get(data.get("type", ""))
+    return kind(data, *look(access, read)) if kind else None
+
+
+def _cross_window(view: View, symbol: str) -> CrossAuthorised | None:
+    windows = (each for each in view.auctions() if isinstance(each, CrossAuthorised))
+    return next((each for each in windows if each.symbol == symbol), None)
+
+
+def _reviewed(text: str) -> Fields:
+    try:
+        return msgspec.json.decode(text[:MAX_FRAME_BYTES], type=dict)
+    except (msgspec.DecodeError, RecursionError):
+        raise Http404 from None
+
+
+def _submit(request: HttpRequest, access: Access, fields: Fields) -> HttpResponse:
+    itm, command_id = request.POST["itm"], request.POST.get("id", "")
+    sides = {
+        side: fields[side] | {"id": f"{command_id}-{side}"}
+        for side in SIDES
+        if isinstance(fields.get(side), dict)
+    }
+    command = parse_command(fields | sides | {"id": command_id})
+    if isinstance(command, Reject):
+        current().ask_sync(Refused(itm, command, "portal"))
+        return _refuse(request, [problem_of(command)])
+    answer = current().ask_sync(Submission(itm, command, "portal", access.author, access.trading_accounts))
+    if isinstance(answer, Ack):
+        return render(request, "portal/tickets/answer.html", {"accepted": acknowledgement(command, answer)})
+    return _refuse(request, [problem_of(answer)])
+
+
+def _refuse(request: HttpRequest, problems: list[Problem]) -> HttpResponse:
+    return render(request, "portal/tickets/answer.html", {"problems": problems})
+
+
+def _assessment(access: Access, form: CommandForm) -> dict[str, Any]:
+    typed, listing = form.cleaned_data, form.listing
+    assert listing is not None
+    prefixes = [prefix for prefix in ("", "buy_", "sell_") if typed.get(f"{prefix}account")]
+    states = look(access, lambda view: [view.account(typed[f"{prefix}account"]) for prefix in prefixes])
+    cover = [
+        _cover(state, listing, typed.get(f"{prefix}quantity") or typed.get("quantity") or 0)
+        for prefix, state in zip(prefixes, states, strict=True)
+        if state
+    ]
+    rules = listing.product.rfc if isinstance(form, RfcForm) else None
+    kinds = {state.kind for state in states if state}
+    standard = rules is not None and (rules.algorithm == "standard" or len(kinds) == 1)
+    return {"cover": cover, "currency": listing.product.currency, "rfc": rules, "standard": standard}
+
+
+def _cover(account: AccountState, listing: Listing, quantity: int) -> dict[str, Any]:
+    free, margin = account.collateral - account.requirement, listing.margin(quantity)
+    return {
+        "account": account.account,
+        "free": free,
+        "margin": margin,
+        "short": margin > max(free, 0),
+    }
