@@ -3,8 +3,7 @@
 import asyncio
 import secrets
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from django.core.cache import cache
@@ -29,13 +28,11 @@ class Connection(NamedTuple):
 _here: dict[object, Connection] = {}
 
 
-@contextmanager
-def connected(member: str, door: Door, who: str) -> Iterator[None]:
-    _here[ticket := object()] = Connection(member, door, who)
-    try:
-        yield
-    finally:
-        del _here[ticket]
+def arrive(member: str, door: Door, who: str) -> Callable[[], object]:
+    """Count a connection until the function returned is called."""
+    ticket = object()
+    _here[ticket] = Connection(member, door, who)
+    return lambda: _here.pop(ticket, None)
 
 
 def census() -> Counter[Connection]:

@@ -21,7 +21,7 @@ from auctions.fix.protocol.session import Session
 from auctions.fix.reports import answers, status
 from auctions.fix.reports.reporter import Reporter
 from auctions.sequencer.gateway import Gateway
-from participants import revocation
+from participants import presence, revocation
 from participants.access import Access
 
 _RENEW_S = 1
@@ -56,6 +56,7 @@ class MemberConversation(Conversation):
         assert self._access.key is not None
         revoked = partial(session.log_out, "The key has been revoked.")
         self._closers.append(revocation.watch(revoked, api_key_id=self._access.key.pk).close)
+        self._closers.append(presence.arrive(self._viewer.member, "FIX", self._itm))
         if self._lease is not None and self._grace_ms is not None:
             self._closers.append(asyncio.create_task(self._renew(self._lease, self._grace_ms)).cancel)
             self._closers.append(partial(self._gateway.keep_alive, self._lease, self._grace_ms))

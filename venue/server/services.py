@@ -42,7 +42,7 @@ def leader_services(gateway: Gateway) -> dict[str, Service]:
 
 
 def production_services(gateway: Gateway, roles: Collection[str]) -> dict[str, Service]:
-    services = load(["venue.server.pooling.drop_dead_connections"])
+    services = load(["venue.server.pooling.drop_dead_connections", "participants.presence.report"])
     if "worker" in roles:
         services |= load(["venue.server.jobs.work"])
     if "beat" in roles:

@@ -22,7 +22,7 @@ from auctions.engine.parsing import parse_frame
 from auctions.feeds.consumer import DirectConsumer
 from auctions.sequencer.gateway import VenueDown, current
 from auctions.sequencer.lease import Lease
-from participants import revocation
+from participants import presence, revocation
 from participants.access import Access
 
 NOT_TEXT = Reject(None, "malformed", "Send each command as a text frame that holds one JSON object.")
@@ -86,6 +86,7 @@ class TradingConsumer(DirectConsumer):
         feed.join(outbox)
         self._held.callback(feed.leave, outbox)
         self._held.callback(revocation.watch(self._revoked, api_key_id=access.key.pk).close)
+        self._held.callback(presence.arrive(access.member.code, "WebSocket", access.itms[0]))
 
         session_name = None
         if options.cancel_on_disconnect and access.can_trade:
