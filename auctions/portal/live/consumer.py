@@ -13,7 +13,7 @@ from auctions.portal.live.layouts import Layout, layout
 from auctions.portal.live.painter import painter_of
 from auctions.portal.market import viewer_of
 from auctions.sequencer.gateway import VenueDown, current
-from participants import access, revocation
+from participants import access, presence, revocation
 
 TRY_AGAIN = 1013
 SIGN_IN_AGAIN = 4401
@@ -47,6 +47,7 @@ class PortalConsumer(DirectConsumer):
             session_key=self.scope["session"].session_key,
         )
         self._open.callback(watch.close)
+        self._open.callback(presence.arrive(member.member.code, "Portal", user.email))
         board = await painter.board(viewer_of(member))
         if self._closing is None:
             self.screen = arrange(board)
