@@ -20,9 +20,9 @@ WAIT_S = 120
 
 
 class Venue:
-    def __init__(self, journal=None):
+    def __init__(self, journal=None, now_ns=None):
         self.journal = journal or MemoryJournal()
-        self.now_ns = time.time_ns() // 10**9 * 10**9
+        self.now_ns = now_ns or time.time_ns() // 10**9 * 10**9
         self._ids = itertools.count(1)
         self.loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self.loop.run_forever, name="venue", daemon=True)
