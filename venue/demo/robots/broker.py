@@ -1,6 +1,5 @@
 """Brings business to the venue: RFCs, crosses, streams and small orders."""
 
-import asyncio
 import random
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -85,7 +84,7 @@ class Broker(Trader):
         if rules.rfq_required:
             if isinstance(await self.send(Rfq(new_id(), symbol, "cross")), Reject):
                 return
-            await asyncio.sleep(rules.rfq_window_ms[0] / 1000 + 1)
+            await pause(rules.rfq_window_ms[0] / 1000 + 1)
         # At the offer it meets the book and goes on to the Cross state; inside, it crosses in full.
         price = random.choice([self.view().bbo(symbol).ask, None]) or ticks_from(
             worth, 0, product, rules.tick
@@ -119,7 +118,7 @@ class Broker(Trader):
                 if isinstance(best, RfsBest) and best.stream == answer.stream:
                     if (price := best.ask if side == "buy" else best.bid) is not None:
                         await self.send(RfsAccept(new_id(), best.stream, price, side))
-                    await asyncio.sleep(rules.last_look_ms / 1000 + 1)
+                    await pause(rules.last_look_ms / 1000 + 1)
 
     async def _take(self, instrument: Instrument) -> None:
         side, bbo = random.choice(list(OPPOSITE)), self.view().bbo(instrument.symbol)

@@ -84,5 +84,7 @@ class Dealer(Trader):
     async def _take_last_look(self, look: RfsLastLook) -> None:
         allowed_s = (look.ends_ms - look.at_ms) / 1000
         await pause(0.05 * allowed_s, 0.15 * allowed_s)
-        answer = RfsDecline if random.random() < DECLINE_CHANCE else RfsConfirm
+        # Never with a point already held, or it would climb the penalty table and be timed out for hours.
+        affordable = not any(penalty.points for penalty in self.view().penalties())
+        answer = RfsDecline if affordable and random.random() < DECLINE_CHANCE else RfsConfirm
         await self.send(answer(new_id(), look.stream, look.account))

@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+from asyncio import sleep
 from collections.abc import Coroutine
 from decimal import Decimal
 from typing import Any
@@ -18,8 +19,8 @@ Job = Coroutine[Any, Any, None]
 MAX_REACTIONS = 200
 
 
-async def pause(shortest_s: float, longest_s: float) -> None:
-    await asyncio.sleep(random.uniform(shortest_s, longest_s))
+async def pause(shortest_s: float, longest_s: float | None = None) -> None:
+    await sleep(random.uniform(shortest_s, longest_s or shortest_s))
 
 
 class Trader(Robot):
