@@ -1,4 +1,4 @@
-"""The lists of auctions and trades, and the audit trail. No one changes them, superusers included."""
+"""Auctions, trades, penalties and the audit trail. No one changes them, superusers included."""
 
 from typing import Any
 
@@ -10,30 +10,28 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.text import capfirst
-from unfold.admin import ModelAdmin
 from unfold.contrib.filters.admin import RangeDateFilter, RangeDateTimeFilter
 from unfold.decorators import display
 
 from auctions.clearing import follower
-from auctions.clearing.models import Auction, Trade
+from auctions.clearing.admin.base import RecordAdmin
+from auctions.clearing.models import Auction, Penalty, Trade
+from auctions.clearing.models.auctions import FACILITY_NAMES
+from auctions.clearing.models.base import Recorded
 from venue.console.pages import FACILITIES
 from venue.narration import words
+from venue.templatetags.console import clock
 
 # The four roles are fixed, and every migration would put them back.
 admin.site.unregister(Group)
 
 
-class ReadOnlyAdmin(ModelAdmin):
-    list_per_page = 50
-    list_filter_submit = True
-    show_full_result_count = False
-    actions = None
-
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    has_change_permission = has_delete_permission = has_add_permission
+@display(description="Time (UTC)")
+def time(row: Recorded) -> str:
+    return f"{row.at:%Y-%m-%d} {clock(row.at)}"
 
 
 class FacilityFilter(admin.SimpleListFilter):
@@ -46,8 +44,11 @@ class FacilityFilter(admin.SimpleListFilter):
         return queryset.filter(facility=self.value()) if self.value() else queryset
 
 
-class RegisterAdmin(ReadOnlyAdmin):
+class RegisterAdmin(RecordAdmin):
     """A row opens as its timeline. Search is by whole codes, so that T1 does not find T10."""
+
+    list_display_links = ("__str__",)
+    list_filter_submit = True
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         follower.catch_up()
@@ -71,14 +72,14 @@ class RegisterAdmin(ReadOnlyAdmin):
             return redirect("console:auction", row.facility, row.number)
         raise Http404
 
-    @display(description="Time (UTC)")
-    def time(self, row: Auction | Trade) -> str:
-        return row.at.replace(tzinfo=None).isoformat(" ", "milliseconds")
+    @display(description="Price")
+    def at_price(self, row: Auction | Trade) -> str | None:
+        return None if row.price is None else f"{row.price:f}"
 
 
 @admin.register(Auction)
 class AuctionAdmin(RegisterAdmin):
-    list_display = ("__str__", "time", "symbol", "itm", "quantity", "price", "traded", "outcome")
+    list_display = ("__str__", time, "symbol", "itm", "quantity", "at_price", "traded", "outcome")
     list_filter = (FacilityFilter, ("day", RangeDateFilter), "test")
     search_fields = ("number", "symbol", "member", "itm")
     search_help_text = "Number, symbol, member or ITM"
@@ -95,11 +96,11 @@ class AuctionAdmin(RegisterAdmin):
 @admin.register(Trade)
 class TradeAdmin(RegisterAdmin):
     list_display = (
-        "trade",
-        "time",
+        "__str__",
+        time,
         "symbol",
         "quantity",
-        "price",
+        "at_price",
         "buy_account",
         "sell_account",
         "where",
@@ -112,22 +113,43 @@ class TradeAdmin(RegisterAdmin):
 
     @display(description="Facility")
     def where(self, trade: Trade) -> str:
-        return FACILITIES[trade.facility]
+        name = FACILITY_NAMES[trade.facility]
+        return name if trade.facility == "book" else f"{name} {trade.auction}"
 
     @display(description="Status", label={"Cancelled": "danger", "Stands": "success", "Test": "info"})
     def status(self, trade: Trade) -> str:
         return "Cancelled" if trade.cancelled else "Test" if trade.test else "Stands"
 
 
+@admin.register(Penalty)
+class PenaltyAdmin(RecordAdmin):
+    list_display = (time, "account", "points", "cause", "symbol", "in_stream", "timeout")
+    list_filter = ("cause", "day")
+    search_fields = ("^account", "symbol")
+    ordering = ("-pk",)
+
+    @display(description="Stream")
+    def in_stream(self, penalty: Penalty) -> str | None:
+        if penalty.stream is None:
+            return None
+        link = reverse("console:auction", args=["rfs", penalty.stream])
+        return format_html('<a href="{}">Stream {}</a>', link, penalty.stream)
+
+    @display(description="Timed out until (UTC)")
+    def timeout(self, penalty: Penalty) -> str | None:
+        return f"{ends:%Y-%m-%d %H:%M:%S}" if (ends := penalty.timeout_ends) else None
+
+
 @admin.register(LogEntry)
-class AuditTrailAdmin(ReadOnlyAdmin):
-    list_display = fields = ("time", "user", "record", "what")
+class AuditTrailAdmin(RecordAdmin):
+    list_filter_submit = True
+    list_display = fields = ("when", "user", "record", "what")
     list_filter = (("action_time", RangeDateTimeFilter), ("user", admin.RelatedOnlyFieldListFilter))
     list_select_related = ("user", "content_type")
     search_fields = ("object_repr", "change_message", "user__email")
 
     @display(description="Time (UTC)", ordering="action_time")
-    def time(self, entry: LogEntry) -> str:
+    def when(self, entry: LogEntry) -> str:
         return f"{entry.action_time:%Y-%m-%d %H:%M:%S}"
 
     def record(self, entry: LogEntry) -> str:

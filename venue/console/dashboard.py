@@ -65,7 +65,7 @@ def _first_steps(request: HttpRequest) -> list[FirstStep]:
         FirstStep(
             title,
             text,
-            f"{reverse('admin:index')}{rows.model._meta.app_label}/{rows.model._meta.model_name}/add/",
+            reverse(f"admin:{rows.model._meta.app_label}_{rows.model._meta.model_name}_add"),
             rows.exists(),
             request.user.has_perm(f"{rows.model._meta.app_label}.add_{rows.model._meta.model_name}"),
         )

@@ -35,6 +35,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Page("Market operations", "emergency_home", "console:operations"),
         Listed("Auctions", "gavel", "clearing.auction", "auctions/"),
         Listed("Trades", "swap_horiz", "clearing.trade", "trades/"),
+        Listed("Penalties", "sports", "clearing.penalty"),
         Page("Journal", "manage_search", "console:journal"),
         Page("Surveillance", "policy", "console:surveillance", "venue.view_surveillance"),
         Page("Connections", "cable", "console:connections"),

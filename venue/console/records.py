@@ -14,6 +14,7 @@ from auctions.clearing import follower, history
 from auctions.clearing.models import Auction, JournalIndex, Participation, Trade, auction_key
 from auctions.clearing.models.base import nanoseconds
 from auctions.clearing.subjects import auction_of
+from auctions.rulebook.models import Instrument
 from venue.console import timelines
 from venue.console.fields import code_field, moment_field, select
 from venue.console.pages import narrator, page, staff_view
@@ -44,11 +45,17 @@ class SearchForm(forms.Form):
         if since and until and until < since:
             self.add_error("until", "This is before the start.")
 
+    def _spellings(self, name: str) -> set[str]:
+        """Matching exactly is what lets the search use an index."""
+        typed = self.cleaned_data[name]
+        listed = Instrument.objects.filter(symbol__iexact=typed).values_list("symbol", flat=True)
+        return {typed, typed.upper(), *(listed if name == "symbol" else ())}
+
     def rows(self) -> QuerySet[JournalIndex]:
         asked, rows = self.cleaned_data, JournalIndex.objects.all()
         for name in ("member", "itm", "symbol", "reference"):
             if asked[name]:
-                rows = rows.filter(**{f"{name}__in": {asked[name], asked[name].upper()}})
+                rows = rows.filter(**{f"{name}__in": self._spellings(name)})
         if asked["since"]:
             rows = rows.filter(at_ns__gte=nanoseconds(asked["since"]))
         if asked["until"]:

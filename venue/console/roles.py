@@ -10,18 +10,12 @@ SURVEILLANCE = "Surveillance"
 AUDITOR = "Auditor"
 
 # Every role reads these apps.
-READABLE = ("participants", "rulebook", "clearing", "certification", "fix", "django_celery_beat", "admin")
+READABLE = ("participants", "rulebook", "clearing", "certification", "django_celery_beat", "admin")
 
 # What a role may do besides: all of an app, or one `app.codename`.
 GRANTS = {
-    OPERATIONS: {
-        "rulebook",
-        "clearing",
-        "django_celery_beat",
-        "participants.change_account",
-        "venue",
-    },
-    MEMBERSHIP: {"participants", "certification", "fix", "venue.view_market"},
+    OPERATIONS: {"rulebook", "django_celery_beat", "venue"},
+    MEMBERSHIP: {"participants", "venue.view_market"},
     SURVEILLANCE: {"venue.view_market", "venue.view_surveillance", "venue.run_what_if"},
     AUDITOR: {"venue.view_market", "venue.view_surveillance"},
 }

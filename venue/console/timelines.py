@@ -1,8 +1,9 @@
 """Journal entries as staff read them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import msgspec
 from django.urls import reverse
@@ -48,6 +49,7 @@ class Told:
     sequence: int
     at: datetime
     action: str
+    terms: str
     reject: Reject | None
     lines: list[Line]
     omitted: int
@@ -62,7 +64,11 @@ def told(entry: Entry, narrator: Narrator, wanted: Callable[[Event], bool] = lam
     ]
     reject = entry.answer if isinstance(entry.answer, Reject) else None
     omitted = max(0, len(events) - MOST_LINES)
-    return Told(entry.sequence, moment(entry.time_ns), action(entry.input), reject, lines, omitted)
+    # What was accepted is told by its events, so only a command that had none is spelt out.
+    terms = (
+        _terms(entry.input.command) if isinstance(entry.input, inputs.Submission) and not entry.events else ""
+    )
+    return Told(entry.sequence, moment(entry.time_ns), action(entry.input), terms, reject, lines, omitted)
 
 
 def _link(event: Event) -> str | None:
@@ -86,7 +92,7 @@ def action(item: inputs.Input) -> str:
     match item:
         case inputs.Submission():
             by = f"{item.door}, {item.user}" if item.user else item.door
-            return f"{item.itm} ({by}) sends {_command(item.command)}"
+            return f"{item.itm} ({by}) sends {item.command.__struct_config__.tag}"
         case inputs.Refused():
             return f"{item.itm} ({item.door}) sends a message that is turned away"
         case inputs.Halt():
@@ -102,7 +108,8 @@ def action(item: inputs.Input) -> str:
         case inputs.Define():
             return f"Reference data: {counted(len(item.definitions), 'record')}"
         case inputs.ReferenceBbo():
-            return f"Reference BBO for {item.symbol}: bid {item.bid}, ask {item.ask}"
+            bid, ask = ("none" if price is None else price for price in (item.bid, item.ask))
+            return f"Reference BBO for {item.symbol}: bid {bid}, offer {ask}"
         case inputs.Tick():
             return "A deadline falls due"
         case inputs.Restart():
@@ -110,11 +117,16 @@ def action(item: inputs.Input) -> str:
     return words(str(item.__struct_config__.tag)).capitalize()
 
 
-def _command(command: Command) -> str:
-    fields = msgspec.to_builtins(command)
-    kind = fields.pop("type")
-    terms = (f"{words(name)} {value}" for name, value in fields.items() if isinstance(value, str | int))
-    return f"{kind}: {', '.join(terms)}"
+def _terms(command: Command) -> str:
+    return ", ".join(_named(msgspec.to_builtins(command)))
+
+
+def _named(fields: dict[str, Any], prefix: str = "") -> Iterator[str]:
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            yield from _named(value, f"{name} ")
+        elif name != "type" and isinstance(value, str | int):
+            yield f"{prefix}{words(name)} {value}"
 
 
 def of_auction(auction: Auction, narrator: Narrator) -> list[Told]:

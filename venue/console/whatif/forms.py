@@ -23,14 +23,12 @@ MOST_DAYS = 400
 
 
 class ProposalForm(forms.Form):
-    """Starts from the values that `record` has now."""
+    """Starts from the values that `record` has."""
 
     rules: tuple[str, ...]
 
-    def __init__(self, record: Product | PenaltyTable, data: Any, proposed: dict[str, Any]) -> None:
-        super().__init__(
-            data, initial={name: proposed.get(name, getattr(record, name)) for name in self.rules}
-        )
+    def __init__(self, record: Product | PenaltyTable, data: Any) -> None:
+        super().__init__(data, initial={name: getattr(record, name) for name in self.rules})
         self.record = record
         days = TradingDay.objects.order_by("-day").values_list("day", flat=True)[:MOST_DAYS]
         self.fields["day"] = select(

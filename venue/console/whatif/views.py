@@ -1,5 +1,4 @@
 from datetime import date
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -21,10 +20,10 @@ MOST_ID_DIGITS = 18
 def propose(request: HttpRequest) -> HttpResponse:
     follower.catch_up()
     products = Product.objects.filter(rfc_enabled=True, test=False).order_by("retired", "code")
-    record, proposed = _subject(request, list(products))
+    record = _subject(request, list(products))
     form_class = AllocationForm if isinstance(record, Product) else PenaltiesForm
     data = request.POST if request.method == "POST" else request.GET if "day" in request.GET else None
-    form = form_class(record, data, proposed)
+    form = form_class(record, data)
     if request.method == "POST" and form.is_valid():
         again = request.POST.copy()
         again.pop("csrfmiddlewaretoken", None)
@@ -38,16 +37,13 @@ def propose(request: HttpRequest) -> HttpResponse:
     return page(request, "what_if", "What-if", form=form, products=products, record=record)
 
 
-def _subject(request: HttpRequest, products: list[Product]) -> tuple[Product | PenaltyTable, dict[str, Any]]:
-    """The product, or else the penalty table; and any values that a pending change proposes for it."""
-    table, number = PenaltyTable.current(), request.GET.get("change", "")
-    if not (number.isdecimal() and len(number) <= MOST_ID_DIGITS):
-        code = request.GET.get("product")
-        return next((each for each in products if code in (None, each.code)), table), {}
-    change = get_object_or_404(Change, pk=number, model__in=("product", "penaltytable"))
-    record = table if change.model == "penaltytable" else get_object_or_404(Product, pk=change.record_id)
-    fields = (field for field in record._meta.concrete_fields if field.attname in change.values)
-    return record, {field.name: field.to_python(change.values[field.attname]) for field in fields}
+def _subject(request: HttpRequest, products: list[Product]) -> Product | PenaltyTable:
+    """The product or else the penalty table, with any values that a change proposes for it."""
+    number, code = request.GET.get("change", ""), request.GET.get("product")
+    if number.isdecimal() and len(number) <= MOST_ID_DIGITS:
+        edits = Change.objects.filter(action=Change.Action.EDIT, model__in=("product", "penaltytable"))
+        return get_object_or_404(edits, pk=number).proposed_record()
+    return next((each for each in products if code in (None, each.code)), PenaltyTable.current())
 
 
 @require_safe
