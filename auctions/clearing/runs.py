@@ -16,9 +16,18 @@ from auctions.clearing.terms import Terms
 from auctions.engine.reference import Instrument
 from auctions.rulebook.instruments import set_reference_prices
 from auctions.rulebook.models import SettlementPrice
+from auctions.sequencer.errors import JournalError
 
 Kind = ClearingRun.Kind
 ROWS_AT_A_TIME = 2000
+
+
+class OtherRuns(JournalError):
+    def __init__(self, run: ClearingRun) -> None:
+        super().__init__(
+            f"Clearing run {run.number} settled entries that this journal does not have. "
+            "Restore a backup, which holds the journal and the database together."
+        )
 
 
 @dataclass
@@ -39,13 +48,12 @@ def evening_done(day: date) -> bool:
 
 def close_ended_days() -> list[ClearingRun]:
     """Give each day that has ended its final run, in order; days on which the venue was down included."""
-    reached = follower.catch_up()
-    made = []
-    while reached.day is not None:
-        last = last_run()
-        day = days.first_day() if last is None else last.day + days.DAY if last.final else last.day
-        if day is None or day >= reached.day:
-            break
+    made: list[ClearingRun] = []
+    while True:
+        last, reached = _last_and_reached()
+        day = _open_day(last)
+        if day is None or reached.day is None or day >= reached.day:
+            return made
         outcome = _work_out(last, day, Kind.EVENING, days.last_sequence(day, reached), final=True)
         # The next day's price collars are set around these. Repeating this after a crash changes nothing.
         fresh = (Source.IMPORTED, Source.LAST_TRADE)
@@ -54,19 +62,18 @@ def close_ended_days() -> list[ClearingRun]:
         )
         if _commit(outcome, last):
             made.append(outcome.run)
-    return made
 
 
 def clear(kind: str) -> list[ClearingRun]:
     """Settle today so far, after any day that has ended. Returns the runs that were needed."""
     made: list[ClearingRun] = []
     while True:
-        reached = follower.catch_up()
         made += close_ended_days()
-        last, day = last_run(), reached.day
+        last, reached = _last_and_reached()
+        day = reached.day
         if day is None:
             return made
-        if last is not None and (last.sequence > reached.sequence or (last.final and last.day >= day)):
+        if _open_day(last) != day:
             continue
         outcome = _work_out(last, day, Kind.EVENING if evening_done(day) else kind, reached.sequence)
         if _repeats(outcome, last):
@@ -81,6 +88,22 @@ def unpriced() -> list[str]:
     priced = Settlement.objects.filter(day=last.day if last else date.min).values("symbol")
     waiting = Holding.objects.exclude(symbol__in=priced).exclude(value=0)
     return sorted(set(waiting.values_list("symbol", flat=True)))
+
+
+def _last_and_reached() -> tuple[ClearingRun | None, Cursor]:
+    last, reached = last_run(), follower.catch_up()
+    if last is not None:
+        ahead = (_open_day(last) or date.min) > (reached.day or date.min)
+        if ahead or last.sequence > reached.sequence:
+            raise OtherRuns(last)
+    return last, reached
+
+
+def _open_day(last: ClearingRun | None) -> date | None:
+    """The earliest day that has not had its final run."""
+    if last is None:
+        return days.first_day()
+    return last.day + days.DAY if last.final else last.day
 
 
 def _new_contracts(run: ClearingRun, last: ClearingRun | None) -> QuerySet[Contract]:
