@@ -109,8 +109,9 @@ def disconnect(market: Market, session: str) -> None:
             streams.run_out(market, stream, "disconnect")
     # A cross in Pre-Cross is committed, but must leave no day order behind.
     for order in orders:
-        if order.kind == "cross":
+        if order.kind == "cross" and order.tif == "day" and order.id in market.working[order.itm]:
             order.tif = "fak"
+            market.report(order, "working", "amended")
 
 
 def _cancel_as_member(

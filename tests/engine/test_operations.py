@@ -213,6 +213,7 @@ def test_a_disconnect_cannot_undo_a_committed_cross_but_leaves_no_order_behind()
     floor = Floor(rcross={"pre_cross_ms": 100})
     floor.cross(100, 150, envelope=LINK)
     floor.apply(Disconnect("link"))
+    assert [each.tif for each in floor.heard("M1", m.OrderReport)][-2:] == ["fak", "fak"]
     assert (floor.at(100).trades, floor.book()) == (["inside: M1c buys 100 at 1.00 from M1"], [])
 
 
