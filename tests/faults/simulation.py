@@ -12,6 +12,7 @@ import logging
 import random
 import sys
 import time
+import traceback
 from collections import Counter
 from contextlib import contextmanager, nullcontext
 from functools import partial
@@ -49,7 +50,6 @@ class Crash(BaseException):
 class Failure(Exception):
     def __init__(self, seed, cause):
         super().__init__(f"Seed {seed} failed: {type(cause).__name__}: {cause}")
-        self.seed = seed
 
 
 class FaultyJournal(MemoryJournal):
@@ -263,11 +263,18 @@ def main():
     parser.add_argument("--seed", type=int, default=0, help="the first seed (default: 0)")
     parser.add_argument("--plant", choices=PLANTED, help="break the venue on purpose, to see it caught")
     options = parser.parse_args()
-    total = Counter()
+    total, failed = Counter(), []
     for seed, done in enumerate(range(0, options.commands, COMMANDS_PER_SEED), options.seed):
-        total += run(seed, min(COMMANDS_PER_SEED, options.commands - done), options.plant)
+        try:
+            total += run(seed, min(COMMANDS_PER_SEED, options.commands - done), options.plant)
+        except Failure as failure:
+            traceback.print_exception(failure.__cause__)
+            print(str(failure)[:200], file=sys.stderr)
+            failed.append(seed)
         if seed % 20 == 19:
             print(f"Seed {seed}: {total['commands']:,} commands so far", file=sys.stderr, flush=True)
+    if failed:
+        sys.exit(f"These seeds failed: {failed}")
     print(f"Seeds {options.seed} to {seed} passed, in {time.process_time():,.0f} s of processor time.")
     for name, count in sorted(total.items()):
         print(f"{name:24}{count:>12,}")

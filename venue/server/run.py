@@ -180,7 +180,8 @@ class Process:
 async def _reference_data_published(gateway: Node) -> None:
     """What was loaded while the venue was down must reach the engine before the first command does."""
     with suppress(TimeoutError):
-        await asyncio.wait_for(services.until(lambda: gateway.health().ready), LEADER_WAIT_S)
+        async with asyncio.timeout(LEADER_WAIT_S):
+            await services.until(lambda: gateway.health().ready)
     with suppress(DatabaseError):
         last = await asyncio.to_thread(OutboxRow.objects.order_by("pk").last)
         waiting = OutboxRow.objects.filter(pk__lte=last.pk if last else 0)

@@ -3,9 +3,10 @@
 Nothing here is needed to survive: what Redis loses, the journal gives back.
 """
 
+import asyncio
 import hmac
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 from typing import Any, Generic, TypeVar
 
 from msgspec import DecodeError, Struct, msgpack
@@ -79,6 +80,20 @@ class BusDown(Exception):
     pass
 
 
+async def _call(command: Awaitable[Any]) -> Any:
+    """redis-py waits with `wait_for`, which on Python 3.11 can swallow a cancellation. This puts it back."""
+    task = asyncio.current_task()
+    assert task is not None
+    cancellations = task.cancelling()
+    try:
+        return await command
+    except (RedisError, OSError) as error:
+        raise BusDown(error) from None
+    finally:
+        if task.cancelling() > cancellations:
+            raise asyncio.CancelledError
+
+
 class Stream(Generic[M]):
     def __init__(self, redis: Redis, name: str, key: bytes, kind: type[M], kept: int) -> None:
         self._redis = redis
@@ -89,26 +104,17 @@ class Stream(Generic[M]):
 
     async def send(self, message: M) -> None:
         body = msgpack.encode(message)
-        try:
-            await self._redis.xadd(self._name, {"m": self._sign(body) + body}, maxlen=self._kept)
-        except (RedisError, OSError) as error:
-            raise BusDown(error) from None
+        await _call(self._redis.xadd(self._name, {"m": self._sign(body) + body}, maxlen=self._kept))
 
     async def end(self) -> bytes:
         """The place after which all is new."""
-        try:
-            last: Any = await self._redis.xrevrange(self._name, count=1)
-        except (RedisError, OSError) as error:
-            raise BusDown(error) from None
+        last = await _call(self._redis.xrevrange(self._name, count=1))
         return last[0][0] if last else b"0-0"
 
     async def listen(self, place: bytes) -> AsyncIterator[list[M]]:
         """Yield what comes after `place`, and an empty list for each `LISTEN_MS` of silence."""
         while True:
-            try:
-                read: Any = await self._redis.xread({self._name: place}, READ_MESSAGES, LISTEN_MS)
-            except (RedisError, OSError) as error:
-                raise BusDown(error) from None
+            read = await _call(self._redis.xread({self._name: place}, READ_MESSAGES, LISTEN_MS))
             rows = read[0][1] if read else []
             if rows:
                 place = rows[-1][0]

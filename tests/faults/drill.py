@@ -1,0 +1,164 @@
+"""Real processes on private PostgreSQL and Redis servers, broken one at a time while clients trade.
+
+python -m tests.faults.drill 200
+"""
+
+import argparse
+import itertools
+import signal
+import statistics
+import tempfile
+import time
+from collections import Counter, defaultdict
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+import psycopg
+
+from auctions.sequencer.stores.postgresql import PostgresJournal
+from tests.faults.programs import FixProgram, SocketProgram
+from tests.faults.trading import SCENARIO, Audit, start_last_look, trading, wait_until_none
+from tests.support.backends import Postgres, Redis
+from tests.support.server import Server, wait_for
+
+KILLS = ("kill_leader", "kill_web", "kill_gateway")
+OUTAGES = ("freeze_leader", "wipe_redis", "restart_postgresql")
+KILLS_BETWEEN_OUTAGES = 7
+
+
+class Drill:
+    def __init__(self, home, stack):
+        self.postgres, self.redis = stack.enter_context(Postgres()), stack.enter_context(Redis())
+        self.database_url = self.postgres.url(self.postgres.new_database())
+        env = {"DATABASE_URL": self.database_url, "REDIS_URL": self.redis.url}
+
+        def process(*roles, **options):
+            arguments = [f"--role={role}" for role in roles]
+            return Server(home, env=env, arguments=arguments, **options)
+
+        self.sequencers = [process("sequencer", scenario=SCENARIO), process("sequencer")]
+        self.webs = [process("web"), process("web", "worker", "beat")]
+        self.gateway = process("fix", fix=True)
+        self.processes = [*self.sequencers, *self.webs, self.gateway]
+        for each in self.processes:
+            stack.callback(each.start(wait=False).kill)
+        self._wait_until_well()
+        keys, sockets = self.sequencers[0].keys, [web.ws_url for web in self.webs]
+        self.consumer = SocketProgram("M1A", keys["M1A"], sockets)
+        self.provider = SocketProgram("M2A", keys["M2A"], sockets[::-1])
+        self.fix = FixProgram("M3A", keys["M3A"], [("127.0.0.1", self.gateway.fix_port)])
+        self.programs = [self.consumer, self.provider, self.fix]
+        for program in self.programs:
+            stack.callback(program.close)
+        self.audit = Audit(stack.enter_context(closing(PostgresJournal(self.database_url))))
+        self.takeovers_s = defaultdict(list)
+
+    def round(self, fault):
+        """The fault strikes during a last look that is never answered, as if it had cut the provider off."""
+        with trading(self.programs) as more_fills:
+            self._leader = wait_for(self._leading, "a leader")
+            stream = start_last_look(self.consumer, self.fix if fault == "kill_gateway" else self.provider)
+            getattr(self, f"_{fault}")()
+            self._wait_until_well()
+            more_fills()
+            wait_for(lambda: stream in self.audit.read().last_looks, "the last look to end")
+            self.consumer.ask(type="rfs_close", stream=stream)
+        self.check()
+        assert not self.audit.penalties, f"A provider paid for the venue's outage: {self.audit.penalties}"
+
+    def check(self):
+        wait_until_none(self.consumer.disagreement)
+        wait_until_none(self.provider.disagreement)
+        self.audit.check(self.programs)
+        wait_until_none(self._fills_owed_to_fix)
+        wait_until_none(self._fills_not_cleared_once)
+
+    def verify(self):
+        done = self.gateway.command("verify")
+        assert done.returncode == 0, done.stderr
+        return done.stdout.strip()
+
+    def _fills_owed_to_fix(self):
+        """A socket that comes back gets a snapshot, but a FIX session must get every report."""
+        return {fill for fill in self.audit.read().fills if fill[2].startswith("M3")} - set(self.fix.fills)
+
+    def _fills_not_cleared_once(self):
+        journalled = Counter(fill[:3] for fill in self.audit.read().fills)
+        with psycopg.connect(self.database_url) as connection:
+            cleared = Counter(connection.execute("SELECT trade, side, account FROM clearing_fill"))
+        return (cleared - journalled) + (journalled - cleared)
+
+    def _kill_leader(self):
+        with self._taking_over("kill_leader"):
+            self._leader.kill()
+        self._leader.start(wait=False)
+
+    def _freeze_leader(self):
+        with self._taking_over("freeze_leader"):
+            self._leader.process.send_signal(signal.SIGSTOP)
+        self._leader.process.send_signal(signal.SIGCONT)
+        wait_for(lambda: self._leader.health() == {"status": "ready", "leading": False}, "it to stand down")
+
+    def _kill_web(self):
+        web = next(web for web in self.webs if web.ws_url == self.provider.address)
+        web.kill()
+        web.start(wait=False)
+
+    def _kill_gateway(self):
+        self.gateway.kill()
+        self.gateway.start(wait=False)
+
+    def _wipe_redis(self):
+        self.redis.stop()
+        self.redis.start()
+
+    def _restart_postgresql(self):
+        self.postgres.stop()
+        self.postgres.start()
+
+    @contextmanager
+    def _taking_over(self, fault):
+        (standby,) = (each for each in self.sequencers if each is not self._leader)
+        started = time.monotonic()
+        yield
+        wait_for(lambda: (standby.health() or {}).get("leading"), "the standby to lead")
+        self.takeovers_s[fault].append(time.monotonic() - started)
+
+    def _leading(self):
+        return next((each for each in self.sequencers if (each.health() or {}).get("leading")), None)
+
+    def _wait_until_well(self):
+        for each in self.processes:
+            each.wait_until_ready()
+
+
+def schedule(kills):
+    outages = itertools.cycle(OUTAGES)
+    for number, kill in zip(range(1, kills + 1), itertools.cycle(KILLS), strict=False):
+        yield kill
+        if number % KILLS_BETWEEN_OUTAGES == 0:
+            yield next(outages)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("kills", type=int, help="how many times to kill -9; other outages come in between")
+    faults = list(schedule(parser.parse_args().kills))
+    home = Path(tempfile.mkdtemp(prefix="crosshall-drill-"))
+    print(f"The processes' logs are in {home}")
+    with ExitStack() as stack:
+        drill = Drill(home, stack)
+        for number, fault in enumerate(faults, 1):
+            print(f"{number}/{len(faults)} {fault}", flush=True)
+            drill.round(fault)
+        print(drill.verify())
+        print("Survived:", dict(Counter(faults)))
+        print("Fills that clients saw:", sum(len(program.fills) for program in drill.programs))
+        print("Commands sent again:", dict(sum((program.repeats for program in drill.programs), Counter())))
+        for fault, times_s in drill.takeovers_s.items():
+            median_s = statistics.median(times_s)
+            print(f"{fault}: a standby led after {median_s:.2f} s (median), {max(times_s):.2f} s at most")
+
+
+if __name__ == "__main__":
+    main()
