@@ -1,4 +1,4 @@
-"""A strategy being put together. The shape says which expiries and strikes must be chosen, and nothing else."""
+"""A strategy being put together. Its shape says which expiries and strikes must be chosen."""
 
 from collections.abc import Mapping
 from datetime import date

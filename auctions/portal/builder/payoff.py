@@ -36,7 +36,7 @@ class Diagram(NamedTuple):
 
 
 def value(option: Instrument, underlying: float, on: date | None) -> float:
-    """What an option is worth `on` the strategy's first expiry: by Black's formula if it has longer to run."""
+    """An option's worth `on` the strategy's first expiry: by Black's formula if it has longer to run."""
     strike, sign = float(option.strike or 0), 1 if option.kind == "call" else -1
     days = (option.expiry - on).days if option.expiry and on else 0
     if days <= 0 or underlying <= 0 or strike <= 0:

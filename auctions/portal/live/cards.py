@@ -49,6 +49,8 @@ class CrossCard(Card, frozen=True, kw_only=True):
     rfq: m.CrossAuthorised | None = None
     window: m.CrossState | None = None
     sides: tuple[m.OrderReport, ...] = ()
+    # It reached the Cross state.
+    rested: bool = False
 
 
 class RfqCard(Card, frozen=True, kw_only=True):
@@ -167,7 +169,7 @@ class Cards:
         else:
             key = self._cross(told.symbol, told.cross)
             self.all.setdefault(key, CrossCard(number=told.cross, **where))
-            self._change(key, window=told)
+            self._change(key, window=told, rested=self.all[key].rested or told.state == "cross")
             if told.state == "closed":
                 self._end(key, told, "Closed")
 

@@ -28,7 +28,7 @@ def layout(access: Access, query: Mapping[str, str]) -> Layout:
             return _trade(access, query)
         case "desk":
             return _desk(access, query.get("account", ""))
-    return lambda board: Screen([member.Standing(board, access)])
+    return lambda board: Screen([])
 
 
 def _trade(access: Access, query: Mapping[str, str]) -> Layout:

@@ -33,9 +33,8 @@ class Orders(OfMember):
     topics = frozenset({"orders"})
 
     def pieces(self, view: View) -> Iterator[Piece]:
-        own_itms_first = sorted(
-            reversed(view.orders(MOST_ORDERS)), key=lambda order: order.itm not in self.access.itms
-        )
+        newest_first = view.orders(MOST_ORDERS)[::-1]
+        own_itms_first = sorted(newest_first, key=lambda order: order.itm not in self.access.itms)
         for order in own_itms_first[:MOST_ORDERS]:
             mine = order.itm in self.access.itms and self.may_use(order.account)
             key = f"{order.itm} {order.id} {order.side}"

@@ -90,7 +90,7 @@ def blotter(request: HttpRequest, name: str = "fills") -> HttpResponseBase:
     if request.GET.get("format") == "csv" and form.is_valid():
         return _export(rows, chosen.exported.split(), f"{access.member.code}-{name}.csv")
     page = Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page"))
-    context = {"name": name, "names": BLOTTERS, "form": form, "page": page}
+    context = {"name": name, "names": BLOTTERS, "filtered": form.has_changed(), "form": form, "page": page}
     return render(request, f"portal/blotters/{name}.html", context)
 
 

@@ -1,4 +1,4 @@
-"""Positions and collateral, read from the engine, so that they are the figures that it tests orders against."""
+"""Positions and collateral, read from the engine: the figures that it tests orders against."""
 
 from decimal import Decimal
 from typing import Any

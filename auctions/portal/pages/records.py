@@ -31,10 +31,10 @@ def auction(request: HttpRequest, facility: str, number: int) -> HttpResponse:
 
 
 def _drawn_steps(record: Explanation) -> Iterator[dict[str, Any]]:
-    """Each step with a bar for each side: how much had filled before it, and how much it added, in percent."""
+    """Each step with a bar for each side: the percentages filled before it and in it."""
     quantities = {side.side: side.quantity for side in record.executions}
     filled = dict.fromkeys(quantities, 0)
-    for step in record.steps:
+    for place, step in enumerate(record.steps, 1):
         bars = []
         for side, quantity in quantities.items():
             takes_part = step.side == side or (step.side is None and step.name != "F")
@@ -42,4 +42,4 @@ def _drawn_steps(record: Explanation) -> Iterator[dict[str, Any]]:
             before, width = (f"{100 * lots / quantity:.2f}%" for lots in (filled[side], added))
             filled[side] += added
             bars.append({"side": side, "before": before, "width": width, "filled": filled[side]})
-        yield {"step": step, "bars": bars}
+        yield {"step": step, "bars": bars, "letter": step.name if len(step.name) == 1 else place}

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from auctions.engine.parsing import MAX_TEXT
 from auctions.portal import catalogue
-from auctions.portal.tickets.numbers import Ambiguous, PriceField, QuantityField
+from auctions.portal.tickets.numbers import PriceField, QuantityField
 from auctions.rulebook.units import counted
 from auctions.standing import instructions
 from auctions.standing.models import MOST_TICKS, StandingResponse
@@ -55,11 +55,6 @@ class InstructionForm(forms.Form):
         cast(PriceField, self.fields["limit_price"]).places = places
         return symbols
 
-    def clean(self) -> None:
-        for error in self.errors.as_data().get("limit_price", []):
-            if isinstance(error, Ambiguous):
-                self.add_error("limit_price", "Write {} or {}.".format(*error.readings))
-
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @member_required
@@ -92,7 +87,13 @@ def standing(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
         }
         for each in visible
     ]
-    context = {"form": form, "edited": edited, "rows": rows, "any_on": any(each.active for each in visible)}
+    context = {
+        "form": form,
+        "edited": edited,
+        "rows": rows,
+        "may_stop": instructions.may_stop(access),
+        "any_on": any(each.active for each in visible),
+    }
     return render(request, "portal/standing.html", context)
 
 

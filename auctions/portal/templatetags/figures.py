@@ -42,10 +42,7 @@ def lots(value: int | None) -> str:
 
 @register.filter
 def money(value: Decimal | None) -> str:
-    if not isinstance(value, Decimal):
-        return NOTHING
-    whole = value == value.to_integral_value()
-    return f"{value:,.0f}" if whole and abs(value) >= 10_000 else f"{value:,.2f}"
+    return f"{value:,.2f}" if isinstance(value, Decimal) else NOTHING
 
 
 @register.filter

@@ -26,7 +26,7 @@ def fair_prices(view: View, listing: Listing) -> Prices:
 def balance(
     listing: Listing, price: Decimal | None, typed: Mapping[str, Decimal], fair: Prices
 ) -> tuple[Decimal, Prices]:
-    """The strategy's price and every leg's. Blank legs start from their `fair` prices, and stay on the tick."""
+    """The strategy's price and every leg's. Blank legs start from `fair`, and stay on the tick."""
     product = listing.product
     facility_tick = product.rfc.tick if product.rfc else None
     priced = [leg for leg in listing.instrument.legs if leg.price is None]

@@ -20,7 +20,7 @@ class Ambiguous(ValidationError):
     """`readings` are the ways to write it that leave no doubt."""
 
     def __init__(self, typed: str, readings: tuple[str, str]) -> None:
-        super().__init__(f"{typed} can be read two ways. Which do you mean?", code="ambiguous")
+        super().__init__(f"By {typed}, do you mean {readings[0]} or {readings[1]}?", code="ambiguous")
         self.readings = readings
 
 
@@ -41,9 +41,8 @@ def read_price(typed: str, places: int = 0) -> Decimal:
         raise ValidationError("Enter a price such as 1.05 or 1,05.")
     price = parsing.read_price(f"{sign}{whole}.{fraction}" if fraction else f"{sign}{whole}")
     if price is None:
-        raise ValidationError(
-            f"A price has at most {parsing.WHOLE_DIGITS} digits before the point and {parsing.DECIMALS} after."
-        )
+        limits = f"{parsing.WHOLE_DIGITS} digits before the point and {parsing.DECIMALS} after"
+        raise ValidationError(f"A price has at most {limits}.")
     return price
 
 

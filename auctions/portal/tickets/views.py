@@ -141,6 +141,6 @@ def _cover(account: AccountState, listing: Listing, quantity: int) -> dict[str, 
     return {
         "account": account.account,
         "free": free,
-        "margin": margin,
+        "margin": margin if quantity else None,
         "short": margin > max(free, 0),
     }
