@@ -20,12 +20,15 @@ STORE_FILE = "fix.sqlite3"
 _CHECK_S = 2
 
 
-async def run(gateway: Gateway, host: str, port: int, tls: ssl.SSLContext | None = None) -> None:
+async def run(
+    gateway: Gateway, host: str, port: int, tls: ssl.SSLContext | None, listening: asyncio.Event
+) -> None:
     """Serve until cancelled. It fails if it loses its database, whose locks are its claim to its sessions."""
     async with aclosing(await _open_database()) as database:
         server = Server(Venue(gateway), Store(database), Limits())
         async with server.listening(host, port, tls) as bound:
             log.info("FIX on %s:%d%s", host, bound, " with TLS" if tls else "")
+            listening.set()
             while True:
                 await asyncio.sleep(_CHECK_S)
                 await database.read("SELECT 1")

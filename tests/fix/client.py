@@ -42,7 +42,37 @@ class Received:
         )
 
 
-class Client:
+class Dialogue:
+    """For whatever can `send` and `read`."""
+
+    def wait_for(self, pattern):
+        """Pass over whatever comes before it."""
+        while not (message := self.read()) or not message.matches(pattern):
+            assert message is not None, f"Disconnected while waiting for {pattern}"
+        return message
+
+    def news(self):
+        """All that has been sent so far: the answer to a TestRequest comes after it."""
+        self.send("35=1|112=so-far")
+        messages = []
+        while not (message := self.read()) or not message.matches("35=0|112=so-far"):
+            assert message is not None, f"Disconnected after {messages}"
+            messages.append(message)
+        return messages
+
+    def expect(self, *patterns):
+        """Exactly these have come, in this order."""
+        return check(self.news(), patterns)
+
+    def expect_next(self, *patterns):
+        return check([self.read() for _ in patterns], patterns)
+
+    def ask(self, text, *patterns):
+        self.send(text)
+        return self.expect(*patterns)
+
+
+class Client(Dialogue):
     def __init__(self, port, sender, target="CROSSHALL", key=None, dictionary=COMPLETE, tls=None):
         self.port, self.sender, self.target, self.key = port, sender, target, key
         self.dictionary, self.tls = dictionary, tls
@@ -101,12 +131,6 @@ class Client:
             self.next_in = int(message[36] or self.next_in + 1)
         return message
 
-    def wait_for(self, pattern):
-        """Pass over whatever comes before it."""
-        while not (message := self.read()) or not message.matches(pattern):
-            assert message is not None, f"Disconnected while waiting for {pattern}"
-        return message
-
     def logon(self, extra="", heartbeat_s=30):
         """Connect, and return the answer."""
         self.connect()
@@ -127,28 +151,8 @@ class Client:
         self.send("35=5")
         self.expect_end("35=5")
 
-    def news(self):
-        """All that has been sent so far: the answer to a TestRequest comes after it."""
-        self.send("35=1|112=so-far")
-        messages = []
-        while not (message := self.read()) or not message.matches("35=0|112=so-far"):
-            assert message is not None, f"Disconnected after {messages}"
-            messages.append(message)
-        return messages
-
-    def expect(self, *patterns):
-        """Exactly these have come, in this order."""
-        return check(self.news(), patterns)
-
-    def expect_next(self, *patterns):
-        return check([self.read() for _ in patterns], patterns)
-
     def expect_end(self, *patterns):
         return check(list(iter(self.read, None)), patterns)
-
-    def ask(self, text, *patterns):
-        self.send(text)
-        return self.expect(*patterns)
 
 
 def check(messages, patterns):

@@ -1,5 +1,8 @@
 import json
+import ssl
+import subprocess
 from contextlib import AsyncExitStack
+from shutil import which
 
 import pytest
 
@@ -13,6 +16,7 @@ from participants.models import Member
 from tests.fix.client import Client
 from tests.fix.echo import Echo
 from tests.fix.market import SETUP
+from tests.support.needs import require
 from tests.support.people import make_key, make_member
 
 
@@ -71,6 +75,31 @@ class VenueDoor(Door):
         answer = client.logon(extra)
         assert answer.matches("35=A"), answer
         return client
+
+
+class Certificate:
+    """Self-signed, for localhost."""
+
+    def __init__(self, folder):
+        self.path, self.key = folder / "certificate.pem", folder / "key.pem"
+        request = "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=localhost"
+        subprocess.run(
+            [*request.split(), "-keyout", self.key, "-out", self.path], check=True, capture_output=True
+        )
+
+    def served(self):
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(self.path, self.key)
+        return context
+
+    def trusted(self):
+        return ssl.create_default_context(cafile=self.path)
+
+
+@pytest.fixture(scope="session")
+def certificate(tmp_path_factory):
+    require(which("openssl"), "openssl is not installed")
+    return Certificate(tmp_path_factory.mktemp("tls"))
 
 
 def _running(door, caplog):

@@ -1,14 +1,10 @@
 import socket
-import ssl
-import subprocess
 from contextlib import suppress
-from shutil import which
 
 import pytest
 
 from tests.fix.client import now
 from tests.fix.market import BUY, order
-from tests.support.needs import require
 
 
 def echoed(name, padding=1):
@@ -98,16 +94,10 @@ def test_old_messages_are_dropped_at_a_logon(echo):
     client.ask("35=2|7=1|16=5", "35=4|34=1|36=4", "35=D|11=c", "35=D|11=d")
 
 
-def test_tls(echo, tmp_path):
-    require(which("openssl"), "openssl is not installed")
-    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
-    request = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=localhost"
-    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(certificate, key)
-    echo.restart(tls=tls)
+def test_tls(echo, certificate):
+    echo.restart(tls=certificate.served())
     assert echo.client().logon() is None
-    client = echo.client(tls=ssl.create_default_context(cafile=certificate))
+    client = echo.client(tls=certificate.trusted())
     assert client.logon().matches("35=A|34=1")
     client.ask(echoed("o1"), "35=D|11=o1")
     client.logout()

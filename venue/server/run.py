@@ -35,6 +35,7 @@ THREADS = 32
 SWITCH_INTERVAL_S = 0.0005
 LEADER_WAIT_S = 2
 REFERENCE_WAIT_S = 30
+FIX_WAIT_S = 10
 # Long enough for this process to stop, and for its members to connect to another.
 STOPPING_MS = 10_000
 
@@ -148,9 +149,17 @@ class Process:
         own = {} if settings.EMBEDDED else services.production_services(gateway, self._roles)
         if "web" in self._roles or self._fix:
             own |= services.load(["participants.revocation.run"], gateway)
+        fix_open = asyncio.Event()
         if fix := self._fix:
-            own |= services.load(["auctions.fix.acceptor.run"], gateway, fix.host, fix.port, fix.tls)
+            own |= services.load(
+                ["auctions.fix.acceptor.run"], gateway, fix.host, fix.port, fix.tls, fix_open
+            )
         self._services.append(asyncio.create_task(services.keep_running(own)))
+        if fix:
+            # Whoever finds /healthz ready may connect at once.
+            with suppress(TimeoutError):
+                async with asyncio.timeout(FIX_WAIT_S):
+                    await fix_open.wait()
         if self._listener is None:
             await self._stop.wait()
             return
