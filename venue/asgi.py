@@ -1,7 +1,6 @@
 """The site as one ASGI application. `crosshall serve` runs it, beside the gateway that it needs."""
 
 import warnings
-from importlib import import_module
 
 from channels.auth import AuthMiddlewareStack
 from channels.routing import URLRouter
@@ -10,6 +9,7 @@ from django.urls import re_path
 
 from auctions.api import routing as api
 from auctions.api.turns import taking_turns
+from auctions.portal import routing as portal
 from venue import health
 from venue.server.asgi_types import Receive, Scope, Send
 from venue.server.guards import bounded_body, refuse_socket, same_origin_only
@@ -17,15 +17,12 @@ from venue.server.guards import bounded_body, refuse_socket, same_origin_only
 # Static files and downloads are plain iterators, which Django reads on a thread and warns about.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
 
-try:
-    portal_patterns = import_module("auctions.portal.routing").websocket_urlpatterns
-except ImportError:  # TOLERATED
-    portal_patterns = []
-
 NO_SUCH_SOCKET = re_path("", refuse_socket)  # type: ignore[arg-type]
 
 pages = bounded_body(taking_turns(get_asgi_application()))  # type: ignore[arg-type]
-portal_sockets = same_origin_only(AuthMiddlewareStack(URLRouter([*portal_patterns, NO_SUCH_SOCKET])))
+portal_sockets = same_origin_only(
+    AuthMiddlewareStack(URLRouter([*portal.websocket_urlpatterns, NO_SUCH_SOCKET]))
+)
 # API keys travel in a header, which another site's page cannot set, so these need no Origin.
 api_sockets = URLRouter([*api.websocket_urlpatterns, NO_SUCH_SOCKET])
 

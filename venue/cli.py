@@ -1,5 +1,6 @@
 """The `crosshall` command: Django's command line, with the home and the database made ready first."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -46,7 +47,11 @@ def main() -> None:
     from auctions.sequencer.errors import JournalError
 
     try:
+        # Start-up makes much that lasts and little rubbish, so collecting would only slow it.
+        gc.disable()
         django.setup()
+        gc.freeze()
+        gc.enable()
         if not stateless:
             _prepare_database(command)
         execute_from_command_line(["crosshall", *arguments])

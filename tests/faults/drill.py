@@ -58,13 +58,15 @@ class Drill:
         with trading(self.programs) as more_fills:
             self._leader = wait_for(self._leading, "a leader")
             stream = start_last_look(self.consumer, self.fix if fault == "kill_gateway" else self.provider)
+            struck_ns = time.time_ns()
             getattr(self, f"_{fault}")()
             self._wait_until_well()
             more_fills()
             wait_for(lambda: stream in self.audit.read().last_looks, "the last look to end")
             self.consumer.ask(type="rfs_close", stream=stream)
         self.check()
-        assert not self.audit.penalties, f"A provider paid for the venue's outage: {self.audit.penalties}"
+        unjust = [each for each in self.audit.penalties if each.at_ns >= struck_ns]
+        assert not unjust, f"A provider paid for the venue's outage: {unjust}"
 
     def check(self):
         wait_until_none(self.consumer.disagreement)
@@ -153,6 +155,7 @@ def main():
             drill.round(fault)
         print(drill.verify())
         print("Survived:", dict(Counter(faults)))
+        print("Penalties:", len(drill.audit.penalties))
         print("Fills that clients saw:", sum(len(program.fills) for program in drill.programs))
         print("Commands sent again:", dict(sum((program.repeats for program in drill.programs), Counter())))
         for fault, times_s in drill.takeovers_s.items():

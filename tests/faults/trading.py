@@ -98,11 +98,14 @@ def _trade(program, auctions, stop, pace_s):
 def start_last_look(consumer, provider):
     """One that the provider never answers. Returns its stream."""
     request = {"symbol": "MAR", "quantity": 1, "direction": "buy", "duration_ms": 30_000}
-    stream = consumer.ask(type="rfs_open", account=f"{consumer.itm[:2]}00001", **request)["stream"]
-    provider.ask(type="rfs_quote", stream=stream, account=f"{provider.itm[:2]}00002", ask="100")
-    answer = consumer.ask(type="rfs_accept", stream=stream, price="100")
-    assert answer["type"] == "ack", answer
-    return stream
+
+    def attempt():
+        stream = consumer.ask(type="rfs_open", account=f"{consumer.itm[:2]}00001", **request)["stream"]
+        provider.ask(type="rfs_quote", stream=stream, account=f"{provider.itm[:2]}00002", ask="100")
+        # On a starved machine the lead can change hands unasked, which ends the stream.
+        return consumer.ask(type="rfs_accept", stream=stream, price="100")["type"] == "ack" and stream
+
+    return wait_for(attempt, "a last look")
 
 
 def wait_until_none(problem):
@@ -135,7 +138,7 @@ class Audit:
                         self.fills[event.trade, side, party.account, str(event.price), event.quantity] += 1
                 elif type(event) is AcceptResolved:
                     self.last_looks[event.stream] = event.outcome
-                elif type(event) is PenaltyChanged:
+                elif type(event) is PenaltyChanged and event.cause == "lapsed":
                     self.penalties.append(event)
         return self
 

@@ -18,6 +18,8 @@ from django.conf import settings
 ROOT = Path(__file__).resolve().parents[2]
 CROSSHALL = [sys.executable, str(ROOT / "manage.py")]
 WAIT_S = 90
+# Without kept bytecode, every process would compile the whole project again.
+NOT_INHERITED = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "PYTHONDONTWRITEBYTECODE")
 _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -40,8 +42,7 @@ def environment(home, extra=None):
     inherited = {
         name: value
         for name, value in os.environ.items()
-        if name not in ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL")
-        and not name.startswith("CROSSHALL_")
+        if name not in NOT_INHERITED and not name.startswith("CROSSHALL_")
     }
     return inherited | {"CROSSHALL_HOME": str(home)} | (extra or {})
 

@@ -8,6 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
 
+import psycopg
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, close_old_connections
 from django.utils.module_loading import import_string
@@ -23,7 +24,7 @@ Service = Callable[[], Awaitable[None]]
 FIRST_RETRY_S = 0.25
 LAST_RETRY_S = 5
 LEAD_POLL_S = 0.02
-OUTAGES = (DatabaseError, InterfaceError, JournalUnavailable, VenueDown)
+OUTAGES = (DatabaseError, InterfaceError, psycopg.OperationalError, JournalUnavailable, VenueDown)
 
 
 def leader_services(gateway: Gateway) -> dict[str, Service]:
@@ -51,13 +52,8 @@ def production_services(gateway: Gateway, roles: Collection[str]) -> dict[str, S
 
 
 def load(paths: Iterable[str], *arguments: object) -> dict[str, Service]:
-    services: dict[str, Service] = {}
-    for path in paths:
-        try:
-            services[path] = partial(import_string(path), *arguments)
-        except ImportError as error:  # TOLERATED
-            logger.warning("Not started: %s (%s)", path, error)
-    return services
+    """By name, so that a process imports only what its roles need."""
+    return {path: partial(import_string(path), *arguments) for path in paths}
 
 
 async def keep_running(services: dict[str, Service]) -> None:
@@ -94,9 +90,9 @@ async def _supervise(name: str, service: Service) -> None:
         started = time.monotonic()
         try:
             await service()
-        except OUTAGES as error:
-            logger.warning("%s was interrupted, and will be started again: %s", name, error)
-        except Exception:
+        except* OUTAGES as errors:
+            logger.warning("%s was interrupted, and will be started again: %s", name, errors.exceptions[0])
+        except* Exception:
             logger.exception("%s failed, and will be started again", name)
         else:
             return

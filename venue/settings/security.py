@@ -67,5 +67,7 @@ LOGGING = {
         # Without Django's own handlers, which would mail requests' contents to the administrators.
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
+        # It would report every attempt to reconnect; the venue reports the outage once.
+        "psycopg.pool": {"level": "ERROR"},
     },
 }

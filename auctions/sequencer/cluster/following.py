@@ -30,7 +30,7 @@ class Following:
     def __init__(
         self, bus: Bus, replica: Replica, outage_ns: Callable[[], int], excuse: Callable[[], None]
     ) -> None:
-        self.problem: str | None = NO_LEADER
+        self.problem: str | None = "Starting."
         self._bus = bus
         self._replica = replica
         self._outage_ns = outage_ns
@@ -84,7 +84,7 @@ class Following:
             self.pulse()
 
     def stop(self, problem: str) -> None:
-        if self.problem is None:
+        if self.problem != problem:
             logger.warning("Not taking commands. %s", problem)
         self.problem = problem
         self._excuse()

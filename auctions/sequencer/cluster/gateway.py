@@ -4,7 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator, Coroutine
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from typing import Any
 
 from msgspec.structs import replace
@@ -82,11 +82,16 @@ class ClusterGateway(Node):
             if self._leading is not None:
                 self._leading = None
                 await asyncio.sleep(STAND_BACK_S)
+            reported = False
             while True:
                 if self._may_lead and not self.closing:
-                    with suppress(JournalUnavailable):
+                    try:
                         if writer := await asyncio.to_thread(self._journal.claim):
                             return writer
+                    except JournalUnavailable as error:
+                        if not reported:
+                            logger.error("Cannot stand for the lead. %s", error)
+                        reported = True
                 await asyncio.sleep(CAMPAIGN_S)
 
     async def _keep_pulse(self) -> None:
