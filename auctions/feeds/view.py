@@ -87,6 +87,13 @@ class View:
                 reports.append(routing.order_report(event))
         return tuple(reports)
 
+    def order(self, itm: str, order_id: str) -> m.OrderReport | None:
+        """A book order that is working."""
+        order = self._market.working.get(itm, {}).get(order_id)
+        if order is None or order.kind != "order" or not self.viewer.owns(order.member, order.account):
+            return None
+        return routing.order_report(order_event(self.now_ns, order, "working", "new"))
+
     def auctions(self) -> tuple[m.Live, ...]:
         market = self._market
         events: list[Event] = []

@@ -2,16 +2,18 @@
 
 from datetime import date
 from decimal import Decimal
-from itertools import groupby
+from typing import Any
 
-from django.db.models import FloatField, Q, QuerySet, Value
-from django.db.models.functions import Cast, Upper
+from django.db import connection
+from django.db.models import Q, QuerySet, Value
+from django.db.models.functions import Upper
 from msgspec import Struct
 
 from auctions.engine.parsing import MAX_TEXT, read_price
 from auctions.portal.market import Listing, listing_of, look
 from auctions.portal.models import Watch
 from auctions.rulebook.models import Instrument, Product
+from auctions.rulebook.models.instruments import STRIKE_LEVEL
 from auctions.rulebook.units import plain
 from participants.access import Access
 
@@ -19,10 +21,22 @@ MOST_RESULTS = 12
 MOST_PRODUCTS = 40
 MOST_WATCHED = 30
 MOST_EXPIRIES = 24
-MOST_PER_EXPIRY = 2000
+MOST_PER_EXPIRY = 500
 CHAIN_ROWS = 41
-SEARCH_DEPTH = 200
+SEARCH_DEPTH = 50
 KINDS = {"c": "call", "call": "call", "p": "put", "put": "put", "future": "future", "strategy": "strategy"}
+OPTIONS = ("call", "put")
+
+# DISTINCT would read every option of the product. This hops along the index from one expiry to the next.
+_EARLIEST = f"""
+    SELECT MIN(expiry) FROM {Instrument._meta.db_table} WHERE status = 'active'
+    AND product_id = (SELECT id FROM {Product._meta.db_table} WHERE code = %s) AND kind = %s
+"""
+EXPIRIES = f"""
+    WITH RECURSIVE found(day) AS (
+        {_EARLIEST} UNION ALL SELECT ({_EARLIEST} AND expiry > day) FROM found WHERE day IS NOT NULL
+    ) SELECT day FROM found WHERE day IS NOT NULL LIMIT %s
+"""
 
 
 class Strike(Struct, frozen=True):
@@ -64,64 +78,71 @@ def search(access: Access, query: str) -> list[Listing]:
 
     first, *words = query.lower().split()
     named = Q(code__istartswith=first) | Q(underlying__istartswith=first) | Q(name__icontains=first)
+    kinds = {KINDS[word] for word in words if word in KINDS} or KINDS.values()
     for product in products().filter(named).values_list("code", flat=True)[:3]:
-        nearest = _listed_in(product).order_by("expiry").values_list("symbol", "kind", "strike")
-        symbols += [
-            symbol
-            for symbol, kind, strike in nearest[: MOST_PER_EXPIRY if words else MOST_RESULTS]
-            if all(_describes(word, symbol, kind, strike) for word in words)
-        ][:MOST_RESULTS]
+        for kind in dict.fromkeys(kinds):
+            symbols += _described(product, kind, [word for word in words if word not in KINDS])
     return visible(access, symbols)[:MOST_RESULTS]
 
 
-def _describes(word: str, symbol: str, kind: str, strike: Decimal | None) -> bool:
-    if word in KINDS:
-        return KINDS[word] == kind
-    if strike is not None and (number := read_price(word.replace(",", "."))) is not None:
-        return number == strike
-    return word in symbol.lower()
+def _described(product: str, kind: str, words: list[str]) -> list[str]:
+    """A number is an option's strike. Any other word is part of the symbol."""
+    rows = _listed(product, kind)
+    numbers = {word: number for word in words if (number := read_price(word.replace(",", "."))) is not None}
+    if numbers and kind in OPTIONS:
+        rows = rows.filter(
+            expiry__in=expiries(product, (kind,)), level__in=list(map(float, numbers.values()))
+        )
+        words = [word for word in words if word not in numbers]
+    symbols = rows.values_list("symbol", flat=True)[: MOST_PER_EXPIRY if words else MOST_RESULTS]
+    return [symbol for symbol in symbols if all(word in symbol.lower() for word in words)][:MOST_RESULTS]
 
 
-def expiries(product: str, kinds: tuple[str, ...] = ("call", "put")) -> tuple[date, ...]:
-    dated = _listed_in(product).filter(kind__in=kinds, expiry__isnull=False).order_by("expiry")
-    return tuple(dated.values_list("expiry", flat=True).distinct()[:MOST_EXPIRIES])
+def expiries(product: str, kinds: tuple[str, ...] = OPTIONS) -> tuple[date, ...]:
+    found: set[date] = set()
+    with connection.cursor() as cursor:
+        for kind in kinds:
+            cursor.execute(EXPIRIES, [product, kind, product, kind, MOST_EXPIRIES])
+            found.update(date.fromisoformat(str(day)) for (day,) in cursor.fetchall())
+    return tuple(sorted(found)[:MOST_EXPIRIES])
 
 
-def strikes(product: str, expiry: date) -> list[Strike]:
-    options = _listed_in(product).filter(expiry=expiry, kind__in=("call", "put"))
-    rows = options.order_by(Cast("strike", FloatField())).values_list("strike", "kind", "symbol")
-    found = []
-    for strike, group in groupby(rows[:MOST_PER_EXPIRY], key=lambda row: row[0]):
-        symbols = {kind: symbol for _, kind, symbol in group}
-        found.append(Strike(plain(strike), symbols.get("call"), symbols.get("put")))
-    return found
+def strikes(
+    product: str, expiry: date, lowest: float | None = None, most: int = MOST_PER_EXPIRY
+) -> list[Strike]:
+    symbols: dict[str, dict[Decimal, str]] = {}
+    for kind in OPTIONS:
+        rows = _listed(product, kind).filter(expiry=expiry)
+        rows = rows if lowest is None else rows.filter(level__gte=lowest)
+        symbols[kind] = dict(rows.values_list("strike", "symbol")[:most])
+    calls, puts = symbols.values()
+    return [Strike(plain(each), calls.get(each), puts.get(each)) for each in sorted({*calls, *puts})[:most]]
 
 
 def contracts(product: str) -> list[str]:
     """Futures by expiry, then the newest strategies."""
-    futures = _listed_in(product).filter(kind="future").order_by("expiry")
-    strategies = _listed_in(product).filter(kind="strategy").order_by("-pk")
     return [
         symbol
-        for rows in (futures, strategies)
+        for rows in (_listed(product, "future"), _listed(product, "strategy").order_by("-pk"))
         for symbol in rows.values_list("symbol", flat=True)[:CHAIN_ROWS]
     ]
 
 
 def chain(listing: Listing, tab: str = "") -> Chain:
     """`tab` is an expiry, or "contracts"; anything else gives the one that holds `listing`."""
-    instrument = listing.instrument
-    dates = expiries(instrument.product)
+    instrument, product = listing.instrument, listing.product.code
+    dates, option = expiries(product), instrument.kind in OPTIONS
     expiry = next((day for day in dates if day.isoformat() == tab), None)
-    if expiry is None and tab != "contracts" and instrument.kind in ("call", "put"):
+    if expiry is None and tab != "contracts" and option:
         expiry = instrument.expiry
-    if expiry is None or not dates:
-        own = [] if instrument.kind in ("call", "put") else [listing.symbol]
-        return Chain(dates, contracts=tuple(dict.fromkeys([*contracts(instrument.product), *own])))
-    rows = strikes(instrument.product, expiry)
-    below = sum(row.strike < instrument.strike for row in rows) if instrument.strike else len(rows) // 2
-    first = max(0, min(below - CHAIN_ROWS // 2, len(rows) - CHAIN_ROWS))
-    return Chain(dates, expiry, tuple(rows[first : first + CHAIN_ROWS]))
+    if expiry is None:
+        own = [] if option else [listing.symbol]
+        return Chain(dates, contracts=tuple(dict.fromkeys([*contracts(product), *own])))
+    if instrument.strike is None:
+        return Chain(dates, expiry, tuple(_middle(strikes(product, expiry), CHAIN_ROWS)))
+    below = _listed(product, instrument.kind).filter(expiry=expiry, level__lte=float(instrument.strike))
+    edge = below.reverse().values_list("strike", flat=True)[CHAIN_ROWS // 2 :].first()
+    return Chain(dates, expiry, tuple(strikes(product, expiry, edge and float(edge), CHAIN_ROWS)))
 
 
 def front(product: str) -> list[str]:
@@ -131,5 +152,10 @@ def front(product: str) -> list[str]:
     return [symbol for row in middle for symbol in (row.call, row.put) if symbol] + contracts(product)
 
 
-def _listed_in(product: str) -> QuerySet[Instrument]:
-    return Instrument.objects.active().filter(product__code=product)
+def _middle(rows: list[Strike], count: int) -> list[Strike]:
+    return rows[max(0, (len(rows) - count) // 2) :][:count]
+
+
+def _listed(product: str, kind: str) -> QuerySet[Any]:
+    rows = Instrument.objects.active().filter(product__code=product, kind=kind)
+    return rows.alias(level=STRIKE_LEVEL).order_by("expiry", "level")

@@ -15,6 +15,7 @@ from auctions.portal.live.cards import Cards
 from auctions.sequencer.gateway import Gateway
 
 MOST_FILLS = 50
+MOST_ORDERS = 60
 EVERYTHING = "everything"
 
 
@@ -48,7 +49,7 @@ class Board:
         self._changes = Changes()
         self._subscription = gateway.hub.subscribe(viewer, self._listen)
         view = self.view()
-        self.cards.restart(view.orders(), view.auctions())
+        self.cards.restart(view.orders(MOST_ORDERS), view.auctions())
         self.recalled = asyncio.create_task(self._recall_fills())
 
     def view(self) -> View:

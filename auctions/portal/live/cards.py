@@ -149,7 +149,7 @@ class Cards:
             closes_ms = tuple(told.at_ms + period for period in told.period_range_ms)
             self._change(key, started_ms=told.at_ms, closes_ms=closes_ms)
         elif isinstance(told, m.RfcTerms):
-            self._change(key, standard=told.algorithm == "standard")
+            self._change(key, own=True, standard=told.algorithm == "standard")
         elif isinstance(told, m.RfcEnded):
             self._end(key, told, told.outcome.capitalize())
 

@@ -6,12 +6,11 @@ from itertools import islice
 from msgspec.structs import replace
 
 from auctions.feeds.view import View
-from auctions.portal.live.board import Board
+from auctions.portal.live.board import MOST_ORDERS, Board
 from auctions.portal.live.cards import Card, Key, ProviderCard
 from auctions.portal.live.pieces import Piece, Region, piece
 from participants.access import Access
 
-MOST_ORDERS = 60
 MOST_CARDS = 40
 MOST_STREAMS = 500
 

@@ -1,13 +1,13 @@
 """A member's auctions, orders and fills: filtered, paged, and as CSV."""
 
+import re
 from collections.abc import Callable
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.http import Http404, HttpRequest, HttpResponseBase, QueryDict, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
@@ -29,6 +29,13 @@ class Blotter(NamedTuple):
     # The filters that it adds to the common ones, by column.
     choices: dict[str, dict[str, str]]
     exported: str
+
+
+class Page(NamedTuple):
+    rows: list[Any]
+    # The row numbers that lead to the neighbouring pages.
+    newer: int | None
+    older: int | None
 
 
 BLOTTERS = {
@@ -89,9 +96,27 @@ def blotter(request: HttpRequest, name: str = "fills") -> HttpResponseBase:
     rows = form.narrow(chosen.rows(viewer_of(access)))
     if request.GET.get("format") == "csv" and form.is_valid():
         return _export(rows, chosen.exported.split(), f"{access.member.code}-{name}.csv")
-    page = Paginator(rows, PAGE_ROWS).get_page(request.GET.get("page"))
+    page = _page(rows, request.GET)
     context = {"name": name, "names": BLOTTERS, "filtered": form.has_changed(), "form": form, "page": page}
     return render(request, f"portal/blotters/{name}.html", context)
+
+
+def _page(rows: QuerySet[Any], query: QueryDict) -> Page:
+    """By row number, so that a page neither shifts as rows arrive nor costs more as they pile up."""
+    before, after = (_row_number(query.get(name, "")) for name in ("before", "after"))
+    if after is not None:
+        newer = rows.filter(number__gt=after).reverse().values_list("number", flat=True)
+        before = newer[PAGE_ROWS:].first()
+    found = list((rows if before is None else rows.filter(number__lt=before))[: PAGE_ROWS + 1])
+    return Page(
+        found[:PAGE_ROWS],
+        newer=None if before is None else before - 1,
+        older=found[PAGE_ROWS - 1].number if len(found) > PAGE_ROWS else None,
+    )
+
+
+def _row_number(text: str) -> int | None:
+    return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else None
 
 
 def _export(rows: QuerySet[Any], columns: list[str], filename: str) -> StreamingHttpResponse:

@@ -15,6 +15,7 @@ register = template.Library()
 MAIN = (
     ("Trade", "portal:trade"),
     ("Provider desk", "portal:desk"),
+    ("Strategies", "portal:builder"),
     ("Standing", "portal:standing"),
     ("Blotters", "portal:blotters"),
     ("Positions", "portal:positions"),

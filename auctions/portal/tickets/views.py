@@ -70,9 +70,8 @@ def check(request: HttpRequest) -> HttpResponse:
 @require_safe
 @trader_required
 def amend(request: HttpRequest) -> HttpResponse:
-    wanted = (request.GET.get("itm"), request.GET.get("target"))
-    working = look(of_request(request), lambda view: view.orders())
-    order = next((each for each in working if (each.itm, each.id) == wanted), None)
+    itm, target = request.GET.get("itm", ""), request.GET.get("target", "")
+    order = look(of_request(request), lambda view: view.order(itm, target))
     if order is None:
         return _refuse(request, [Problem(None, "That order is no longer working.", "unknown_target")])
     return render(request, "portal/review/amend.html", {"order": order})

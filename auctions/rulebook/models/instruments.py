@@ -7,11 +7,15 @@ from typing import Any, Self
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models, transaction
+from django.db.models.functions import Cast, Upper
 
 from auctions.rulebook import fields, validators
 from auctions.rulebook.models.products import Product
 from auctions.rulebook.validators import CODE_LENGTH
 from participants.outbox import Published, mark_changed
+
+# Strikes in numerical order: SQLite keeps them as text.
+STRIKE_LEVEL = Cast("strike", models.FloatField())
 
 
 class InstrumentQuerySet(models.QuerySet["Instrument"]):
@@ -89,6 +93,11 @@ class Instrument(Published):
 
     class Meta:
         ordering = ("symbol",)
+        # So that a search or an option chain costs the same however many instruments are listed.
+        indexes = [
+            models.Index(Upper("symbol"), name="instruments_by_symbol"),
+            models.Index("product", "status", "kind", "expiry", STRIKE_LEVEL, name="instruments_in_chain"),
+        ]
 
     def __str__(self) -> str:
         return self.symbol

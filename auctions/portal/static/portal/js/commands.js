@@ -119,7 +119,7 @@ document.addEventListener("click", (event) => {
   if (event.detail > 1) return event.preventDefault();
   if (button.matches("[data-close]")) dialog.close();
   if (button.matches("[data-reading]")) {
-    const field = document.querySelector(`[aria-describedby="${button.parentElement.id}"]`);
+    const field = document.querySelector(`[aria-describedby="${button.closest(".error").id}"]`);
     field.value = button.textContent;
     field.focus();
     field.dispatchEvent(new Event("input", { bubbles: true }));
