@@ -1,0 +1,44 @@
+import argparse
+import ast
+import os
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+# The quickest first.
+NAMES = (
+    "engine", "startup", "round_trip", "throughput", "fanout", "mixed_day",
+    "scale", "restart", "imports", "reports", "soak",
+)  # fmt: skip
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        "make bench ARGS=",
+        epilog="\n".join(f"{name:12}{_summary(name)}" for name in NAMES),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("names", nargs="*", help="which to run (default: all, in about half an hour)")
+    names = parser.parse_args().names or NAMES
+    if unknown := [name for name in names if name not in NAMES]:
+        parser.error(f"there is no benchmark {unknown[0]}; choose from {', '.join(NAMES)}")
+    print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}", flush=True)
+    if failed := [name for name in names if not _run(name)]:
+        sys.exit(f"Did not finish: {', '.join(failed)}")
+
+
+def _run(name: str) -> bool:
+    """In a process of its own, so that none inherits another's heap or settings."""
+    print(f"\n== {name}", flush=True)
+    return not subprocess.run(
+        [sys.executable, "-c", f"from benchmarks.{name} import main; main()"]
+    ).returncode
+
+
+def _summary(name: str) -> str:
+    source = Path(__file__).with_name(f"{name}.py").read_text()
+    return (ast.get_docstring(ast.parse(source)) or "").partition("\n")[0]
+
+
+main()
