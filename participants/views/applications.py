@@ -57,7 +57,11 @@ def terms(request: HttpRequest) -> HttpResponse:
 @member_required
 @require_safe
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    return _show(request, _own(request, pk))
+    """The open page polls with the length of its timeline, and is redrawn only when there is news."""
+    application = _own(request, pk)
+    if request.GET.get("entries") == str(applications.timeline_for(application, of_request(request)).count()):
+        return HttpResponse(status=204)
+    return _show(request, application)
 
 
 @administrator_required

@@ -44,7 +44,7 @@ EQUITY = Listing(
     Decimal(50),
     120,
     {"tick": Decimal("0.01"), "rfc_period_ms": (15_000, 20_000), "large_in_scale": 1000},
-    strikes=(48, 50, 52),
+    strikes=tuple(range(46, 55)),
 )
 INDEX = Listing(
     "HALL40",
@@ -59,7 +59,7 @@ INDEX = Listing(
         "rcross_rfq_required": False,
         "rcross_pre_cross_ms": 5000,
     },
-    strikes=(780, 800, 820),
+    strikes=(760, 780, 800, 820, 840),
     expiries=1,
 )
 COMMODITY = Listing(
@@ -69,7 +69,7 @@ COMMODITY = Listing(
     Decimal(230),
     200,
     {"tick": Decimal("0.1"), "multiplier": Decimal(50), "rfc_period_ms": (15_000, 15_000)},
-    strikes=(220, 230),
+    strikes=(220, 225, 230, 235, 240),
     expiries=1,
 )
 RATES = Listing(
@@ -85,7 +85,7 @@ RATES = Listing(
         "rcross_cross_ms": 15_000,
         "rcross_bmg_percent": Decimal(60),
     },
-    strikes=(108, 110),
+    strikes=(108, 109, 110, 111, 112),
     expiries=1,
 )
 DOLLAR = _future("Si", "US dollar / rouble futures", "92500", "1", 900, rfs_last_look_ms=10_000)
@@ -122,7 +122,7 @@ def outrights(listing: Listing, today: date) -> list[Instrument]:
 
 
 def strategies(today: date) -> list[Instrument]:
-    calls = [each for each in outrights(EQUITY, today) if each.kind == "call"]
+    calls = [each for each in outrights(EQUITY, today) if each.kind == "call" and each.strike in (48, 50, 52)]
     low, middle, high, _, far_middle, _ = calls
     near, far = outrights(DOLLAR, today)
     return [

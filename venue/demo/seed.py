@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from django.contrib.auth.models import Group
 from django.db import transaction
+from django.utils import timezone
 
-from auctions.engine import reference
 from auctions.rulebook import presets, setups
 from auctions.rulebook.models import Instrument, Product
 from participants import access, applications
-from participants.models import AccountScope, Application, LpTerms, Member, User
+from participants.models import AccountScope, Application, Certification, LpTerms, Member, User
 from venue.demo import catalogue
 from venue.demo.cast import APPLICANT, APPLYING, HOUSES, PARTS, House, Part
 
@@ -48,15 +48,18 @@ def _list_contracts(today: date) -> None:
 
 
 def _admit(house: House) -> None:
-    Member.objects.create(code=house.code, name=house.name, robot=house.robot)
+    member = Member.objects.create(code=house.code, name=house.name, robot=house.robot)
     collateral = ROBOT_COLLATERAL if house.robot else COLLATERAL
-    roles = [role for role in reference.ROLES if house.certified_provider or role != "rfs_provider"]
-    setups.store_definitions(
-        [
-            *(reference.Itm(code, house.code, dict.fromkeys(roles)) for code in house.itms),
-            reference.Account(house.client_account, house.code, "client", collateral),
-            reference.Account(house.house_account, house.code, "house", collateral, lp=house.lp),
-        ]
+    roles = [role for role in Certification.Role.values if house.certified_provider or role != "rfs_provider"]
+    for code, name in zip(house.itms, ("Options desk", "Futures desk"), strict=True):
+        itm = member.itms.create(code=code, name=name)
+        Certification.objects.bulk_create(
+            Certification(itm=itm, role=role, status=Certification.Status.PASSED, passed_at=timezone.now())
+            for role in roles
+        )
+    member.accounts.create(code=house.client_account, name="Client", kind="client", collateral=collateral)
+    member.accounts.create(
+        code=house.house_account, name="Own trading", kind="house", collateral=collateral, lp=house.lp
     )
 
 

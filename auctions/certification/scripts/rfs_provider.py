@@ -97,7 +97,7 @@ def firm(sight: Sight) -> Verdict | None:
         if accepted.ends_ns is None and accepted.provider.itm == sight.itm:
             return passed(f"The robot took your firm quote, and it traded at {accepted.price} at once.")
     if any(not quote.firm for quote in _placed(sight)):
-        return failed("Your quote was not firm. Send it again with auto-confirm.")
+        return failed("Your quote was not firm. Send it again without last look (auto-confirm on).")
     return None
 
 
@@ -105,7 +105,7 @@ def _answered(sight: Sight, answer: type[Command], seen: str) -> Verdict | None:
     if isinstance(sight.command, answer):
         return passed(seen)
     if any(quote.firm for quote in _placed(sight)):
-        return failed("Your quote was firm, so it has no last look. Quote without auto-confirm.")
+        return failed("Your quote was firm, so it has no last look. Quote with last look (auto-confirm off).")
     for resolved in sight.of(AcceptResolved):
         what = {"traded": "You confirmed", "declined": "You declined"}.get(resolved.outcome)
         return failed(f"{what or 'The last look ended without your answer'}. Quote again for another.")
@@ -158,18 +158,23 @@ SCRIPT = Script(
             cancel,
         ),
         Task("lapse", "Let a quote lapse", f"Quote with a lifetime of {WINDOW}, and let it run out.", lapse),
-        Task("firm", "Quote firm", "Quote with auto-confirm (firm). The robot will trade on it.", firm),
+        Task(
+            "firm",
+            "Quote firm",
+            "Quote without last look (auto-confirm on). The robot will trade on it.",
+            firm,
+        ),
         Task(
             "confirm",
             "Confirm in time",
-            f"In the next stream, quote without auto-confirm. When it accepts, confirm within {WINDOW}.",
+            f"In the next stream, quote with last look (auto-confirm off), and confirm within {WINDOW}.",
             confirm,
             last_look_only=True,
         ),
         Task(
             "decline",
             "Decline",
-            "In the next stream, quote without auto-confirm. When it accepts, decline.",
+            "In the next stream, quote with last look (auto-confirm off), and decline.",
             decline,
             last_look_only=True,
         ),

@@ -11,6 +11,7 @@ from venue.server.run import serve
 
 class Command(BaseCommand):
     help = "Run a populated venue with robot counterparties, in a folder of its own under the home."
+    requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="The port to serve on (default: 8000).")
