@@ -80,12 +80,13 @@ def picked(rows, *names):
 
 
 class Socket:
-    def __init__(self, url, key, *, sock=None, **options):
+    def __init__(self, url, key, *, sock=None, max_queue=16, **options):
         headers = {"Authorization": f"Bearer {key}"}
         self.raw = connect(
             f"{url}?{urlencode(options)}",
             additional_headers=headers,
             sock=sock,
+            max_queue=max_queue,
             proxy=None,
             close_timeout=0.1,
         ).__enter__()

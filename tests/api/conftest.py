@@ -9,6 +9,7 @@ from channels.routing import URLRouter
 from auctions.api import routing
 from auctions.api.authentication import access_for
 from auctions.api.ws import consumer
+from auctions.api.ws.protocol import Wire
 from auctions.engine.scenario import read_scenario
 from auctions.rulebook.setups import store_setup
 from tests.api.clients import Rest, Socket
@@ -31,11 +32,12 @@ def api(market):
 
 @pytest.fixture
 def ws_url(market):
-    """A real server on the venue's own loop, so that sockets have real buffers and the clock is the test's."""
+    """A real server on the venue's own loop: sockets have real buffers, and the clock is the test's."""
     listener = socket.create_server(("127.0.0.1", 0))
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 16_384)
     config = uvicorn.Config(
         URLRouter(routing.websocket_urlpatterns),
+        ws=Wire,
         lifespan="off",
         log_config=None,
         ws_per_message_deflate=False,

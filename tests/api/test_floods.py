@@ -1,13 +1,17 @@
 """Fast writers and slow readers."""
 
+import json
 import socket as sockets
 import threading
 from urllib.parse import urlsplit
 
 import pytest
+from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 from websockets.exceptions import ConnectionClosed
+from websockets.frames import Frame, Opcode
 
 from auctions.api.ws import feed, limits
+from tests.api.clients import WAIT_S
 from tests.api.market import order
 from tests.support.server import wait_for
 
@@ -107,7 +111,71 @@ def test_a_client_that_stalls_below_the_bound_is_closed_in_time(market, narrow, 
 
 
 def test_commands_sent_just_before_hanging_up_are_carried_out(market, connect):
-    socket = connect(symbols="F1")
+    socket = connect(symbols="F1", max_queue=None)
+    socket.raw.close_timeout = WAIT_S
     flood(socket, 500).join()
     socket.close()
-    wait_for(lambda: len(market.engine.market.working["M1A"]) == 500, "all the orders", timeout_s=20)
+    wait_for(lambda: len(market.engine.market.working["M1A"]) == 500, "all the orders")
+
+
+def closed_with(socket):
+    with pytest.raises(ConnectionClosed) as closed:
+        socket.until("never")
+    return closed.value.rcvd.code
+
+
+def client_frame(opcode, payload=b"", fin=True):
+    return Frame(opcode, payload, fin).serialize(mask=True)
+
+
+@pytest.mark.parametrize(
+    "frames",
+    [
+        client_frame(Opcode.PING) * 21,
+        client_frame(Opcode.PONG) * 21,
+        client_frame(Opcode.TEXT, b"{", fin=False) + client_frame(Opcode.CONT, fin=False) * 21,
+    ],
+    ids=["pings", "pongs", "endless message"],
+)
+def test_frames_that_carry_no_command_meet_a_limit_too(connect, monkeypatch, frames):
+    monkeypatch.setattr(limits, "EXTRA_FRAMES", 20)
+    socket, other = connect(), connect("M2A")
+    socket.raw.socket.sendall(frames)
+    assert closed_with(socket) == 1008
+    assert other.ask(order("M200001"))["type"] == "ack"
+
+
+def test_a_false_length_is_refused_before_anything_is_stored(connect):
+    socket = connect()
+    socket.raw.socket.sendall(b"\x81\xff" + (2**40).to_bytes(8) + bytes(4))
+    assert closed_with(socket) == 1009
+
+
+def test_a_command_may_come_in_fragments_and_across_reads(connect, monkeypatch):
+    monkeypatch.setattr(limits, "READ_BYTES_PER_TURN", 7)
+    socket = connect()
+    socket.raw.send(list(json.dumps(order(id="100%d"))))
+    assert socket.receive() == {"type": "ack", "id": "100%d"}
+    assert socket.receive()["id"] == "100%d"
+
+
+def test_a_burst_is_read_a_slice_at_a_time(connect, monkeypatch):
+    data_received, slices = WebSocketsSansIOProtocol.data_received, []
+
+    def counted(wire, data):
+        slices.append((len(data), wire.queue.qsize()))
+        data_received(wire, data)
+
+    socket = connect()
+    monkeypatch.setattr(WebSocketsSansIOProtocol, "data_received", counted)
+    socket.raw.socket.sendall(client_frame(Opcode.TEXT, b"x" * 100) * 400)
+    assert len(answers(socket, 400)) == 400
+    assert max(size for size, _ in slices) == limits.READ_BYTES_PER_TURN
+    assert {waiting for _, waiting in slices} == {0}
+
+
+@pytest.mark.parametrize("length", [0, 125, 126, 65_535, 65_536])
+def test_frames_of_every_length_arrive_whole(market, connect, length):
+    socket = connect()
+    market.call(outboxes(market, "M1")[0].put, [b"x" * length, b"end"])
+    assert [socket.raw.recv(WAIT_S), socket.raw.recv(WAIT_S)] == ["x" * length, "end"]

@@ -8,6 +8,7 @@ import uvicorn
 from django.conf import settings
 from django.core.management import CommandError
 
+from auctions.api.ws.protocol import Wire
 from venue.server.asgi_types import Application
 
 EVERY_INTERFACE = ("0.0.0.0", "::", "")
@@ -54,7 +55,7 @@ class HttpServer(uvicorn.Server):
             application,
             interface="asgi3",
             lifespan="off",
-            ws="auto" if sockets else "none",
+            ws=Wire if sockets else "none",
             ws_max_size=MAX_FRAME_BYTES,
             # Compression would cost every recipient of a broadcast its own turn of the processor.
             ws_per_message_deflate=False,

@@ -17,6 +17,7 @@ from auctions.api.ws.frames import REVOKED, SILENT, ClientHeartbeat, Heartbeat, 
 from auctions.api.ws.options import BadOptions, Options, read_options
 from auctions.api.ws.outbox import Outbox
 from auctions.api.ws.pipeline import Pipeline
+from auctions.api.ws.protocol import EXTENSION
 from auctions.engine.answers import Reject
 from auctions.engine.parsing import parse_frame
 from auctions.feeds.consumer import DirectConsumer
@@ -55,7 +56,7 @@ class TradingConsumer(DirectConsumer):
         except VenueDown as error:
             return await self._refuse(503, "unavailable", str(error))
         await self.accept()
-        self._tasks.callback(asyncio.create_task(self._outbox.write_to(self.base_send)).cancel)
+        self._outbox.start()
         return None
 
     async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
@@ -80,7 +81,7 @@ class TradingConsumer(DirectConsumer):
         self._gateway = gateway = current()
         if not gateway.health().ready:
             raise VenueDown("The venue is not taking commands. Try again in a moment.")
-        self._outbox = outbox = Outbox(self._wind_up)
+        self._outbox = outbox = Outbox(self.scope["extensions"][EXTENSION]["wire"], self._wind_up)
         self._pipeline = Pipeline(gateway, outbox, access.member.code)
         self._feed = feed = feed_for(gateway, viewer_of(access), options.only_symbols)
         feed.join(outbox)
@@ -104,7 +105,7 @@ class TradingConsumer(DirectConsumer):
             heartbeat_ms=int(limits.HEARTBEAT_S * 1000),
             session=session_name,
         )
-        outbox.put([msgspec.json.encode(welcome).decode(), *(feed.snapshot() if missed is None else missed)])
+        outbox.put([msgspec.json.encode(welcome), *(feed.snapshot() if missed is None else missed)])
 
         self._heard_at = gateway.loop.time()
         self._tasks.callback(asyncio.create_task(self._beat()).cancel)
@@ -124,23 +125,25 @@ class TradingConsumer(DirectConsumer):
 
     def _send_heartbeat(self) -> None:
         heartbeat = Heartbeat(self._gateway.now_ns() // 1_000_000, self._feed.seq)
-        self._outbox.put([msgspec.json.encode(heartbeat).decode()])
+        self._outbox.put([msgspec.json.encode(heartbeat)])
 
     def _revoked(self) -> None:
         self._outbox.close(REVOKED, "This API key is no longer valid.")
 
-    def _wind_up(self) -> None:
+    def _wind_up(self, code: int, reason: str) -> None:
         loop = self._gateway.loop
         # Not at once: the feed may be half-way through its sockets.
         loop.call_soon(self._held.close)
         # A late answer can overflow the outbox of a consumer that has already ended.
         with suppress(RuntimeError):
             self._deadline.reschedule(loop.time() + limits.CLOSE_WAIT_S)
+            self._tasks.callback(loop.create_task(self._say_goodbye(code, reason)).cancel)
+
+    async def _say_goodbye(self, code: int, reason: str) -> None:
+        with suppress(OSError):
+            await self.close(code, reason)
 
     async def _refuse(self, status: int, reason: str, message: str) -> None:
-        if "websocket.http.response" not in self.scope.get("extensions", ()):
-            await self.close()
-            return
         headers = [(b"content-type", b"application/json")]
         if status == 401:
             headers.append((b"www-authenticate", b"Bearer"))

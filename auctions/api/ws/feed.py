@@ -36,21 +36,21 @@ class Feed:
         self._viewer, self._symbols = audience
         self._siblings = siblings
         # One item for each number: an event's frame, or all the frames of a snapshot.
-        self._recent: deque[str | list[str]] = deque(maxlen=limits.RESUME_EVENTS)
+        self._recent: deque[bytes | list[bytes]] = deque(maxlen=limits.RESUME_EVENTS)
         self._snapshots_kept = 0
-        self._large: tuple[int, list[str]] | None = None
+        self._large: tuple[int, list[bytes]] | None = None
         self._expiry: TimerHandle | None = None
         self._subscription = gateway.hub.subscribe(self._viewer, self._publish)
         siblings[audience] = self
 
-    def missed_since(self, feed_id: str | None, after: int | None) -> list[str] | None:
+    def missed_since(self, feed_id: str | None, after: int | None) -> list[bytes] | None:
         """The events after `after`, or None if they cannot all be given."""
         if feed_id != self.id or after is None or not 0 <= self.seq - after <= len(self._recent):
             return None
         missed = islice(self._recent, len(self._recent) - (self.seq - after), None)
-        return [frame for item in missed for frame in ([item] if isinstance(item, str) else item)]
+        return [frame for item in missed for frame in ([item] if isinstance(item, bytes) else item)]
 
-    def snapshot(self) -> list[str]:
+    def snapshot(self) -> list[bytes]:
         """A large one holds up the loop, so a rush of sockets shares one, followed by the events since."""
         if self._large and (since := self.missed_since(self.id, self._large[0])) is not None:
             return self._large[1] + since
@@ -85,14 +85,14 @@ class Feed:
                 frames += self._start_afresh(message)
             elif not symbols or _concerns(message, symbols):
                 self.seq += 1
-                frame = f"{opening}{self.seq}}}"
+                frame = opening % self.seq
                 self._recent.append(frame)
                 frames.append(frame)
         if frames:
             for outbox in self.outboxes:
                 outbox.put(frames)
 
-    def _start_afresh(self, snapshot: Snapshot) -> list[str]:
+    def _start_afresh(self, snapshot: Snapshot) -> list[bytes]:
         self.seq += 1
         if self._snapshots_kept == limits.RESUME_SNAPSHOTS:
             self._recent.clear()
@@ -102,26 +102,26 @@ class Feed:
         self._recent.append(frames)
         return frames
 
-    def _snapshot_frames(self, snapshot: Snapshot) -> list[str]:
+    def _snapshot_frames(self, snapshot: Snapshot) -> list[bytes]:
         head, *parts = snapshot_bodies(snapshot, self._symbols)
-        return [f"{_opening(head)}{self.seq}}}", *(part.decode() for part in parts)]
+        return [_opening(head) % self.seq, *parts]
 
 
-def _opening(body: bytes) -> str:
-    """A JSON object, left open for its number."""
-    return f'{body[:-1].decode()},"seq":'
+def _opening(body: bytes) -> bytes:
+    """A JSON object with a place for its number."""
+    return body[:-1].replace(b"%", b"%%") + b',"seq":%d}'
 
 
 class _Openings:
     """The hub hands one list to all who are told the same, so remembering the last encodes it once."""
 
     def __init__(self) -> None:
-        self._last: tuple[list[Message], list[str]] = ([], [])
+        self._last: tuple[list[Message], list[bytes]] = ([], [])
 
-    def of(self, messages: list[Message]) -> list[str]:
+    def of(self, messages: list[Message]) -> list[bytes]:
         last = self._last
         if messages is not last[0]:
-            openings = ["" if type(each) is Snapshot else _opening(_encode(each)) for each in messages]
+            openings = [b"" if type(each) is Snapshot else _opening(_encode(each)) for each in messages]
             self._last = last = (messages, openings)
         return last[1]
 

@@ -1,4 +1,4 @@
-"""Every bound on a socket. docs/api.md states them, and a test keeps the two in step."""
+"""Every bound on a socket. docs/api-websocket.md states them, and a test keeps the two in step."""
 
 # Reading pauses at this many of a member's commands unanswered, so a flood takes turns with others.
 COMMANDS_IN_FLIGHT = 128
@@ -7,6 +7,10 @@ BACKLOG_PAUSE_FRAMES = 100_000
 BACKLOG_DROP_FRAMES = 200_000
 STALL_S = 30
 CLOSE_WAIT_S = 5
+# About one commit's worth of orders.
+READ_BYTES_PER_TURN = 8 * 1024
+# Pings, pongs and fragments, in one second or in one message.
+EXTRA_FRAMES = 5_000
 
 HEARTBEAT_S = 10
 # Well under the 1 MiB at which common client libraries refuse a frame.

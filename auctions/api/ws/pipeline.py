@@ -49,5 +49,5 @@ class Pipeline:
         self._early[number] = answer
         while (due := self._early.pop(self._answered, None)) is not None:
             self._answered += 1
-            self._outbox.put((_encode(due).decode(),))
+            self._outbox.put((_encode(due),))
         self._progress.set()
