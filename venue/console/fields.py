@@ -53,6 +53,9 @@ def moment_field(label: str) -> forms.DateTimeField:
     )
 
 
-def rule_field(field: Any) -> forms.Field:
+def rule_field(column: Any) -> forms.Field:
     """A rulebook column, exactly as the rulebook's own page asks for it."""
-    return admin.site.get_model_admin(field.model).formfield_for_dbfield(field, HttpRequest())
+    field: Any = admin.site.get_model_admin(column.model).formfield_for_dbfield(column, HttpRequest())
+    # There a model form applies the column's own limits.
+    field.validators.append(column.run_validators)
+    return field

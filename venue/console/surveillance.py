@@ -19,6 +19,8 @@ from venue.console.pages import narrator, page, staff_view
 
 MOST_ROWS = 200
 LATEST_CROSSES = 10
+# The ways in which a member ends its own cross. None of them works before the Cross state.
+WITHDRAWN = ("requested", "mass_cancel", "disconnect")
 
 Period = tuple[date, date]
 
@@ -79,6 +81,7 @@ def self_trades_after_rfq(period: Period) -> list[Trade]:
     trades = Trade.objects.filter(
         day__range=period,
         facility="book",
+        test=False,
         buy_member=F("sell_member"),
         symbol__in=Instrument.objects.filter(product__commodity_option=True).values("symbol"),
     ).annotate(
@@ -90,7 +93,7 @@ def self_trades_after_rfq(period: Period) -> list[Trade]:
 
 def repeated_cancellers(period: Period, least: int) -> list[dict[str, Any]]:
     crosses = Auction.objects.filter(day__range=period, facility="rcross", test=False)
-    cancelled = Q(cause="requested")
+    cancelled = Q(cause__in=WITHDRAWN)
     counts = crosses.values("member").annotate(sent=Count("pk"), cancels=Count("pk", filter=cancelled))
     return [
         {

@@ -1,0 +1,101 @@
+from collections import Counter
+
+from django.core.cache import cache
+from django.urls import reverse
+
+from auctions.clearing import follower
+from auctions.engine.events import Trade
+from auctions.engine.inputs import CancelTrade
+from auctions.sequencer.gateway import install
+from participants import presence
+from participants.models import Account, Application
+from tests.console.floor import text
+from tests.support.people import client_for, make_member, make_staff
+from venue.console import roles
+
+HOME = "/console/"
+
+
+def test_it_lists_every_kind_of_running_auction(console, floor):
+    floor.order("M3", "sell")
+    floor.cross()
+    floor.open_rfc(symbol="W200")
+    floor.open_rfc(30, symbol="W200")
+    floor.send("M2", "rfs_quote", stream=floor.open_stream(), account="M200002", ask="100")
+    page = text(console.get(HOME))
+    assert "Auctions running 4" in page
+    assert "RFC 1 W200 Alder Brokers M1 100 100 0 responses" in page
+    assert "RFC 2 W200 Alder Brokers M1 30 100 Queued" in page
+    assert "Cross 1 Sep Alder Brokers M1 10 100 Cross state" in page
+    assert "Stream 1 Sep Alder Brokers M1 5 1 quote" in page
+
+
+def test_volume_is_todays_by_facility_without_cancelled_trades(console, floor, venue):
+    floor.book_trade(quantity=999)
+    venue.advance(24 * 3_600_000)
+    floor.rfc(2000)
+    floor.cross()
+    floor.last_look("M2", "confirm")
+    floor.book_trade(quantity=7)
+    floor.book_trade(quantity=50)
+    last = [event for entry in venue.journal.entries() for event in entry.events if type(event) is Trade][-1]
+    venue.ask(CancelTrade(last, "staff", "In error"))
+    follower.catch_up()
+    volumes = "Request for Cross 2 2,000 R-Cross and C-Cross 1 10 Request for Stream 1 5 Order book 1 7"
+    assert volumes in text(console.get(reverse("console:today")))
+
+
+def test_it_shows_penalties_and_the_applications_that_wait_for_staff(console, floor):
+    for _ in range(4):
+        floor.last_look("M2", None)
+    for account, status in (("M300001", "submitted"), ("M100001", "draft")):
+        Application.objects.create(account=Account.objects.get(code=account), status=status)
+    page = text(console.get(HOME))
+    assert "Birch Markets M200002 4 " in page
+    assert " in Sep Lift" in page
+    assert "The queue (1) Cedar <b>Trading</b> M300001 Submitted" in page
+
+
+def test_connections_are_counted_over_all_processes(console, floor, monkeypatch):
+    with monkeypatch.context() as other_process:
+        other_process.setattr(presence, "_OWN", "presence:other")
+        leave = presence.arrive("M2", "FIX", "M2A")
+        presence.share()
+        leave()
+    leaves = [presence.arrive("M1", "WebSocket", "M1A") for _ in range(2)]
+    presence.share()
+    try:
+        assert "Connections 3 FIX 1 · WebSocket 2" in text(console.get(reverse("console:now")))
+        page = text(console.get(reverse("console:connections")))
+        assert "Alder Brokers M1 WebSocket M1A 2 Birch Markets M2 FIX M2A 1" in page
+    finally:
+        cache.delete("presence:other")
+        for leave in leaves:
+            leave()
+    assert presence.census() == Counter()
+
+
+def test_it_says_why_the_market_is_down(console, floor, venue):
+    assert "Sequencer Healthy" in text(console.get(HOME))
+    venue.call(venue.gateway.resign, "The disk is full.")
+    page = text(console.get(HOME))
+    assert "The market is not taking commands. The disk is full." in page
+    assert "Sequencer Stopped" in page
+    install(None)
+    assert "Sequencer Stopped" in text(console.get(HOME))
+
+
+def test_first_steps_are_offered_to_the_role_that_can_take_them(db, venue):
+    def steps(*groups):
+        return [
+            (step.done, step.allowed)
+            for step in client_for(make_staff(*groups)).get(HOME).context["first_steps"]
+        ]
+
+    assert steps(roles.OPERATIONS) == [(False, True), (False, True), (False, False), (False, False)]
+    make_member()
+    assert steps(roles.MEMBERSHIP) == [(False, False), (False, False), (True, True), (True, True)]
+
+
+def test_first_steps_go_once_the_venue_can_trade(console, floor):
+    assert "Open your venue" not in text(console.get(HOME))

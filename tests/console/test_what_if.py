@@ -1,0 +1,139 @@
+import threading
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+
+from auctions.engine.core import Engine
+from auctions.engine.reference import PenaltyLevel, PenaltyTable
+from auctions.rulebook import changes
+from auctions.rulebook.models import Product, VenueSettings
+from tests.console.floor import text
+from tests.support.server import wait_for
+from venue.console.whatif import jobs
+from venue.console.whatif.comparison import compare
+from venue.console.whatif.replay import Proposal, replay
+
+DAY_MS = 24 * 3_600_000
+PAGE = "/console/what-if/"
+AS_IT_WAS = {
+    "rfc_pickup_percent": "60",
+    "rfc_algorithm": "client_best_execution",
+    "rfc_min_volume": "1",
+    "rfc_response_min_volume": "1",
+}
+
+
+def compared(venue, proposal):
+    return compare(*replay(Engine(), venue.journal.entries(), 1, proposal))
+
+
+def shares(changed):
+    return {(row.account, row.side): (row.happened.lots, row.proposed.lots) for row in changed.rows}
+
+
+def run(console, day, **values):
+    response = console.post(f"{PAGE}?product=FUT", AS_IT_WAS | {"day": day} | values)
+    wait_for(lambda: not jobs.find(response.url.split("/")[-2]).running, "the replay")
+    return text(console.get(response.url))
+
+
+def test_a_past_day_is_shown_beside_what_happened_and_nothing_changes(console, floor, venue):
+    floor.rfc(1000)
+    venue.journal.save_checkpoint(venue.call(venue.gateway.replica.checkpoint))
+    venue.advance(DAY_MS)
+    day = venue.engine.market.day
+    floor.rfc(100)
+    floor.rfc(100, "W200")
+    venue.advance(DAY_MS)
+    floor.rfc(10)
+    before = venue.journal.head(), venue.call(venue.engine.dump), list(Product.objects.values())
+
+    page = run(console, day, rfc_pickup_percent="25")
+    assert "assumes that everyone would have acted just as they did" in page
+    assert "1 of the day's 2 auctions with trades would have ended differently." in page
+    assert (
+        "RFC 2 in Sep Alder Brokers M100001 Buy 100 at 100 100 at 100 0 "
+        "Alder Brokers M100002 Sell 40 at 100 75 at 100 +35 "
+        "Birch Markets M200002 Sell 60 at 100 25 at 100 -35"
+    ) in page
+    assert "Birch Markets M200002 120 85 -35" in page
+    assert (venue.journal.head(), venue.call(venue.engine.dump), list(Product.objects.values())) == before
+
+
+def test_the_days_own_rules_change_nothing(floor, venue):
+    floor.rfc()
+    floor.order("M3", "sell")
+    floor.cross()
+    venue.advance(5000)
+    for answer in ("confirm", "decline", None, "firm"):
+        floor.last_look("M2", answer)
+    venue.restart()
+    floor.rfc()
+    result = compared(venue, Proposal("FUT", {"pickup_percent": Decimal(60)}, penalties=PenaltyTable()))
+    assert (result.auction_count, result.changed) == (5, [])
+    assert [(account, before == after) for account, before, after in result.conduct] == [("M200002", True)]
+
+
+def test_a_harsher_table_shows_the_trade_that_a_time_out_would_have_stopped(floor, venue):
+    floor.last_look("M2", "decline")
+    floor.last_look("M2", "confirm")
+    result = compared(venue, Proposal(penalties=PenaltyTable(levels=(PenaltyLevel(True, 10_000),))))
+    (changed,) = result.changed
+    assert (changed.facility, changed.number) == ("rfs", 2)
+    assert shares(changed) == {("M100001", "buy"): (5, 0), ("M200002", "sell"): (5, 0)}
+    ((_, before, after),) = result.conduct
+    assert (before.timeouts, before.refused, after.timeouts, after.refused) == (0, 0, 1, 1)
+
+
+def test_later_responses_find_their_auction_when_an_earlier_one_is_refused(floor, venue):
+    floor.rfc(10)
+    floor.rfc(100)
+    (changed,) = compared(venue, Proposal("FUT", {"min_volume": 50})).changed
+    assert changed.number == 1
+    assert {proposed for _, proposed in shares(changed).values()} == {0}
+
+
+def test_the_proposal_outlasts_a_change_made_during_the_day(floor, venue):
+    product = Product.objects.get(code="FUT")
+    product.rfc_pickup_percent = Decimal(10)
+    product.save()
+    venue.publish()
+    floor.rfc()
+    (changed,) = compared(venue, Proposal("FUT", {"pickup_percent": Decimal(30)})).changed
+    assert shares(changed)["M200002", "sell"] == (10, 30)
+
+
+def test_a_pending_change_fills_in_the_form(console, floor):
+    VenueSettings.objects.update_or_create(pk=1, defaults={"second_approval": True})
+    product = Product.objects.get(code="WHEAT")
+    product.rfc_pickup_percent = Decimal(35)
+    change = changes.propose(product, author="someone@venue.example", reason="Trial")
+    form = console.get(PAGE, {"change": change.pk}).context["form"]
+    assert (form.record.code, form.initial["rfc_pickup_percent"]) == ("WHEAT", 35)
+    assert console.get(PAGE, {"change": change.pk + 1}).status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("values", "problem"),
+    [
+        ({"rfc_pickup_percent": "101"}, "100"),
+        ({"rfc_min_volume": "0"}, "1"),
+        ({"day": "1999-01-01"}, "valid choice"),
+    ],
+)
+def test_a_value_that_the_rulebook_would_refuse_is_refused(console, floor, venue, values, problem):
+    response = console.post(f"{PAGE}?product=FUT", AS_IT_WAS | {"day": venue.engine.market.day} | values)
+    ((name, errors),) = response.context["form"].errors.items()
+    assert name in values
+    assert problem in errors[0]
+
+
+def test_only_so_many_replays_run_at_once(console, floor, venue, monkeypatch):
+    monkeypatch.setattr(jobs, "_places", threading.Semaphore(0))
+    response = console.post(f"{PAGE}?product=FUT", AS_IT_WAS | {"day": venue.engine.market.day})
+    assert "Try again when one has finished." in text(response)
+
+
+def test_a_replay_that_is_no_longer_kept_leads_back_to_the_form(console, floor):
+    assert console.get(reverse("console:what_if_outcome", args=["gone"])).url == PAGE
