@@ -18,9 +18,10 @@ from auctions.sequencer.stores import open_journal
 
 BATCH_ENTRIES = 500
 POLL_S = 0.2
-# While commands arrive faster than this, the follower takes only a small share of the process's time.
-BURST_PER_S = 500
-BURST_SHARE = 0.03
+MIN_SAMPLE_S = 0.001
+# The follower's share of the process's time falls as entries arrive faster, to its least at this rate.
+BURST_PER_S = 3000
+LEAST_SHARE = 0.03
 MAX_REST_S = 3.0
 
 # Only spares threads from doing the same work at once; it is the cursor that makes each entry count once.
@@ -63,18 +64,21 @@ def rebuild() -> Cursor:
 
 
 async def run(gateway: Gateway) -> None:
-    held = seen = 0
-    seen_at = time.monotonic()
+    held, seen, seen_at = 0, gateway.health().sequence, time.monotonic()
     while True:
         started, head = time.monotonic(), gateway.health().sequence
-        bursting = seen > 0 and head - seen > BURST_PER_S * (started - seen_at)
+        arriving_per_s = (head - seen) / max(started - seen_at, MIN_SAMPLE_S)
         seen, seen_at = head, started
         if held < head:
             held = await asyncio.to_thread(_step, head)
-        if bursting:
-            await asyncio.sleep(min((time.monotonic() - started) / BURST_SHARE, MAX_REST_S))
-        elif held >= head:
-            await asyncio.sleep(POLL_S)
+        rest = rest_s(time.monotonic() - started, arriving_per_s)
+        await asyncio.sleep(rest if held < head else max(rest, POLL_S))
+
+
+def rest_s(worked_s: float, arriving_per_s: float) -> float:
+    """Trading comes first: the registers fall behind in a burst, and catch up after it."""
+    share = max(1 - arriving_per_s / BURST_PER_S, LEAST_SHARE)
+    return min(worked_s / share - worked_s, MAX_REST_S)
 
 
 def _step(head: int) -> int:

@@ -54,6 +54,7 @@ class Period:
 def tallies(period: Period) -> Tallies:
     found: Tallies = defaultdict(lambda: defaultdict(Tally))
     terms = Terms(follower.cursor().sequence)
+    terms.prefetch(Auction.objects.filter(day__range=(period.first, period.last)).values("symbol"))
     _count_offers(period, terms, found)
     _count_quotes(period, found)
     _count_penalties(period, found)

@@ -1,8 +1,9 @@
 """Reference data as the journal had it at a given entry."""
 
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import msgspec
+from django.db.models import Max, QuerySet
 
 from auctions.clearing.models import Definition
 from auctions.engine.reference import Account, Instrument, Itm, Product
@@ -28,6 +29,14 @@ class Terms:
 
     def define(self, spec: Kept) -> None:
         self._known[type(spec), code_of(spec)] = spec
+
+    def prefetch(self, symbols: QuerySet[Any, Any]) -> None:
+        """These instruments and every product, in two queries."""
+        versions = Definition.objects.filter(sequence__lte=self._sequence)
+        for spec, wanted in ((Instrument, versions.filter(code__in=symbols)), (Product, versions)):
+            latest = wanted.filter(kind=kind_of(spec)).values("code").annotate(last=Max("id")).values("last")
+            for text in Definition.objects.filter(id__in=latest).values_list("spec", flat=True):
+                self.define(cast(Kept, msgspec.json.decode(text, type=spec)))
 
     def find(self, spec: type[S], code: str) -> S | None:
         if (spec, code) not in self._known:

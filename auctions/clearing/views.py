@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 from auctions.clearing import charts, follower, queries, scorecards, statements
 from auctions.clearing.forms import PeriodForm
 from auctions.clearing.reports import archive
+from auctions.clearing.reports.downloads import report_download
 from auctions.feeds.viewer import Viewer
 from participants import access
 from participants.access import member_required
@@ -32,10 +33,6 @@ def day_or_404(text: str) -> date:
     except (ValueError, archive.NoReport) as error:
         raise Http404(str(error)) from None
     return day
-
-
-def download(viewer: Viewer, day: date) -> FileResponse:
-    return FileResponse(archive.open_report(viewer, day), as_attachment=True, filename=archive.filename(day))
 
 
 def scorecard_context(request: HttpRequest, viewer: Viewer) -> dict[str, Any]:
@@ -63,7 +60,7 @@ def reports(request: HttpRequest) -> HttpResponse:
 @member_required
 @require_safe
 def report(request: HttpRequest, day: str) -> FileResponse:
-    return download(viewer_of(request), day_or_404(day))
+    return report_download(viewer_of(request), day_or_404(day))
 
 
 @member_required

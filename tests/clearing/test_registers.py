@@ -144,3 +144,8 @@ def test_verify_finds_cash_that_does_not_add_up(market):
     runs.clear("intraday")
     models.CashFlow.objects.filter(account=LP2).update(amount="701")
     assert verify().problems == ["Clearing run 1: its cash adds up to 1 EUR, not to zero."]
+
+
+def test_the_follower_makes_way_for_a_burst_but_never_stops():
+    assert [follower.rest_s(0.03, rate) for rate in (0, 1500, 7000)] == pytest.approx([0, 0.03, 0.97])
+    assert follower.rest_s(60, 7000) == follower.MAX_REST_S

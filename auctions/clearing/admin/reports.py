@@ -10,8 +10,9 @@ from django.urls import URLPattern, path
 from auctions.clearing.admin.base import RecordAdmin
 from auctions.clearing.models import ReportDay
 from auctions.clearing.reports import archive
+from auctions.clearing.reports.downloads import Download, report_download
 from auctions.clearing.reports.members import member_codes
-from auctions.clearing.views import day_or_404, download
+from auctions.clearing.views import day_or_404
 from auctions.feeds.viewer import Viewer
 
 DAYS_A_PAGE = 30
@@ -39,11 +40,10 @@ class ReportsAdmin(RecordAdmin):
         member = request.GET.get("member", "")
         if member not in member_codes():
             raise Http404("There is no such member.")
-        return download(Viewer(member), day_or_404(day))
+        return report_download(Viewer(member), day_or_404(day))
 
     def staff_file(self, request: HttpRequest, day: str, kind: str) -> FileResponse:
         self.require_view(request)
         if kind not in archive.STAFF_FILES:
             raise Http404("There is no such file.")
-        file, name = archive.open_staff_file(kind, day_or_404(day))
-        return FileResponse(file, as_attachment=True, filename=name)
+        return Download(*archive.open_staff_file(kind, day_or_404(day)))

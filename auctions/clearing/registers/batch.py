@@ -1,6 +1,7 @@
 """The rows that a run of journal entries adds to the registers, gathered in memory and written at once."""
 
 from collections import defaultdict
+from operator import add
 
 from django.db import connection, transaction
 
@@ -24,6 +25,7 @@ class Batch:
         self._numbers: dict[str, int] = dict(cursor.numbers)
         self._inserts: defaultdict[Insert, list[Row]] = defaultdict(list)
         self._updates: defaultdict[Update, list[Row]] = defaultdict(list)
+        self._totals: defaultdict[Insert, dict[Row, Row]] = defaultdict(dict)
         self.terms = Terms(cursor.sequence)
         self.sequence = cursor.sequence
         self.time_ns = cursor.time_ns
@@ -31,6 +33,11 @@ class Batch:
 
     def insert(self, table: Insert, *values: object) -> None:
         self._inserts[table].append(values)
+
+    def add_up(self, table: Insert, key: Row, *amounts: int) -> None:
+        """One row for each key, however often the batch adds to it."""
+        totals = self._totals[table]
+        totals[key] = tuple(map(add, totals[key], amounts)) if key in totals else amounts
 
     def record(self, table: Insert, at_ns: int, *values: object) -> None:
         """Add a row whose columns start with those of `RECORDED`."""
@@ -58,6 +65,8 @@ class Batch:
                 return False
             for table, rows in self._inserts.items():
                 table.execute(sql, rows)
+            for table, totals in self._totals.items():
+                table.execute(sql, [key + amounts for key, amounts in totals.items()])
             for change, rows in self._updates.items():
                 change.execute(sql, rows)
         return True

@@ -126,5 +126,5 @@ def _book(
 ) -> None:
     bought, sold = (lots, 0) if side == "buy" else (0, lots)
     batch.record_for(CONTRACTS, at_ns, member, account, *origin, symbol, side, f"{price:f}", lots)
-    batch.insert(POSITIONS, member, account, symbol, bought - sold)
-    batch.insert(TURNOVER, member, account, symbol, batch.day, bought, sold)
+    batch.add_up(POSITIONS, (member, account, symbol), bought - sold)
+    batch.add_up(TURNOVER, (member, account, symbol, batch.day), bought, sold)

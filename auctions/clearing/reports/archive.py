@@ -1,7 +1,9 @@
 """Which days have reports, and where the files go: a folder, the venue's archive, or a download."""
 
 import os
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -24,6 +26,8 @@ Status = Literal["provisional", "cleared", "final"]
 # Writes one day's file, up to a journal entry.
 FileWriter = Callable[..., None]
 
+DRAFT = ".draft-"
+DRAFT_LIFE_S = 3600
 # No member's code is this long, so it cannot clash with a member's folder.
 STAFF_FOLDER = "exchange"
 STAFF_FILES: dict[str, tuple[str, FileWriter]] = {
@@ -127,7 +131,11 @@ def _temporary(write: FileWriter, day: date) -> IO[bytes]:
 def _replace(path: Path, write: Callable[[IO[bytes]], None]) -> None:
     """Whoever collects the file never sees half of one."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with NamedTemporaryFile(dir=path.parent, prefix=".draft-", delete=False) as draft:
+    for abandoned in path.parent.glob(f"{DRAFT}*"):
+        with suppress(FileNotFoundError):
+            if time.time() - abandoned.stat().st_mtime > DRAFT_LIFE_S:
+                abandoned.unlink()
+    with NamedTemporaryFile(dir=path.parent, prefix=DRAFT, delete=False) as draft:
         try:
             write(draft.file)
             draft.flush()
