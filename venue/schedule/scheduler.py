@@ -31,6 +31,11 @@ class Scheduler(DatabaseScheduler):
             PeriodicTasks.update_changed()
         return super().tick(*args, **kwargs)
 
+    def reserve(self, entry: ModelEntry) -> ModelEntry:
+        """The library keeps the entry that has fired, and would fire it again on rebuilding its queue."""
+        following = self._schedule[entry.name] = super().reserve(entry)
+        return following
+
     def apply_entry(self, entry: ModelEntry, producer: None = None) -> None:
         """A job counts as run only once it has been handed over; embedded, once it has finished."""
         if entry.task not in JOBS:

@@ -18,6 +18,7 @@ from auctions.api.rest.base import Form, KeyView, PagedView
 from auctions.clearing import days, follower, scorecards, statements
 from auctions.clearing.models import Settlement
 from auctions.clearing.reports import archive
+from auctions.clearing.reports.downloads import report_download
 from participants.errors import Refusal
 
 DEFAULT_SCORECARD_DAYS = 30
@@ -88,11 +89,9 @@ class Report(KeyView):
         """Download the member's reports for a day; for today, as it stands so far."""
         wanted = serializers.DateField().run_validation(day)
         try:
-            content = archive.open_report(self.viewer, wanted)
+            return report_download(self.viewer, wanted)
         except archive.NoReport as error:
             raise Refusal("not_found", str(error)) from None
-        name = archive.filename(wanted)
-        return FileResponse(content, as_attachment=True, filename=name, content_type="application/zip")
 
 
 class Scorecard(KeyView):
