@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack
 from typing import Any
 
 import msgspec
@@ -37,8 +38,15 @@ def taking_turns(inner: Application) -> Application:
             return await send({"type": "http.response.body", "body": msgspec.json.encode(TOO_MANY)})
         line.length += 1
         try:
-            async with line.turns:
-                return await inner(scope, receive, send)
+            async with AsyncExitStack() as turn:
+                await turn.enter_async_context(line.turns)
+
+                async def answering(message: dict[str, Any]) -> None:
+                    # The work is done, and a slow download must not keep the key's orders waiting.
+                    await turn.aclose()
+                    await send(message)
+
+                return await inner(scope, receive, answering)
         finally:
             line.length -= 1
             if not line.length:

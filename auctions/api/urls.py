@@ -2,16 +2,19 @@ from django.urls import path, re_path
 
 from auctions.api import documentation
 from auctions.api.rest import (
+    administration,
     applications,
     blotters,
     certification,
     clearing,
+    kill_switch,
     market,
     membership,
     reference_bbo,
     rules,
     standing_responses,
     trading,
+    users_and_keys,
 )
 
 app_name = "api"
@@ -27,7 +30,7 @@ ROUTES = [
     ("live-auctions/", trading.LiveAuctions, "live-auctions"),
     ("accounts/", trading.Accounts, "accounts"),
     ("penalties/", trading.Penalties, "penalties"),
-    ("kill-switch/", trading.KillSwitches, "kill-switch"),
+    ("kill-switch/", kill_switch.KillSwitches, "kill-switch"),
     ("standing-responses/", standing_responses.StandingResponses, "standing-responses"),
     ("standing-responses/stop/", standing_responses.StandingResponsesStop, "standing-responses-stop"),
     ("standing-responses/<uuid:pk>/", standing_responses.StandingResponse, "standing-response"),
@@ -57,6 +60,18 @@ ROUTES = [
     ("me/", membership.Me, "me"),
     ("membership/", membership.Membership, "membership"),
     ("notifications/", membership.Notifications, "notifications"),
+    ("membership/firms/", administration.NewFirm, "firm-new"),
+    ("membership/firms/<str:code>/", administration.Firm, "firm"),
+    ("membership/accounts/", administration.NewAccount, "account-new"),
+    ("membership/accounts/<str:code>/", administration.Account, "account"),
+    ("membership/itms/", administration.NewItm, "itm-new"),
+    ("membership/itms/<str:code>/", administration.Itm, "itm"),
+    ("membership/users/", users_and_keys.Users, "users"),
+    ("membership/users/<int:pk>/", users_and_keys.User, "user"),
+    ("membership/users/<int:pk>/actions/", users_and_keys.UserActions, "user-actions"),
+    ("membership/keys/", users_and_keys.ApiKeys, "keys"),
+    ("membership/keys/<int:pk>/", users_and_keys.ApiKey, "key"),
+    ("membership/keys/<int:pk>/rotate/", users_and_keys.ApiKeyRotation, "key-rotate"),
     ("certifications/", certification.Certifications, "certifications"),
     ("certification-runs/", certification.Runs, "certification-runs"),
     (RUN, certification.Run, "certification-run"),

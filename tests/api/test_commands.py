@@ -156,10 +156,27 @@ def test_a_key_can_stop_its_own_itm_and_cannot_release_it(market, api):
     assert refusal(api(accounts=["M100001"]).post("kill-switch/", {"reason": "x"})) == (403, "not_permitted")
     assert client.post("kill-switch/", {"reason": "Runaway."}).status_code == 200
     assert picked(client.results("working-orders/"), "id") == [("b",)]
-    for attempt in ({"engaged": False}, {"code": "M1B"}):
-        assert refusal(client.post("kill-switch/", {"reason": "x"} | attempt)) == (400, "malformed")
+    for attempt in ({"engaged": False}, {"code": "M1B"}, {"scope": "member"}):
+        assert refusal(client.post("kill-switch/", attempt)) == (403, "not_permitted")
     assert picked(client.results("kill-switch/"), "scope", "code") == [("itm", "M1A")]
     assert refusal(client.post("commands/", order())) == (409, "suspended")
+
+
+def test_a_risk_key_stops_and_releases_any_part_of_its_member_and_no_other(market, api):
+    risk, trader = api(office="risk"), api("M1B")
+    for party in ({"scope": "member"}, {"code": "M1B"}, {"scope": "account", "code": "M100001"}):
+        assert trader.post("commands/", order()).status_code == 200
+        assert risk.post("kill-switch/", party).status_code == 200
+        assert risk.results("working-orders/") == []
+        assert refusal(trader.post("commands/", order())) == (409, "suspended")
+        assert risk.post("kill-switch/", party | {"engaged": False}).status_code == 200
+    for scope, code in (("member", "M2"), ("itm", "M2A"), ("account", "M200001"), ("itm", "NONE")):
+        assert refusal(risk.post("kill-switch/", {"scope": scope, "code": code})) == (404, "not_found")
+    assert refusal(risk.post("kill-switch/", {"scope": "account"})) == (400, "malformed")
+    assert refusal(risk.post("commands/", order())) == (403, "read_only")
+    market.ask(KillSwitch("itm", "M1B", True, "staff", "ops", "Under inquiry."))
+    assert risk.post("kill-switch/", {"code": "M1B", "engaged": False}).status_code == 409
+    assert refusal(trader.post("commands/", order())) == (409, "suspended")
 
 
 def test_only_an_itm_that_staff_allowed_feeds_the_reference_bbo(market, api):

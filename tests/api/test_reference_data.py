@@ -101,5 +101,8 @@ def test_a_standing_response_is_its_itms_to_change_and_its_members_to_see(api):
     for stranger in (api("M1A"), api("M2A", accounts=["M200001"])):
         assert refusal(stranger.get(path)) == (404, "not_found")
         assert stranger.post("standing-responses/stop/").json() == {"stopped": 0}
+    risk = api("M2B", office="risk")
+    assert risk.post("standing-responses/stop/").json() == {"stopped": 1}
+    assert refusal(risk.patch(path, {"active": True})) == (403, "not_permitted")
     foreign = api("M1A").post("standing-responses/", STANDING)
     assert (*refusal(foreign), foreign.json()["field"]) == (400, "invalid", "account")

@@ -1,4 +1,4 @@
-"""Who the key is, and its member's structure. A key administers none of it."""
+"""Who the key is, and its member's structure."""
 
 from datetime import datetime
 from decimal import Decimal
@@ -25,6 +25,7 @@ class Identity(Struct, frozen=True):
     itm: str
     key: str
     read_only: bool
+    office: str
     accounts: tuple[str, ...] | None
     may_feed_reference_bbo: bool
 
@@ -85,6 +86,7 @@ class Me(KeyView):
                 itm=key.itm.code,
                 key=key.prefix,
                 read_only=key.read_only,
+                office=key.office,
                 accounts=access.accounts,
                 may_feed_reference_bbo=key.itm.may_feed_reference_bbo,
             )
@@ -96,8 +98,7 @@ class Membership(KeyView):
     def get(self, request: Request) -> Response:
         """The member, with its firms, accounts and ITMs.
 
-        A confined key sees its own accounts, their firms and its own ITM. Changes are made in the portal, by
-        the member's administrator.
+        A confined key sees its own accounts, their firms and its own ITM.
         """
         access, member = self.access, self.access.member
         accounts, firms, itms = access.visible_accounts(), member.firms.all(), member.itms.all()

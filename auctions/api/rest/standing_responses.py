@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from auctions.api.openapi import many, one
 from auctions.api.paging import listing
+from auctions.api.permissions import HasKey, TradingOrRiskKeyToWrite
 from auctions.api.rest.base import Form, KeyView, PriceField, found
 from auctions.engine.commands import Side
 from auctions.engine.parsing import MAX_TEXT
@@ -90,6 +91,8 @@ class StandingResponses(KeyView):
 
 
 class StandingResponse(KeyView):
+    permission_classes = (HasKey, TradingOrRiskKeyToWrite)
+
     def row(self, pk: UUID) -> models.StandingResponse:
         return found(instructions.visible_to(self.access).filter(pk=pk).first())
 
@@ -117,6 +120,8 @@ class StandingResponse(KeyView):
 
 
 class StandingResponsesStop(KeyView):
+    permission_classes = (HasKey, TradingOrRiskKeyToWrite)
+
     @extend_schema(request=None, responses={200: one(Stopped)})
     def post(self, request: Request) -> Response:
         """Stop every standing response that this key can see."""

@@ -16,12 +16,11 @@ from auctions.api.rest.base import Form, KeyView
 from auctions.api.submissions import input_for
 from auctions.engine.answers import Ack, Answer, Reject
 from auctions.engine.commands import Command
-from auctions.engine.inputs import Input, KillSwitch
+from auctions.engine.inputs import Input
 from auctions.engine.parsing import parse_frame
 from auctions.feeds import messages
 from auctions.feeds.view import View
 from auctions.sequencer.gateway import current
-from participants.errors import Refusal
 
 ORDER = {"type": "order", "id": "o1", "symbol": "OPT-C100", "account": "AB00001"}
 EXAMPLES = [
@@ -109,26 +108,3 @@ class Penalties(KeyView):
     def get(self, request: Request) -> Response:
         """Penalty points, running time-outs and the next decay, for each account that has any."""
         return listing(self.look(View.penalties))
-
-
-class StopForm(Form):
-    reason = serializers.CharField(max_length=200)
-
-
-class KillSwitches(KeyView):
-    @extend_schema(responses={200: many(messages.KillSwitchNotice)})
-    def get(self, request: Request) -> Response:
-        """The member's kill switches that are engaged."""
-        return listing(self.look(View.kill_switches))
-
-    @extend_schema(request=StopForm, responses={200: one(Ack)})
-    def post(self, request: Request) -> Response:
-        """Engage the kill switch of this key's own ITM.
-
-        All that the ITM has working is cancelled, and its commands are refused. Only a risk officer or an
-        administrator can release it, in the portal: a program that has been stopped cannot restart itself.
-        """
-        access, reason = self.access, self.body(StopForm)["reason"]
-        if access.confined:
-            raise Refusal("not_permitted", "An ITM serves other accounts too, and this key is confined.")
-        return answered(ask(KillSwitch("itm", access.itms[0], True, "member", access.author, reason)))

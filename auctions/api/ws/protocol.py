@@ -101,7 +101,7 @@ class Wire(WebSocketsSansIOProtocol):
         self._turn = self._turn or self.loop.call_soon(self._read_on)
 
     def _read_on(self) -> None:
-        """One slice a turn, once the application has taken the last: a flood waits in its sender's buffers."""
+        """One slice a turn, once the application has taken the last: a flood waits at its sender."""
         self._turn = None
         if self.transport.is_closing() or not (self.queue.empty() or self.close_sent):
             return
