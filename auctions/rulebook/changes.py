@@ -15,6 +15,7 @@ from django.utils import timezone
 from django.utils.text import Truncator, capfirst
 
 from auctions.rulebook import fields, notices
+from auctions.rulebook.fields import NO_VALUE
 from auctions.rulebook.imports import jobs
 from auctions.rulebook.models import Change, Collateral, ImportJob, Instrument, Leg, VenueSettings
 from auctions.rulebook.models.venue import Singleton
@@ -22,7 +23,6 @@ from participants.notifications import staff_with
 from participants.outbox import publish_on_commit
 
 APPROVER = "rulebook.approve_change"
-NO_VALUE = "—"
 
 Status, Action = Change.Status, Change.Action
 Difference = tuple[str, str, str]

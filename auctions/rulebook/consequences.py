@@ -24,7 +24,10 @@ _OF_HOURS = (
 )
 _OF_WITHDRAWAL = "Every order and auction there, or in a strategy built on it, is cancelled. Positions stay."
 _OF_RISK = "Nothing that is working is cancelled. The new figure is used from the next check of collateral."
-_OF_PENALTIES = "Accounts keep their points, and time-outs that are running keep their end."
+_OF_PENALTIES = (
+    "Accounts keep their points, and time-outs keep their end. A stream that is open keeps the table that "
+    "it opened under."
+)
 _TICKS = {"tick", "tick_bands", *(f"{facility}_tick" for facility in specs.FACILITIES)}
 
 

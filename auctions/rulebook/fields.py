@@ -19,6 +19,7 @@ from participants.models import Certification
 MOST_LOTS = 1_000_000_000
 WHOLE_DIGITS = 12
 DECIMAL_PLACES = 8
+NO_VALUE = "—"
 TO_THE_CLOSE = "to the close"
 
 
@@ -30,7 +31,7 @@ def above_zero(value: Decimal) -> None:
 class Worded:
     """A field that can say its value. `none` is what an empty one means."""
 
-    def __init__(self, *args: Any, none: str = "None", **kwargs: Any) -> None:
+    def __init__(self, *args: Any, none: str = "", **kwargs: Any) -> None:
         self.none = none
         super().__init__(*args, **kwargs)
 
@@ -41,7 +42,7 @@ class Worded:
 def in_words(field: Any, value: Any) -> str:
     """Any field's value, as staff and members are shown it."""
     if value is None or value in ("", ()):
-        return field.none if isinstance(field, Worded) else "None"
+        return getattr(field, "none", "") or NO_VALUE
     if isinstance(field, Worded):
         return field.say(value)
     if isinstance(value, bool):

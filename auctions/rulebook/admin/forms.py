@@ -46,7 +46,7 @@ def form_field(column: Any) -> forms.Field | None:
         return forms.DateField(widget=inputs.native_input("date", "%Y-%m-%d"), **options)
     for kind, form_class in FORM_FIELDS.items():
         if isinstance(column, kind):
-            return form_class(none=getattr(column, "none", "") if column.blank else "", **options)
+            return form_class(none=getattr(column, "none", ""), **options)
     return None
 
 

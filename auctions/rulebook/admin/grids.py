@@ -199,7 +199,7 @@ class Legs(Grid):
     noun = "Leg"
     headings = (
         Heading("symbol", "Symbol"),
-        Heading("ratio", "Ratio", "1 buys, -1 sells"),
+        Heading("ratio", "Ratio", "1 or -1"),
         Heading("delta", "Delta"),
         Heading("price", "Fixed price"),
     )

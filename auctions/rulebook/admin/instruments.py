@@ -35,7 +35,6 @@ class InstrumentForm(ValuesForm):
 class ListedAdmin(ControlledAdmin):
     list_select_related = ("product",)
     search_fields = ("symbol", "product__code")
-    show_full_result_count = False
 
     @display(description="Status", label=TONES, ordering="status")
     def standing(self, instrument: Instrument) -> str:

@@ -28,7 +28,8 @@ class StrategyForm(forms.Form):
     )
     legs = grids.Legs(
         initial=[[], []],
-        help_text="As its buyer sees them. Only a volatility trade's future has a delta and a fixed price.",
+        help_text="As its buyer sees them: a positive ratio buys and a negative one sells. Only the future "
+        "of a volatility trade has a delta and a fixed price.",
     )
     reason = text_field(help_text="Kept with your name.")
 

@@ -9,15 +9,12 @@ from openpyxl.utils import get_column_letter
 MOST_BYTES = 32 * 2**20
 MOST_ROWS = 250_000
 MOST_PROBLEMS = 200
+MOST_NAMED = 10
 PROGRESS_EVERY = 1000
 
 T = TypeVar("T")
 # Told a stage's name, how much of it is done, and how much there is (0 if that is not yet known).
-Progress = Callable[[str, int, int], None]
-
-
-def unwatched(stage: str, done: int, total: int) -> None:
-    pass
+Progress = Callable[[str, int, int], object]
 
 
 def watched(items: Sequence[T], stage: str, progress: Progress) -> Iterator[T]:
@@ -65,6 +62,11 @@ class ImportRefused(ValidationError):
 
 def refusal(message: str, row: int | None = None) -> ImportRefused:
     return ImportRefused([Problem(message, row)])
+
+
+def some(names: list[str]) -> str:
+    rest = len(names) - MOST_NAMED
+    return ", ".join(sorted(names)[:MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def quoted(value: object) -> str:

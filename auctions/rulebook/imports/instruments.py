@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import F
 
 from auctions.rulebook import consequences, units
+from auctions.rulebook.imports.base import some
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.plans import Kind, Plan, field_of, only
@@ -21,7 +22,6 @@ KINDS = {"future": "future", "call": "call", "put": "put", "futures": "future", 
 KINDS |= {"f": "future", "c": "call", "p": "put", "calls": "call", "puts": "put"}
 PRODUCT_COLUMNS = ("underlying", "tick", "currency", "multiplier")
 FUTURES_PRESET, OPTIONS_PRESET = "moex_rfs", "euronext_equity_option"
-MOST_NAMED = 10
 
 Status = Instrument.Status
 
@@ -121,7 +121,7 @@ class Instruments(Kind):
                 template = Product(**PRESETS[preset].values)
                 plan.notes.append(
                     f"{units.counted(len(codes), 'new product')} from the {PRESETS[preset].name} preset, "
-                    f"with fair-market controls on: {_some(codes)}. Unless the file has currency and "
+                    f"with fair-market controls on: {some(codes)}. Unless the file has currency and "
                     f"multiplier columns, these are {template.currency} and {template.multiplier}."
                 )
         for code, said in self._said.items():
@@ -130,7 +130,7 @@ class Instruments(Kind):
         if any(row["tick"] != self._products[row["code"]]["tick"] for row in self._changed_products):
             plan.notes.append(consequences.OF_A_TICK)
         if expired := [row["symbol"] for row in plan.added if row["expiry"] < self._today]:
-            plan.notes.append(f"Kept as expired, and not for trading: {_some(expired)}.")
+            plan.notes.append(f"Kept as expired, and not for trading: {some(expired)}.")
 
     def _plan_product(self, plan: Plan, old: Values, given: Values) -> None:
         differing = [name for name in given if given[name] != old[name]]
@@ -171,8 +171,3 @@ class Instruments(Kind):
             row["status"] == Status.EXPIRED and row["expiry"] is not None and row["expiry"] > self._today
         )
         return Status.ACTIVE if put_off else row["status"]
-
-
-def _some(names: list[str]) -> str:
-    rest = len(names) - MOST_NAMED
-    return ", ".join(sorted(names)[:MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")

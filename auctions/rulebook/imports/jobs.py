@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from itertools import islice
 from typing import Any
@@ -12,6 +13,7 @@ from django.db import connections, transaction
 from django.utils import timezone
 
 from auctions.rulebook import spreadsheets
+from auctions.rulebook.fields import NO_VALUE
 from auctions.rulebook.imports.base import Hints, ImportRefused, Problem, Progress, refusal
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.figures import MinimumVolumeTable, SettlementPrices
@@ -31,6 +33,7 @@ EDIT_HEADER = ("record", "column", "before", "after")
 CHECK_LIMIT = timedelta(minutes=10)
 
 logger = logging.getLogger(__name__)
+_reporter = ThreadPoolExecutor(1, "import progress")
 
 
 def read(job: ImportJob, progress: Progress | None = None) -> Sheet:
@@ -94,7 +97,7 @@ def differences(job: ImportJob) -> list[tuple[str, str, str]]:
     """The before and after in brief. It names no instrument or party, so members may be shown it."""
     title, preview = KINDS[job.kind].title, job.preview
     counts = [
-        (f"{title} {what}", "—", f"{preview[what]:,}") for what in ("added", "changed") if preview[what]
+        (f"{title} {what}", NO_VALUE, f"{preview[what]:,}") for what in ("added", "changed") if preview[what]
     ]
     return [*counts, *map(tuple, preview["rule_changes"])]
 
@@ -130,8 +133,16 @@ def _refuse(job: ImportJob, refused: ImportRefused) -> None:
 
 
 def _shared_progress(job: ImportJob) -> Progress:
-    """In the cache, because a row would stay unseen until the import's own transaction ended."""
-    return lambda *progress: cache.set(_progress_key(job), progress, CHECK_LIMIT.total_seconds())
+    """In the cache and from another thread, or it would stay unseen until the import's transaction ended."""
+    key = _progress_key(job)
+
+    def store(*progress: object) -> None:
+        try:
+            cache.set(key, progress, CHECK_LIMIT.total_seconds())
+        finally:
+            connections.close_all()
+
+    return lambda *progress: _reporter.submit(store, *progress)
 
 
 def _progress_key(job: ImportJob) -> str:

@@ -108,8 +108,7 @@ class Kind(ABC):
         if problems:
             raise ImportRefused(problems)
         self.finish(plan)
-        if sheet.ignored:
-            plan.notes.append(f"Columns that are not used: {', '.join(sheet.ignored)}.")
+        plan.notes += sheet.notes
         if absent := [name for name in names if name not in sheet.positions]:
             plan.notes.append(f"Columns that the file does not have: {', '.join(absent)}.")
         return plan

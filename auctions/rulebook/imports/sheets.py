@@ -1,6 +1,8 @@
 """From a table of cells to rows of checked values."""
 
+import math
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from auctions.rulebook.imports import dates, numbers
@@ -11,6 +13,7 @@ from auctions.rulebook.imports.tables import Table, Uncalculated, read_table
 # What people and databases put where a number or a date does not apply.
 _NOTHING = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan", "\\n"})
 _SPREADSHEET_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"})
+_TOTALS = frozenset({"total", "totals", "grand total", "sum", "summe", "итого", "всего"})
 
 Values = dict[str, Any]
 
@@ -21,7 +24,8 @@ class Sheet(NamedTuple):
     rows: list[tuple[int, Values]]
     problems: list[Problem]
     positions: dict[str, int]
-    ignored: list[str]
+    # What was passed over, for the preview.
+    notes: list[str]
     read_as: str
 
     def problem(self, row: int, column: str, message: str) -> Problem:
@@ -32,7 +36,11 @@ def read_sheet(content: bytes, columns: tuple[Column, ...], hints: Hints, progre
     table = read_table(content, columns, hints, progress)
     present = [column for column in columns if column.name in table.positions]
     meanings = _meanings(table, present, hints, progress)
-    sheet = Sheet([], [], table.positions, table.ignored, table.read_as)
+    sheet = Sheet([], [], table.positions, [], table.read_as)
+    if table.ignored:
+        sheet.notes.append(f"Columns that are not used: {', '.join(table.ignored)}.")
+    if _ends_with_totals(table, present, meanings):
+        sheet.notes.append(f"Row {table.rows.pop()[0]} holds totals, and is not used.")
     for number, cells in watched(table.rows, "Checking rows", progress):
         values, problems_before = {}, len(sheet.problems)
         for column in present:
@@ -46,6 +54,20 @@ def read_sheet(content: bytes, columns: tuple[Column, ...], hints: Hints, progre
         if len(sheet.problems) == problems_before:
             sheet.rows.append((number, values))
     return sheet
+
+
+def _ends_with_totals(table: Table, columns: list[Column], meanings: dict[str, dict[Any, Any]]) -> bool:
+    """The word alone is not enough, since an underlying may be called Total. A column must add up to it."""
+    if len(table.rows) < 3 or not any(str(cell).lower().rstrip(":") in _TOTALS for cell in table.rows[-1][1]):
+        return False
+    for column in columns:
+        values = [
+            meanings[column.name][_cell(cells, table.positions[column.name])] for _, cells in table.rows
+        ]
+        *above, last = (value if isinstance(value, Decimal | int) else 0 for value in values)
+        if last and math.isclose(sum(above), last):
+            return True
+    return False
 
 
 def _cell(cells: Any, position: int) -> Any:
