@@ -19,6 +19,7 @@ from auctions.rulebook.fields import NO_VALUE
 from auctions.rulebook.imports import jobs
 from auctions.rulebook.models import Change, Collateral, ImportJob, Instrument, Leg, VenueSettings
 from auctions.rulebook.models.venue import Singleton
+from participants.models import Account
 from participants.notifications import staff_with
 from participants.outbox import publish_on_commit
 
@@ -206,8 +207,12 @@ def _write(change: Change) -> None:
     untouched = [field.name for field in record._meta.concrete_fields if field.attname not in change.values]
     record.full_clean(exclude=untouched)
     if isinstance(record, Collateral):
-        record._change_reason = f"{change.author}: {change.reason}"
-    record.save()
+        # Saved as an account, since only that keeps the account's own history.
+        account = Account.objects.get(pk=record.pk)
+        account.collateral = record.collateral
+        account.save_with_reason(f"{change.author}: {change.reason}", ["collateral"])
+    else:
+        record.save()
     # Another change may have come between, so "before" is what this one really replaced.
     change.record_id, change.differences = record.pk, _differences(stored, record, change.values)
 
