@@ -5,6 +5,7 @@ import re
 from urllib.parse import urlencode
 
 from django.conf import settings
+from django.test import override_settings
 from playwright.sync_api import expect
 
 from tests.support.people import client_for, make_user
@@ -21,6 +22,8 @@ def sessions(server, **users):
     return json.loads(done.stdout)
 
 
+# These users never give a password, and hashing one properly takes half a second.
+@override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"])
 def print_sessions(users):
     clients = {name: client_for(make_user(**fields)) for name, fields in users.items()}
     cookie = settings.SESSION_COOKIE_NAME
