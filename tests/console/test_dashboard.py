@@ -92,9 +92,9 @@ def test_first_steps_are_offered_to_the_role_that_can_take_them(db, venue):
             for step in client_for(make_staff(*groups)).get(HOME).context["first_steps"]
         ]
 
-    assert steps(roles.OPERATIONS) == [(False, True), (False, True), (False, False), (False, False)]
+    assert steps(roles.OPERATIONS) == [(False, True)] * 2 + [(False, False)] * 3
     make_member()
-    assert steps(roles.MEMBERSHIP) == [(False, False), (False, False), (True, True), (True, True)]
+    assert steps(roles.MEMBERSHIP) == [(False, False)] * 2 + [(True, True)] * 3
 
 
 def test_first_steps_go_once_the_venue_can_trade(console, floor):

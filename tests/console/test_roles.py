@@ -26,6 +26,7 @@ OPEN_TO = {
     "participants/member/add/": {MEMBERSHIP},
     "participants/staffuser/add/": set(),
 }
+FORGED = {"post": "yes", "_save": "Save", "quantity": 1, "reason": "Forged", "change_message": "Forged"}
 
 
 def links(client):
@@ -106,8 +107,8 @@ def test_a_superuser_cannot_add_change_or_delete_any_record_of_the_past(floor):
         if row := model._default_manager.first():
             tried.add(model.__name__)
             for view in ("change", "delete"):
-                response = client.post(f"{page}{row.pk}/{view}/", {"post": "yes"})
-                assert response.status_code in (403, 404, 405), (page, view)
+                edited = {name: value or "" for name, value in before[0].items()} | FORGED
+                assert client.post(f"{page}{row.pk}/{view}/", edited).status_code != 302, (page, view)
             delete = {"action": "delete_selected", "_selected_action": row.pk, "post": "yes"}
             client.post(page, delete)
         assert list(model._default_manager.values()) == before

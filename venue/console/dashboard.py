@@ -6,26 +6,17 @@ from typing import Any, NamedTuple
 from django.db.models import Count, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from auctions.clearing.models import Auction, Cursor, Trade
-from auctions.rulebook.models import Change, Instrument, Product
+from auctions.rulebook.models import Change, VenueSettings
 from participants import presence
-from participants.models import Application, Itm, Member
+from participants.models import Application
 from participants.models.applications import WITH_STAFF
 from venue.console import live
 from venue.console.pages import FACILITIES, member_names, page, staff_view
 
 LATEST = 8
-
-
-class FirstStep(NamedTuple):
-    title: str
-    text: str
-    link: str
-    done: bool
-    allowed: bool
 
 
 class Volume(NamedTuple):
@@ -36,7 +27,7 @@ class Volume(NamedTuple):
 
 
 def home(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
-    context |= {"title": "Dashboard", "first_steps": _first_steps(request)}
+    context |= {"title": "Dashboard", "second_approval": VenueSettings.current().second_approval}
     return context | _now() | _today() if request.user.has_perm("venue.view_market") else context
 
 
@@ -57,42 +48,6 @@ def today(request: HttpRequest) -> HttpResponse:
 def connections(request: HttpRequest) -> HttpResponse:
     connected = sorted(presence.census().items())
     return page(request, "connections", "Connections", connected=connected, names=member_names())
-
-
-def _first_steps(request: HttpRequest) -> list[FirstStep]:
-    """Empty once the venue has something to trade and someone to trade it. Test records do not count."""
-    steps = [
-        FirstStep(
-            title,
-            text,
-            reverse(f"admin:{rows.model._meta.app_label}_{rows.model._meta.model_name}_add"),
-            rows.exists(),
-            request.user.has_perm(f"{rows.model._meta.app_label}.add_{rows.model._meta.model_name}"),
-        )
-        for rows, title, text in (
-            (
-                Product.objects.filter(test=False),
-                "Make a product",
-                "A preset fills in an exchange's published rules in one step.",
-            ),
-            (
-                Instrument.objects.filter(product__test=False),
-                "List an instrument",
-                "Add one contract, or import a spreadsheet of them.",
-            ),
-            (
-                Member.objects.filter(robot=False),
-                "Admit a member",
-                "The same form invites the member's administrator.",
-            ),
-            (
-                Itm.objects.filter(member__robot=False),
-                "Add an ITM",
-                "The administrator adds accounts, ITMs and users in the portal. So can you.",
-            ),
-        )
-    ]
-    return [] if all(step.done for step in steps) else steps
 
 
 def _now() -> dict[str, Any]:

@@ -13,6 +13,7 @@ UNFOLD = {
     "STYLES": [lambda request: static("console/console.css")],
     "SITE_FAVICONS": [{"rel": "icon", "href": lambda request: static("portal/icon.svg")}],
     "DASHBOARD_CALLBACK": "venue.console.dashboard.home",
+    "GLOBAL_CALLBACK": "venue.console.first_steps.on_every_page",
     "ACCOUNT": {
         "navigation": [
             {"title": "Change password", "link": reverse_lazy("account_change_password")},

@@ -1,0 +1,48 @@
+"""The walk from an empty venue to a first product and member. Test products and robots do not count."""
+
+from typing import NamedTuple
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from auctions.rulebook.models import Instrument, Product
+from participants.models import Account, Itm, Member
+
+WALK = (
+    (Product, "test", "Make a product", "A preset fills in an exchange's published rules in one step."),
+    (Instrument, "product__test", "List an instrument", "Add one contract, or import a spreadsheet of them."),
+    (Member, "robot", "Admit a member", "The same form invites the member's administrator."),
+    (Account, "member__robot", "Add an account", "Or leave this to the administrator, in the portal."),
+    (Itm, "member__robot", "Add an ITM", "A member's trading identity. The administrator can add it too."),
+)
+
+
+class Step(NamedTuple):
+    title: str
+    text: str
+    link: str
+    done: bool
+    allowed: bool
+
+
+def first_steps(request: HttpRequest) -> list[Step]:
+    """Empty once all are done."""
+    steps = [
+        Step(
+            title,
+            text,
+            reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_add"),
+            model._default_manager.filter(**{unreal: False}).exists(),
+            request.user.has_perm(f"{model._meta.app_label}.add_{model._meta.model_name}"),
+        )
+        for model, unreal, title, text in WALK
+    ]
+    return [] if all(step.done for step in steps) else steps
+
+
+def on_every_page(request: HttpRequest) -> dict[str, object]:
+    """Saving a record leads to its list, so each list points to the next step."""
+    steps = first_steps(request)
+    on_a_list = request.resolver_match and request.resolver_match.view_name.endswith("_changelist")
+    to_do = (step for step in steps if step.allowed and not step.done)
+    return {"first_steps": steps, "next_step": next(to_do, None) if on_a_list else None}
