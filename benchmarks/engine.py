@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 from lightmatchingengine.lightmatchingengine import LightMatchingEngine, Order, Side
 
-from auctions.engine import commands
+from auctions.engine.answers import Reject
 from auctions.engine.core import Engine
 from auctions.engine.events import Trade
 from auctions.engine.inputs import Define, Submission
+from auctions.engine.parsing import parse_command
 from auctions.engine.reference import Account, Instrument, Itm, Member, Product
-from benchmarks import figures
+from benchmarks import figures, market
 
 LOBSTER = figures.SHARED_DATA / "lobster-aapl-2012-06-21.csv.gz"
 ROUNDS = 7
@@ -76,18 +77,21 @@ def _seeded(count: int = 90_000) -> Iterator[Step]:
 
 def _submission(number: int, step: Step) -> Submission:
     member = MEMBERS[step.order % len(MEMBERS)]
-    if step.verb == "cancel":
-        return Submission(f"{member}A", commands.Cancel(f"c{number}", str(step.order)))
-    order = commands.Order(
-        str(step.order),
-        SYMBOL,
-        f"{member}00001",
-        "buy" if step.buying else "sell",
-        Decimal(step.cents).scaleb(-2),
-        step.quantity,
-        "fak" if step.verb == "fak" else "day",
-    )
-    return Submission(f"{member}A", order)
+    fields: dict[str, object] = {"type": "cancel", "id": f"c{number}", "target": str(step.order)}
+    if step.verb != "cancel":
+        fields = {
+            "type": "order",
+            "id": str(step.order),
+            "symbol": SYMBOL,
+            "account": f"{member}00001",
+            "side": "buy" if step.buying else "sell",
+            "price": market.price(step.cents),
+            "quantity": step.quantity,
+            "tif": step.verb,
+        }
+    command = parse_command(fields)
+    assert not isinstance(command, Reject)
+    return Submission(f"{member}A", command)
 
 
 def _engine() -> Engine:

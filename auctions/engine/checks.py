@@ -85,7 +85,7 @@ def price(
     if given <= _ZERO and not listed.legs and not product.allow_negative:
         raise Refusal("bad_price", f"The price of {listed.symbol} must be above zero, not {given:f}.", field)
     tick = facility_tick or (tick_at(product, given) if product.tick_bands else product.tick)
-    checked = on_tick(str(given), tick, product.tick)
+    checked = on_tick(given, tick, product.tick)
     if checked is None:
         raise Refusal("off_tick", f"Price {given:f} is not a multiple of the tick, {tick:f}.", field)
     return checked

@@ -53,6 +53,7 @@ def parse_command(data: object) -> Command | Reject:
 
 @lru_cache(maxsize=16_384)
 def read_price(text: str) -> Decimal | None:
+    """Cached also because a new Decimal is slow to hash, and the engine hashes every price."""
     return Decimal(text) if _PRICE.fullmatch(text) else None
 
 

@@ -17,12 +17,8 @@ def written(price: Decimal, tick: Decimal) -> Decimal:
 
 
 @lru_cache(maxsize=16_384)
-def on_tick(text: str, tick: Decimal, product_tick: Decimal) -> Decimal | None:
-    """The price as the product writes it, or None if it is not a multiple of `tick`.
-
-    It comes as text because a new Decimal is slow to hash; the one returned is shared, and has been hashed.
-    """
-    price = Decimal(text)
+def on_tick(price: Decimal, tick: Decimal, product_tick: Decimal) -> Decimal | None:
+    """`price` as the product writes it, or None if it is not a multiple of `tick`."""
     return None if price % tick else written(price, product_tick)
 
 

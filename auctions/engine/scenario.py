@@ -160,6 +160,11 @@ def _converted(data: Any, kind: type[T], path: str) -> T:
         problem, _, where = str(error).replace("`", "").partition(" - at $")
         if "matching regex" in problem:
             problem = "This is empty, or holds a character that is not allowed here"
+        elif "encoded date" in problem:
+            problem = "Write a date as YYYY-MM-DD"
+        problem = problem.replace(
+            "Invalid enum value", "The allowed words, all in lower case, do not include"
+        )
         raise ScenarioError(f"{(path + where).lstrip('.') or 'The file'}: {problem[:200]}.") from None
 
 

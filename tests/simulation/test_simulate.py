@@ -88,6 +88,8 @@ def product(**fields):
         (product(rfc={"period_ms": [2, 1]}), "give the smaller figure first"),
         (product(rfs={"last_look_ms": -1}), "last_look_ms: this must be zero or more"),
         (product(controls=["magic"]), "magic is not one of"),
+        (lambda s: s["setup"]["instruments"][0].update(expiry="21/09/2035"), "expiry: Write a date as YYYY"),
+        (lambda s: s["setup"]["instruments"][0].update(kind="CALL"), "lower case, do not include 'CALL'"),
         (product(code="ELSE"), "its product, OPT, is not defined"),
         (lambda s: s["setup"]["members"][1].update(code="M1"), "The member M1 is given twice"),
         (lambda s: s["steps"][2].update(at_ms=5), "Step 3: at_ms 5 is before"),
