@@ -23,6 +23,8 @@ def looks_like_formula(text: str) -> bool:
 def as_text(value: object) -> str:
     """One cell. Numbers stay numbers, negative ones included; text is marked where it could be run."""
     match value:
+        case str() if value[:1].isalnum() and "\0" not in value:
+            return value
         case None:
             return ""
         case bool():
@@ -49,7 +51,13 @@ class Writer:
         self._writer = csv.writer(file)
 
     def writerow(self, row: Iterable[object]) -> None:
-        self._writer.writerow([as_text(value) for value in row])
+        # Most cells are codes and counts, which need no care, and a day's reports have tens of millions.
+        self._writer.writerow(
+            [
+                cell if (type(cell) is str and cell.isalnum()) or type(cell) is int else as_text(cell)
+                for cell in row
+            ]
+        )
 
     def writerows(self, rows: Iterable[Iterable[object]]) -> None:
         for row in rows:

@@ -12,7 +12,7 @@ Row = tuple[Any, ...]
 
 RECORDED = "sequence at_ns day"
 OWNED = f"{RECORDED} member number account"
-SQLITE_MAX_VALUES = 30_000
+ROWS_PER_STATEMENT = 128
 
 
 class Insert:
@@ -28,12 +28,15 @@ class Insert:
         if connection.vendor != "sqlite":
             cursor.executemany(self._start + self._row + self._end, rows)
             return
-        # sqlite3 gives up the GIL for each statement, and a busy sequencer is slow to hand it back.
-        size = SQLITE_MAX_VALUES // len(self.columns)
-        for first in range(0, len(rows), size):
-            some = rows[first : first + size]
-            sql = self._start + ", ".join([self._row] * len(some)) + self._end
-            cursor.execute(sql, list(chain.from_iterable(some)))
+        # sqlite3 gives up the GIL for each statement, and a busy sequencer is slow to hand it back. So each
+        # carries many rows: a power of two, which leaves few enough statements for it to keep them compiled.
+        first = 0
+        with connection.wrap_database_errors:
+            while left := len(rows) - first:
+                size = min(2 ** (left.bit_length() - 1), ROWS_PER_STATEMENT)
+                sql = self._start + ", ".join([self._row.replace("%s", "?")] * size) + self._end
+                connection.connection.execute(sql, list(chain.from_iterable(rows[first : first + size])))
+                first += size
 
 
 class Update:

@@ -1,6 +1,7 @@
 """The venue's own reports: trades in every facility, contracts, positions, cash and penalties."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from auctions.clearing import queries, statements
 from auctions.clearing.models import Contract, Fill, Penalty
@@ -25,10 +26,10 @@ def _trades(scope: Scope) -> Iterator[Row]:
 
 
 def _contracts(scope: Scope) -> Iterator[Row]:
-    terms = Terms(scope.through)
+    product_of = cache(Terms(scope.through).product_of)
     columns = "account at_ns symbol number kind trade facility strategy side price quantity"
     for account, at_ns, symbol, *rest in values(scope.rows(Contract), columns):
-        product = terms.product_of(symbol)
+        product = product_of(symbol)
         yield (*scope.owner(account), timestamp(at_ns), symbol, *rest, product.multiplier, product.currency)
 
 

@@ -3,11 +3,12 @@
 import io
 import shutil
 import time
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, TypeVar
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -16,7 +17,7 @@ from django.db.models import Model, QuerySet
 
 from auctions.clearing import queries
 from auctions.feeds.viewer import Viewer
-from auctions.rulebook.spreadsheets import ENCODING, Writer
+from auctions.rulebook.spreadsheets import Writer
 
 M = TypeVar("M", bound=Model)
 Row = tuple[Any, ...]
@@ -39,9 +40,13 @@ class Scope:
             queries.owned(model, self.viewer).filter(day=self.day, sequence__lte=self.through).order_by("id")
         )
 
+    @cached_property
+    def _day_text(self) -> str:
+        return self.day.isoformat()
+
     def owner(self, account: str) -> tuple[str, str, str]:
         """The first cells of a row: trading day, firm and account."""
-        return self.day.isoformat(), self.firms.get(account) or account[:4], account
+        return self._day_text, self.firms.get(account) or account[:4], account
 
 
 @dataclass(frozen=True)
@@ -71,12 +76,18 @@ def timestamp(time_ns: int | None, places: int = 3) -> str:
     if time_ns is None:
         return ""
     seconds, fraction = divmod(time_ns, 1_000_000_000)
-    return f"{_second(seconds)}.{f'{fraction:09}'[:places]}Z"
+    return f"{_second(seconds)}.{str(fraction).zfill(9)[:places]}Z"
+
+
+def _as_text_file(file: IO[bytes]) -> io.TextIOWrapper:
+    # The codec that writes the mark itself is several times slower.
+    file.write(BOM_UTF8)
+    return io.TextIOWrapper(file, "utf-8", newline="")  # type: ignore[type-var]
 
 
 def write_csv(file: IO[bytes], header: Iterable[str], rows: Iterable[Row]) -> int:
     """Returns the number of rows, and leaves `file` open."""
-    text = io.TextIOWrapper(file, ENCODING, newline="")  # type: ignore[type-var]
+    text = _as_text_file(file)
     writer, count = Writer(text), 0
     writer.writerow(header)
     for row in rows:
@@ -118,7 +129,7 @@ def add_sheet_by_firm(archive: ZipFile, sheet: Sheet, scope: Scope) -> None:
         for firm, spool in sorted(spools.items()):
             spool.seek(0)
             part = open_part(archive, f"{sheet.name}_{safe_name(firm)}.csv", scope.day)
-            with io.TextIOWrapper(part, ENCODING, newline="") as text:  # type: ignore[type-var]
+            with _as_text_file(part) as text:
                 shutil.copyfileobj(spool, text)
 
 
