@@ -37,9 +37,9 @@ def store(scenario=SCENARIO):
     return store_setup(read_scenario(json.dumps(scenario).encode()).setup)
 
 
-def order(venue, price, symbol="C100", side="buy", **fields):
-    terms = {"symbol": symbol, "side": side, "price": price, "quantity": 1}
-    return venue.send("M1A", type="order", account="M100001", **terms | fields)
+def order(venue, price, symbol="C100", **fields):
+    terms = {"symbol": symbol, "account": "M100001", "side": "buy", "price": price, "quantity": 1}
+    return venue.send("M1A", type="order", **terms | fields)
 
 
 def stream(venue, quantity):

@@ -96,27 +96,27 @@ def test_every_parameter_of_the_engine_is_on_the_form_with_help(stored, operator
 
 
 BAD_VALUES = [
-        ("tick", "0", "above zero"),
-        ("tick", "abc", "is not a number"),
-        ("tick", "1,500", "could be 1500 or 1.5"),
-        ("tick", "0.000000001", "decimal places"),
-        ("tick", "", "required"),
-        ("multiplier", "9" * 40, "digits"),
-        ("rfc_min_volume", "2.5", "not a whole number"),
-        ("rfc_min_volume", "0", "greater than or equal to 1"),
-        ("rfc_min_volume", "9" * 30, "less than or equal to"),
-        ("rfc_pickup_percent", "101", "less than or equal to 100"),
-        ("rfc_period_ms", "2 s to 1 s", "shorter time first"),
-        ("rfc_period_ms", "-1 s", "a range such as"),
-        ("rfs_last_look_ms", "200", "Give 200 a unit"),
-        ("rfs_last_look_ms", "0.5 ms", "finer than a millisecond"),
-        ("rfs_last_look_ms", "200 h", "limit of 7 days"),
-        ("rfs_durations_ms", "0 s, 30 s", "longer than zero"),
-        ("rfs_durations_ms", ",", "required"),
-        ("rcross_rfq_window_ms", "5 s", "No cross could be sent"),
-        ("collar_percent", "0", "Leave it empty to turn it off"),
-        ("currency", "euro", "3 capital letters"),
-    ]
+    ("tick", "0", "above zero"),
+    ("tick", "abc", "is not a number"),
+    ("tick", "1,500", "could be 1500 or 1.5"),
+    ("tick", "0.000000001", "decimal places"),
+    ("tick", "", "required"),
+    ("multiplier", "9" * 40, "digits"),
+    ("rfc_min_volume", "2.5", "not a whole number"),
+    ("rfc_min_volume", "0", "greater than or equal to 1"),
+    ("rfc_min_volume", "9" * 30, "less than or equal to"),
+    ("rfc_pickup_percent", "101", "less than or equal to 100"),
+    ("rfc_period_ms", "2 s to 1 s", "shorter time first"),
+    ("rfc_period_ms", "-1 s", "a range such as"),
+    ("rfs_last_look_ms", "200", "Give 200 a unit"),
+    ("rfs_last_look_ms", "0.5 ms", "finer than a millisecond"),
+    ("rfs_last_look_ms", "200 h", "limit of 7 days"),
+    ("rfs_durations_ms", "0 s, 30 s", "longer than zero"),
+    ("rfs_durations_ms", ",", "required"),
+    ("rcross_rfq_window_ms", "5 s", "No cross could be sent"),
+    ("collar_percent", "0", "Leave it empty to turn it off"),
+    ("currency", "euro", "3 capital letters"),
+]
 
 
 def test_a_bad_value_is_named(stored, operator):

@@ -47,8 +47,9 @@ class Writer:
         self._run(sql, [*fields, self._field(model._meta, "id")], rows, [])
 
     def publish(self, kind: str, keys: Sequence[str]) -> None:
-        self.insert(OutboxRow(kind=kind), [{"key": key} for key in keys[1:]])
-        mark_changed(kind, keys[:1])
+        self.insert(OutboxRow(kind=kind), [{"key": key} for key in keys[:-1]])
+        # The last goes the usual way, which also wakes the relay.
+        mark_changed(kind, keys[-1:])
 
     def _field(self, meta: Any, name: str) -> Any:
         return meta.get_field(name)

@@ -10,6 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from auctions.rulebook import spreadsheets, units
+from auctions.rulebook.imports import tables
 from auctions.rulebook.imports.plans import Kind
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -49,6 +50,8 @@ def _cell(sheet: Any, value: Any) -> Any:
         value = format(value, "f")
     if not isinstance(value, str):
         return value
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
+    # An import takes a mark off, so text that already looks marked needs one more.
+    text = value if tables.clean(value) == value else spreadsheets.as_text(value)
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", text))
     cell.data_type = "s"
     return cell

@@ -79,7 +79,7 @@ def _key(heading: object) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", text)
 
 
-def _clean(cell: Any) -> Any:
+def clean(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     if not cell.isascii():
@@ -110,16 +110,14 @@ class Header:
         if not self.best_match(top):
             raise refusal(f"No header was found in the first {HEADER_WITHIN_ROWS} rows. {self.wanted}")
         index = max(range(len(top)), key=lambda each: self.match(top[each]))
-        headings = [_clean(cell) for cell in top[index]]
+        headings = [clean(cell) for cell in top[index]]
         positions, ignored = self._positions(headings, index + 1)
         width = max(position for position, heading in enumerate(headings, 1) if heading is not None)
         body: list[tuple[int, Cells]] = []
         for number, raw in enumerate(chain(top[index + 1 :], rows), index + 2):
             if number % PROGRESS_EVERY == 0:
                 progress("Reading", number, 0)
-            if len(body) > MOST_ROWS or number > _SHEET_ROWS:
-                raise refusal(f"The file has more than the limit of {MOST_ROWS:,} rows. Split it.")
-            cells = [_clean(cell) for cell in raw[:width]]
+            cells = [clean(cell) for cell in raw[:width]]
             if delimiter and any(cell.strip() for cell in raw[width:]):
                 raise refusal(
                     f"This row has more cells than the header's {width}. If a number or a name holds "
@@ -129,6 +127,8 @@ class Header:
             # Files that were joined together repeat their header.
             if cells != headings[:width] and cells.count(None) < len(cells):
                 body.append((number, cells))
+            if len(body) > MOST_ROWS or number > _SHEET_ROWS:
+                raise refusal(f"The file has more than the limit of {MOST_ROWS:,} rows. Split it.")
         return Table(positions, body, ignored, delimiter, read_as)
 
     def _positions(self, headings: Cells, row: int) -> tuple[dict[str, int], list[str]]:

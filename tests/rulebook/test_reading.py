@@ -1,0 +1,234 @@
+"""A file as people really save it means the same as a clean one; one that is ambiguous says where."""
+
+import csv
+import io
+import zipfile
+from datetime import date, datetime
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from auctions.rulebook.imports import base, tables
+from auctions.rulebook.imports.base import Hints, ImportRefused
+from auctions.rulebook.imports.jobs import KINDS
+from auctions.rulebook.imports.sheets import read_sheet
+
+HEADER = ["symbol", "underlying", "kind", "expiry", "tick", "initial_margin"]
+ROWS = [
+    ["W-3.90", "Wheat", "future", "2090-03-04", "0.25", "1234567.5"],
+    ["W-6.90", "Wheat, milling", "future", "2090-06-16", "0.125", "1500"],
+]
+MEANING = [
+    dict(zip(HEADER, [*row[:3], date.fromisoformat(row[3]), *map(Decimal, row[4:])], strict=True))
+    for row in ROWS
+]
+
+
+def sheet_of(content, kind="instruments", **hints):
+    content = content.encode() if isinstance(content, str) else content
+    return read_sheet(content, KINDS[kind].columns, Hints(**hints), lambda *progress: None)
+
+
+def read(content, kind="instruments", **hints):
+    sheet = sheet_of(content, kind, **hints)
+    if sheet.problems:
+        raise ImportRefused(sheet.problems)
+    return [values for _, values in sheet.rows]
+
+
+def problems(content, kind="instruments", **hints):
+    with pytest.raises(ImportRefused) as refused:
+        read(content, kind, **hints)
+    return refused.value.messages
+
+
+def text(rows=(HEADER, *ROWS), **dialect):
+    file = io.StringIO(newline="")
+    csv.writer(file, **dialect).writerows(rows)
+    return file.getvalue()
+
+
+def with_columns(**columns):
+    rows = [
+        [columns[name][n] if name in columns else cell for name, cell in zip(HEADER, row, strict=True)]
+        for n, row in enumerate(ROWS)
+    ]
+    return [HEADER, *rows]
+
+
+def workbook(**sheets):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+SAVED = {
+    "clean": text(),
+    "UTF-8 with a mark": text().encode("utf-8-sig"),
+    "UTF-16": text(delimiter="\t").encode("utf-16"),
+    "UTF-16 with no mark": text().encode("utf-16-be"),
+    "old Mac line ends": text(lineterminator="\r"),
+    "no last line end": text().rstrip(),
+    "semicolons": "sep=;\n" + text(delimiter=";"),
+    "all quoted": text(quoting=csv.QUOTE_ALL),
+    "spaces": text([[f" {cell}\xa0" for cell in row] for row in (HEADER, *ROWS)]),
+    "headers": text([["SYMBOL", " Underlying", "Type", "Expiry Date", "Tick-Size", "Initial margin (RUB)"], *ROWS]),
+    "a title and empty rows": text([["Listing; March, 2090"], [], HEADER, [""] * 6, ROWS[0], [], ROWS[1], []]),
+    "other columns, in any order": text([["note", *row[::-1]] for row in (HEADER, *ROWS)]),
+    "two files joined": text([HEADER, ROWS[0], HEADER, ROWS[1]]),
+    "a row of totals": text([HEADER, *ROWS, ["Total", "", "", "", "", "1236067.5"]]),
+    "German numbers": text(with_columns(tick=["0,25", "0,125"], initial_margin=["1.234.567,5", "1.500"]), delimiter=";"),
+    "Russian numbers": text(with_columns(tick=["0,25", "0,125"], initial_margin=["1\xa0234\xa0567,50", "1 500"])),
+    "English numbers": text(with_columns(initial_margin=["$1,234,567.50", "1,500"])),
+    "Swiss and scientific numbers": text(with_columns(tick=["2.5E-01", ".125"], initial_margin=["1'234'567.5", "1’500"])),
+    "day first": text(with_columns(expiry=["04/03/2090", "16/06/2090"])),
+    "month first": text(with_columns(expiry=["3/4/2090", "6/16/2090 0:00"])),
+    "dates with points": text(with_columns(expiry=["04.03.2090", "16.06.2090"])),
+    "months by name": text(with_columns(expiry=["March 4th, 2090", "16 июня 2090 г."])),
+    "compact dates and serial numbers": text(with_columns(expiry=["20900304", "69565"])),
+    "a workbook": workbook(
+        Notes=[["Read me"]],
+        Data=[["Listing"], [], *with_columns(expiry=[datetime.fromisoformat("2090-03-04"), "2090-06-16"], tick=[0.25, 0.125], initial_margin=[1234567.5, 1500])],
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("how", SAVED)
+def test_a_file_means_the_same_however_it_was_saved(how):
+    assert read(SAVED[how]) == MEANING
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Банк «Берёзка»", "cp1251"),
+        ("ООО Ромашка № 2", "cp1251"),
+        ("Société Fictive – €", "cp1252"),
+        ("Müller & Größe", "cp1252"),
+        ("Crédit à Terme", "cp1252"),
+    ],
+)
+def test_a_windows_code_page_is_recognised(name, encoding):
+    assert read(f"code;name\nAA;{name}\n".encode(encoding), "members") == [{"code": "AA", "name": name}]
+
+
+@pytest.mark.parametrize(
+    ("content", "problem", "hint", "value"),
+    [
+        (
+            "symbol,expiry\nA,03/04/2027\n",
+            "Row 2, column expiry (cell B2): “03/04/2027” is ambiguous: it could be 2027-04-03 or 2027-03-04.",
+            {"dates": "mdy"},
+            date(2027, 3, 4),
+        ),
+        (
+            'Title\n\nsymbol,initial_margin\nA,"1,500"\n',
+            "Row 4, column initial_margin (cell B4): “1,500” is ambiguous: it could be 1500 or 1.5.",
+            {"decimal": "point"},
+            1500,
+        ),
+        (
+            "symbol;strike\nA;1.500\n",
+            "Row 2, column strike (cell B2): “1.500” is ambiguous",
+            {"decimal": "comma"},
+            1500,
+        ),
+        (
+            b"symbol,underlying\nA,\xc0\n",
+            "Row 2: The file's encoding is unclear",
+            {"encoding": "windows-1251"},
+            "А",
+        ),
+        (workbook(A=[["symbol"], ["X"]], B=[["symbol"], ["Y"]]), "More than one sheet", {"sheet": "B"}, "Y"),
+    ],
+    ids=["date", "comma", "point", "encoding", "sheet"],
+)
+def test_an_ambiguity_names_its_place_and_the_option_that_settles_it(content, problem, hint, value):
+    (message,) = problems(content)
+    assert message.startswith(problem)
+    assert f"--{next(iter(hint))}" in message
+    assert list(read(content, **hint)[0].values())[-1] == value
+
+
+def test_a_file_that_contradicts_itself_settles_nothing():
+    (message,) = problems("symbol,expiry\nA,25/03/2027\nB,03/25/2027\nC,03/04/2027\n")
+    assert message.startswith("Row 4, column expiry")
+    (message,) = problems('symbol,strike\nA,"1,5"\nB,"1,500,000"\nC,"2,500"\n')
+    assert message.startswith("Row 4, column strike")
+
+
+def test_an_underlying_may_be_called_total():
+    content = "underlying,min_volume\nSi,1500\nBR,3000\nTotal,200\n"
+    assert read(content, "minimum-volumes")[-1] == {"underlying": "Total", "min_volume": 200}
+    assert sheet_of(content.replace("200", "4500"), "minimum-volumes").notes == [
+        "Row 4 holds totals, and is not used."
+    ]
+
+
+def _zip_of(name):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(name, "x")
+    return file.getvalue()
+
+
+REFUSED = {
+    "The file is empty": b"",
+    "No header was found": "a,b\n1,2\n",
+    "The header has no symbol column": "kind,expiry\nfuture,2090-01-01\n",
+    "If it means initial_margin, rename it": "symbol,intial_margin\nA,1\n",
+    "(cell C1): This column is given twice": "symbol,tick,Tick\nA,1,2\n",
+    "Row 2: This row has more cells": "symbol,tick\nA,0,25\n",
+    "Row 3: A quotation mark opens here": 'symbol,tick\nA,1\n"B,1\nC,1\n',
+    "It may have been cut off": "symbol,tick,strike\nA,1,100\nB,1",
+    "holds a NUL byte": b"symbol,underlying\nA,Wheat and barley\0\n",
+    "is not utf-8 text": "symbol\nBlé\n".encode() + b"\xff\n",
+    "old .xls workbook": b"\xd0\xcf\x11\xe0" + bytes(100),
+    "not an .xlsx workbook": _zip_of("notes.txt"),
+    "formula has no result": workbook(A=[["symbol", "tick"], ["A", "=1/4"]]),
+    "has made this a date": workbook(A=[["symbol"], [date(2090, 3, 1)]]),
+    "has an error here, #REF!": "symbol,tick\nA,#REF!\n",
+    "rounded by a spreadsheet": "symbol,initial_margin\nA,1.23457E+11\n",
+    "“Infinity” is not a number": "symbol,tick\nA,Infinity\n",
+    "“31/02/2090” is not a date": "symbol,expiry\nA,31/02/2090\n",
+    "must be above zero": "symbol,tick\nA,0\n",
+    "at most 64 characters": "symbol\n" + "A" * 65,
+    "is not one of: future, call, put": "symbol,kind\nA,swap\n",
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_a_bad_file_is_refused_with_its_cause(message):
+    assert message in problems(REFUSED[message])[0]
+
+
+def test_the_limits_are_stated(monkeypatch):
+    assert "limit of 32 MiB" in problems(bytes(base.MOST_BYTES + 1))[0]
+    monkeypatch.setattr(tables, "MOST_ROWS", 2)
+    assert len(read("symbol\nA\nB\n")) == 2
+    assert "limit of 2 rows" in problems("symbol\nA\nB\nC\n")[0]
+    monkeypatch.setattr(tables, "MOST_UNZIPPED_BYTES", 1000)
+    assert "unpacks to more than" in problems(SAVED["a workbook"])[0]
+
+
+CELLS = st.text("0123456789.,-/ '\"eE+():;\t\n€٣²marT", max_size=14) | st.text(max_size=6)
+
+
+@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@given(st.lists(st.tuples(CELLS, CELLS, CELLS), max_size=3), st.binary(max_size=3))
+def test_any_cells_are_read_or_refused_with_a_sentence(rows, tail):
+    content = text([["symbol", "expiry", "strike"], *rows], escapechar="\\").encode() + tail
+    try:
+        values = read(content)
+    except ImportRefused as refused:
+        assert all(problem.message.endswith(".") for problem in refused.problems)
+    else:
+        assert all(row.get("strike", Decimal(0)).is_finite() for row in values)
