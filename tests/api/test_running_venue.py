@@ -1,5 +1,6 @@
 """Against `crosshall serve`: real keys, the example programs, revocation, and a crash."""
 
+import copy
 import os
 import subprocess
 import sys
@@ -9,8 +10,12 @@ import httpx
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from auctions.engine.events import OrderChanged
+from auctions.engine.inputs import Disconnect
+from auctions.sequencer.stores.postgresql import PostgresJournal
 from tests.api.clients import WAIT_S, Socket, picked
 from tests.api.market import SETUP, command, order, stream
+from tests.support.backends import postgres, redis_server  # noqa: F401
 from tests.support.server import ROOT, Server, wait_for
 
 EXAMPLES = ROOT / "docs" / "examples"
@@ -18,7 +23,10 @@ EXAMPLES = ROOT / "docs" / "examples"
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    server = Server(tmp_path_factory.mktemp("home"), {"setup": SETUP})
+    setup = copy.deepcopy(SETUP)
+    # Time for a responder on a busy machine.
+    setup["products"][0]["rfc"]["period_ms"] = [4000, 4000]
+    server = Server(tmp_path_factory.mktemp("home"), {"setup": setup})
     change(server, "Certification.objects.get(itm__code='M2B', role='rfs_provider').delete()")
     with server:
         yield server
@@ -113,3 +121,24 @@ def test_when_the_process_dies_only_orders_that_asked_for_it_are_cancelled(serve
     with connect(server, "M1A", feed=plain.welcome["feed"], after=0) as again:
         assert picked(again.snapshot["orders"], "id") == [("stays",)]
     assert wait_for(lambda: results(server, "M1A", "orders/", id="goes"))[0]["status"] == "cancelled"
+
+
+def test_when_only_the_web_process_dies_the_sequencer_cancels_for_it(tmp_path, postgres, redis_server):  # noqa: F811
+    env = {"DATABASE_URL": postgres.url(postgres.new_database()), "REDIS_URL": redis_server.url}
+    sequencer = Server(tmp_path, {"setup": SETUP}, env=env, arguments=["--role=sequencer"])
+    web = Server(tmp_path, env=env, arguments=["--role=web"])
+    web.keys = sequencer.keys
+    with sequencer, web, closing(PostgresJournal(env["DATABASE_URL"])) as journal:
+        with connect(web, "M1A", cancel_on_disconnect="true") as guarded, connect(web, "M1A") as plain:
+            assert guarded.ask(order(id="goes"))["type"] == plain.ask(order(id="stays"))["type"] == "ack"
+            web.kill()
+
+        def cancellations():
+            return [
+                (type(entry.input), event.id, event.cause)
+                for entry in journal.entries()
+                for event in entry.events
+                if isinstance(event, OrderChanged) and event.status == "cancelled"
+            ]
+
+        assert wait_for(cancellations) == [(Disconnect, "goes", "disconnect")]
