@@ -60,6 +60,8 @@ def _lots(text: str | None) -> int | float | None:
     """A fraction stays one, for the parser to refuse in the words that every door uses."""
     if text is None:
         return None
+    if text.isdigit():
+        return int(text)
     quantity = Decimal(text)
     return int(quantity) if quantity == int(quantity) else float(quantity)
 

@@ -1,29 +1,8 @@
 """Pairs to messages, checked against a dictionary; and messages to bytes."""
 
-import re
-from collections.abc import Callable
-from decimal import Decimal
-from typing import Any
-
-from auctions.fix.protocol import standard
+from auctions.fix.protocol import standard, values
 from auctions.fix.protocol.dictionary import Dictionary, Field, Fields, Message, Section
-from auctions.fix.protocol.wire import SOH, Pair, format_time, parse_time, to_bytes, whole_number
-
-_DECIMAL = re.compile(r"-?([0-9]{1,30}(\.[0-9]{0,30})?|\.[0-9]{1,30})").fullmatch
-_COUNT = re.compile(r"[0-9]{1,18}").fullmatch
-_DAY = r"[0-9]{4}(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])"
-_FORMATS: dict[str, Callable[[str], object]] = {
-    **dict.fromkeys(["PRICE", "PRICEOFFSET", "QTY", "AMT", "FLOAT", "PERCENTAGE"], _DECIMAL),
-    **dict.fromkeys(["SEQNUM", "LENGTH", "NUMINGROUP"], _COUNT),
-    "INT": re.compile(r"-?[0-9]{1,18}").fullmatch,
-    "CHAR": re.compile(r"[!-~]").fullmatch,
-    "BOOLEAN": re.compile(r"[YN]").fullmatch,
-    "UTCTIMESTAMP": lambda text: parse_time(text) is not None,
-    "LOCALMKTDATE": re.compile(_DAY).fullmatch,
-    "MONTHYEAR": re.compile(rf"{_DAY}|[0-9]{{4}}(0[1-9]|1[0-2])(w[1-5])?").fullmatch,
-    "DATA": bool,
-}
-_WHOLE_TYPES = frozenset(["INT", "SEQNUM", "LENGTH", "NUMINGROUP"])
+from auctions.fix.protocol.wire import SOH, Pair, to_bytes
 
 
 class Invalid(Exception):
@@ -36,10 +15,7 @@ class Invalid(Exception):
 
 
 def decode(pairs: list[Pair], dictionary: Dictionary, group_entries: int) -> Message:
-    """Whole numbers become int and flags bool. Decimals and times stay as they were written.
-
-    A standard message type that the dictionary lacks comes back with its header only.
-    """
+    """A standard message type that the dictionary lacks comes back with its header only."""
     return _Reader(pairs, dictionary, group_entries).message()
 
 
@@ -64,8 +40,9 @@ class _Reader:
             self._read(dictionary.trailer, fields)
             if self._ahead:
                 raise self._stray(self._ahead[-1][0], body)
-        for field in dictionary.header.required + (body.required if body else ()):
-            _require(field, fields)
+        _require(dictionary.header, fields)
+        if body is not None:
+            _require(body, fields)
         return Message(self._type, fields)
 
     def _read(self, section: Section, fields: Fields) -> None:
@@ -75,9 +52,12 @@ class _Reader:
             self._take(field, section, fields)
 
     def _take(self, field: Field, section: Section, fields: Fields) -> None:
-        value = _value(field, self._ahead.pop()[1])
-        group = section.groups.get(field.tag)
-        fields[field.name] = value if group is None else self._group(field, value, group)
+        text = self._ahead.pop()[1]
+        if (value := field.read(text)) is None:
+            raise _unreadable(field, text)
+        if field.tag in section.groups:
+            value = self._group(field, value, section.groups[field.tag])
+        fields[field.name] = value
 
     def _group(self, counter: Field, count: int, group: Section) -> list[Fields]:
         if count > self._group_entries:
@@ -100,8 +80,7 @@ class _Reader:
             text = f"{counter} is {count}, but the group has {len(entries)}."
             raise Invalid("incorrect_numingroup_count", text, counter.tag)
         for entry in entries:
-            for field in group.required:
-                _require(field, entry)
+            _require(group, entry)
         return entries
 
     def _stray(self, tag: int, body: Section) -> Invalid:
@@ -120,53 +99,31 @@ def _in_groups(tag: int, section: Section) -> bool:
     return any(tag in group.fields or _in_groups(tag, group) for group in section.groups.values())
 
 
-def _require(field: Field, fields: Fields) -> None:
-    if field.name not in fields:
-        raise Invalid("required_tag_missing", f"{field} is required.", field.tag)
+def _require(section: Section, fields: Fields) -> None:
+    for field in section.required:
+        if field.name not in fields:
+            raise Invalid("required_tag_missing", f"{field} is required.", field.tag)
 
 
-def _value(field: Field, text: str) -> Any:
+def _unreadable(field: Field, text: str) -> Invalid:
     if not text:
-        raise Invalid("tag_specified_without_a_value", f"{field} has no value.", field.tag)
-    if not _FORMATS.get(field.type, str.isprintable)(text):
-        raise Invalid("incorrect_data_format", f"{field} is not a valid {field.type}.", field.tag)
-    if field.values:
-        meaning = field.values.get(str(whole_number(text)) if field.type == "INT" else text)
-        if meaning is None:
-            choices = ", ".join(field.values)
-            raise Invalid("value_is_incorrect", f"{field} must be one of {choices}.", field.tag)
-        return meaning
-    if field.type in _WHOLE_TYPES:
-        return int(text)
-    return text == "Y" if field.type == "BOOLEAN" else text
+        return Invalid("tag_specified_without_a_value", f"{field} has no value.", field.tag)
+    if values.reader(field.type)(text) is None:
+        return Invalid("incorrect_data_format", f"{field} is not a valid {field.type}.", field.tag)
+    return Invalid("value_is_incorrect", f"{field} must be one of {', '.join(field.values)}.", field.tag)
 
 
 def encode(fields: Fields, dictionary: Dictionary) -> bytes:
-    """Write fields in the order given. A time may be given as milliseconds since the epoch."""
-    return to_bytes(_write(fields, dictionary))
+    """Write fields in the order given, leaving out those that are None or empty."""
+    return to_bytes(_write(fields, dictionary.fields))
 
 
-def _write(fields: Fields, dictionary: Dictionary) -> str:
-    parts = []
+def _write(fields: Fields, known: dict[str, Field]) -> str:
+    text = ""
     for name, value in fields.items():
-        field = dictionary.fields[name]
-        if isinstance(value, list):
-            parts.append(f"{field.tag}={len(value)}{SOH}")
-            parts.extend(_write(entry, dictionary) for entry in value)
-        elif value is not None and value != "":
-            text = dictionary.codes[name][value] if field.values else _text(field, value)
-            parts.append(f"{field.tag}={text}{SOH}")
-    return "".join(parts)
-
-
-def _text(field: Field, value: object) -> str:
-    if isinstance(value, str):
-        # A separator inside someone's words would let them write fields of their own.
-        return value if field.type == "DATA" else value.replace(SOH, " ")
-    if isinstance(value, bool):
-        return "Y" if value else "N"
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    if isinstance(value, int) and field.type == "UTCTIMESTAMP":
-        return format_time(value)
-    return str(value)
+        field = known[name]
+        if type(value) is list:
+            text += f"{field.prefix}{len(value)}{SOH}" + "".join(_write(entry, known) for entry in value)
+        elif value is not None and (written := field.write(value)):
+            text += f"{field.prefix}{written}{SOH}"
+    return text

@@ -4,8 +4,10 @@ Code names a field and an enumerated value in words (`Side="buy"`); only the wir
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
+
+from auctions.fix.protocol.values import meaning_reader, reader, writer
 
 Fields = dict[str, Any]
 
@@ -17,13 +19,18 @@ class Message(NamedTuple):
     fields: Fields
 
 
-@dataclass(frozen=True)
 class Field:
-    tag: int
-    name: str
-    type: str
-    # Meaning by wire value; empty where any value of the type will do.
-    values: dict[str, str] = field(default_factory=dict)
+    """`values` gives the meaning of each wire value. It is empty where any value of the type will do."""
+
+    def __init__(self, tag: int, name: str, type: str, values: dict[str, str]) -> None:
+        self.tag = tag
+        self.name = name
+        self.type = type
+        self.values = values
+        self.codes = {meaning: code for code, meaning in values.items()}
+        self.prefix = f"{tag}="
+        self.read = meaning_reader(type, values) if values else reader(type)
+        self.write = self.codes.__getitem__ if values else writer(type)
 
     def __str__(self) -> str:
         return f"{self.name} ({self.tag})"
@@ -107,7 +114,6 @@ class Dictionary:
         self.ordered_groups = ordered_groups
         self.fields = fields
         self.tags = {field.tag: field for field in fields.values()}
-        self.codes = {name: {v: k for k, v in field.values.items()} for name, field in fields.items()}
         self.header = Section(header, fields)
         self.trailer = Section(trailer, fields)
         uses: dict[str, list[Layout]] = {}

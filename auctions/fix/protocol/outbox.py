@@ -26,12 +26,13 @@ def now_ms() -> int:
 
 
 def frame(route: Route, sent: Sent, again: bool = False) -> bytes:
-    header = [f"35={sent.type}", f"34={sent.number}", f"49={route.venue}", f"56={route.client}"]
+    times = f"52={format_time(sent.sent_ms)}"
     if again:
-        header += ["43=Y", f"52={format_time(now_ms())}", f"122={format_time(sent.sent_ms)}"]
-    else:
-        header.append(f"52={format_time(sent.sent_ms)}")
-    return enclose(to_bytes(SOH.join(header) + SOH) + sent.body)
+        times = f"43=Y{SOH}52={format_time(now_ms())}{SOH}122={format_time(sent.sent_ms)}"
+    header = (
+        f"35={sent.type}{SOH}34={sent.number}{SOH}49={route.venue}{SOH}56={route.client}{SOH}{times}{SOH}"
+    )
+    return enclose(to_bytes(header) + sent.body)
 
 
 class Outbox:

@@ -1,6 +1,7 @@
 """Bytes to tag=value pairs and back: framing, checksums and timestamps."""
 
 import re
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import lru_cache
 
@@ -9,10 +10,10 @@ SOH = "\x01"
 
 Pair = tuple[int, str]
 
-# The length fields of FIX 4.4's data fields, which may contain the separator.
-DATA_AFTER = {90: 91, 93: 89, 95: 96, 212: 213, 445: 446, 618: 619, 621: 622} | {
-    length: length + 1 for length in range(348, 366, 2)
-}
+# FIX 4.4's data fields, which may contain the separator, and the field that gives each one's length.
+_LENGTH_OF = {89: 93} | {tag: tag - 1 for tag in (91, 96, 213, *range(349, 367, 2), 446, 619, 622)}
+# Looking a tag up is several times quicker than checking and converting it.
+_STANDARD_TAGS = {str(tag): tag for tag in range(1000)}
 
 _START = b"8=FIX"
 _PREAMBLE = re.compile(rb"8=FIX[^\x01]{0,12}\x019=(\d{1,20})\x01")
@@ -44,7 +45,7 @@ class Framer:
     def pop(self) -> list[Pair] | None:
         """The next message without its checksum; None until all of it has arrived."""
         buffer = self._buffer
-        if not self._seek_start():
+        if not buffer or not self._seek_start():
             return None
         preamble = _PREAMBLE.match(buffer)
         if preamble is None:
@@ -89,22 +90,27 @@ def split(frame: bytes) -> list[Pair]:
     pieces = iter(frame[:-1].decode(errors="surrogateescape").split(SOH))
     for piece in pieces:
         digits, equals, value = piece.partition("=")
-        if not equals or not _TAG.fullmatch(digits):
+        tag = _STANDARD_TAGS.get(digits)
+        if not equals or (tag is None and not _TAG.fullmatch(digits)):
             raise Garbled("A field is not of the form tag=value.")
-        tag = int(digits)
-        if pairs and DATA_AFTER.get(pairs[-1][0]) == tag:
-            missing = (whole_number(pairs[-1][1]) or 0) - len(to_bytes(value))
-            parts = [value]
-            while missing > 0 and (part := next(pieces, None)) is not None:
-                parts.append(part)
-                missing -= 1 + len(to_bytes(part))
-            if missing:
-                raise Garbled(f"Data field {tag} is not of its stated length.")
-            value = SOH.join(parts)
+        if tag is None:
+            tag = int(digits)
+        if tag in _LENGTH_OF and pairs and pairs[-1][0] == _LENGTH_OF[tag]:
+            value = _data(value, pieces, whole_number(pairs[-1][1]) or 0)
         pairs.append((tag, value))
     if len(pairs) < 3 or pairs[2][0] != 35:
         raise Garbled("MsgType (35) must be the third field.")
     return pairs
+
+
+def _data(start: str, pieces: Iterator[str], length: int) -> str:
+    parts, missing = [start], length - len(to_bytes(start))
+    while missing > 0 and (part := next(pieces, None)) is not None:
+        parts.append(part)
+        missing -= 1 + len(to_bytes(part))
+    if missing:
+        raise Garbled("A data field is not of its stated length.")
+    return SOH.join(parts)
 
 
 def enclose(body: bytes) -> bytes:
@@ -126,6 +132,7 @@ def format_time(epoch_ms: int) -> str:
     return f"{_format_second(seconds)}.{ms:03d}"
 
 
+@lru_cache(maxsize=16)
 def parse_time(text: str) -> float | None:
     """Seconds since the epoch; None if this is not a UTCTimestamp."""
     match = _TIMESTAMP.fullmatch(text)

@@ -124,4 +124,4 @@ def no_order(asked: Fields, exec_type: str, exec_id: str, reject: Reject, **answ
 
 def _code(field: str, reject: Reject) -> str:
     """The standard has codes for a few of the venue's reasons."""
-    return reject.reason if reject.reason in INBOUND.codes[field] else "other"
+    return reject.reason if reject.reason in INBOUND.fields[field].codes else "other"
