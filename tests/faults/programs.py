@@ -55,6 +55,9 @@ class Program:
             self.repeats[answer["reason"]] += 1
             time.sleep(RETRY_S)
 
+    def ask_once(self, **command):
+        return self._try(command, time.monotonic() + WAIT_S)
+
     def close(self):
         self._closed = True
         if link := self._link:

@@ -23,7 +23,12 @@ from auctions.sequencer.stores.memory import MemoryJournal
 NOON_NS = 1_893_585_600 * 10**9  # Wednesday 2 January 2030, in UTC
 MEMBERS = ("M1", "M2", "M3")
 PRODUCT = Product(
-    "FUT", "XYZ", Decimal(1), rfc=RfcRules(period_ms=(1000, 1000)), rcross=CrossRules(), rfs=RfsRules(min_volume=1)
+    "FUT",
+    "XYZ",
+    Decimal(1),
+    rfc=RfcRules(period_ms=(1000, 1000)),
+    rcross=CrossRules(),
+    rfs=RfsRules(min_volume=1),
 )
 DEFINITIONS = (
     PRODUCT,
@@ -43,7 +48,9 @@ def command(itm, session=None, **fields):
 
 def order(itm="M1A", side="buy", price="100", quantity=1, **fields):
     account = f"{itm[:2]}00001"
-    return command(itm, type="order", symbol="SEP", account=account, side=side, price=price, quantity=quantity, **fields)
+    return command(
+        itm, type="order", symbol="SEP", account=account, side=side, price=price, quantity=quantity, **fields
+    )
 
 
 def rfc():
@@ -53,7 +60,13 @@ def rfc():
 
 def last_look(stream=1):
     """Three commands that leave M2 with a last look to answer."""
-    request = {"symbol": "SEP", "account": "M100001", "quantity": 5, "direction": "buy", "duration_ms": 30_000}
+    request = {
+        "symbol": "SEP",
+        "account": "M100001",
+        "quantity": 5,
+        "direction": "buy",
+        "duration_ms": 30_000,
+    }
     return [
         command("M1A", type="rfs_open", **request),
         command("M2A", type="rfs_quote", stream=stream, account="M200002", ask="100"),
@@ -62,9 +75,9 @@ def last_look(stream=1):
 
 
 class Bench:
-    def __init__(self, journal=None):
+    def __init__(self, journal=None, now_ns=NOON_NS):
         self.journal = journal or MemoryJournal()
-        self.now_ns = NOON_NS
+        self.now_ns = now_ns
         self.outage_ns = 0
         self.replica = Replica(self.journal)
         self.lead()
