@@ -38,15 +38,15 @@ class Drill:
 
         self.sequencers = [process("sequencer", scenario=SCENARIO), process("sequencer")]
         self.webs = [process("web"), process("web", "worker", "beat")]
-        self.gateway = process("fix", fix=True)
-        self.processes = [*self.sequencers, *self.webs, self.gateway]
+        self.gateways = [process("fix", fix=True), process("fix", fix=True)]
+        self.processes = [*self.sequencers, *self.webs, *self.gateways]
         for each in self.processes:
             stack.callback(each.start(wait=False).kill)
-        self._wait_until_well()
+        _wait_until_ready(self.processes)
         keys, sockets = self.sequencers[0].keys, [web.ws_url for web in self.webs]
         self.consumer = SocketProgram("M1A", keys["M1A"], sockets)
         self.provider = SocketProgram("M2A", keys["M2A"], sockets[::-1])
-        self.fix = FixProgram("M3A", keys["M3A"], [("127.0.0.1", self.gateway.fix_port)])
+        self.fix = FixProgram("M3A", keys["M3A"], [("127.0.0.1", each.fix_port) for each in self.gateways])
         self.programs = [self.consumer, self.provider, self.fix]
         for program in self.programs:
             stack.callback(program.close)
@@ -55,12 +55,14 @@ class Drill:
 
     def round(self, fault):
         """The fault strikes during a last look that is never answered, as if it had cut the provider off."""
+        # What earlier rounds killed may still be starting, unless it is needed now.
+        needed = {"kill_web": self.webs, "kill_gateway": self.gateways, "kill_leader": self.sequencers}
+        _wait_until_ready(needed.get(fault, self.processes))
         with trading(self.programs) as more_fills:
             self._leader = wait_for(self._leading, "a leader")
             stream = start_last_look(self.consumer, self.fix if fault == "kill_gateway" else self.provider)
             struck_ns = time.time_ns()
             getattr(self, f"_{fault}")()
-            self._wait_until_well()
             more_fills()
             wait_for(lambda: stream in self.audit.read().last_looks, "the last look to end")
             self.consumer.ask(type="rfs_close", stream=stream)
@@ -76,7 +78,8 @@ class Drill:
         wait_until_none(self._fills_not_cleared_once)
 
     def verify(self):
-        done = self.gateway.command("verify")
+        _wait_until_ready(self.processes)
+        done = self.webs[0].command("verify")
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
 
@@ -102,13 +105,12 @@ class Drill:
         wait_for(lambda: self._leader.health() == {"status": "ready", "leading": False}, "it to stand down")
 
     def _kill_web(self):
-        web = next(web for web in self.webs if web.ws_url == self.provider.address)
-        web.kill()
-        web.start(wait=False)
+        address = wait_for(lambda: self.provider.address)
+        _kill_and_start(next(web for web in self.webs if web.ws_url == address))
 
     def _kill_gateway(self):
-        self.gateway.kill()
-        self.gateway.start(wait=False)
+        _, port = wait_for(lambda: self.fix.address)
+        _kill_and_start(next(each for each in self.gateways if each.fix_port == port))
 
     def _wipe_redis(self):
         self.redis.stop()
@@ -129,9 +131,15 @@ class Drill:
     def _leading(self):
         return next((each for each in self.sequencers if (each.health() or {}).get("leading")), None)
 
-    def _wait_until_well(self):
-        for each in self.processes:
-            each.wait_until_ready()
+
+def _wait_until_ready(processes):
+    for each in processes:
+        each.wait_until_ready()
+
+
+def _kill_and_start(process):
+    process.kill()
+    process.start(wait=False)
 
 
 def schedule(kills):

@@ -5,7 +5,7 @@ from unittest.mock import patch
 from auctions.engine import snapshots
 from auctions.engine.collateral import Collateral
 from auctions.engine.commands import RfsOpen
-from auctions.engine.ids import Ids
+from auctions.engine.core import Engine
 from auctions.sequencer import refusals
 from auctions.sequencer.core import Sequencer
 from auctions.sequencer.replica import Replica
@@ -24,13 +24,14 @@ def _answer_before_commit():
 
 
 def _forget_ids():
-    use = Ids.use
+    apply = Engine.apply
 
-    def forgetful(self, itm, command, answer):
-        if type(command) is not RfsOpen:
-            use(self, itm, command, answer)
+    def forgetful(self, time_ns, item):
+        if type(getattr(item, "command", None)) is RfsOpen:
+            self.market.ids[item.itm].pop(item.command.id, None)
+        return apply(self, time_ns, item)
 
-    return patch.object(Ids, "use", forgetful)
+    return patch.object(Engine, "apply", forgetful)
 
 
 def _lose_a_position():

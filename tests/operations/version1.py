@@ -44,9 +44,11 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         home, flow = Path(name) / "home", Flow(SEED)
         _run(home, "clearsessions")
-        with Server(home, {"setup": flow.setup}, fix=True, env=ENV) as server:
-            with closing(FixProgram("M1A", server.keys["M1A"], [("127.0.0.1", server.fix_port)])) as program:
-                assert order(program, "buy", price="0.50", id="by-fix")["type"] == "ack"
+        with (
+            Server(home, {"setup": flow.setup}, fix=True, env=ENV) as server,
+            closing(FixProgram("M1A", server.keys["M1A"], [("127.0.0.1", server.fix_port)])) as program,
+        ):
+            assert order(program, "buy", price="0.50", id="by-fix")["type"] == "ack"
         known = _trade(SqliteJournal(home), flow) | {"api_keys": server.keys}
         for command in (["verify"], ["backup", Path(name) / "venue.backup"]):
             _run(home, *command)

@@ -45,4 +45,4 @@ async def _database() -> AsyncIterator[Database]:
     try:
         yield database
     finally:
-        await database.close()
+        await database.aclose()
