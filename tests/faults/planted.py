@@ -28,7 +28,7 @@ def _forget_ids():
 
     def forgetful(self, time_ns, item):
         if type(getattr(item, "command", None)) is RfsOpen:
-            self.market.ids[item.itm].pop(item.command.id, None)
+            self.market.used_ids[item.itm].pop(item.command.id, None)
         return apply(self, time_ns, item)
 
     return patch.object(Engine, "apply", forgetful)
