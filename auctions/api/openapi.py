@@ -40,16 +40,28 @@ def expand_structs(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     schemas, definitions = generate(_kinds, "#/components/schemas/{name}")
 
     def expanded(node: Any) -> Any:
-        if isinstance(node, dict):
-            return (
-                schemas[node[MARK]] if MARK in node else {key: expanded(each) for key, each in node.items()}
-            )
-        return [expanded(each) for each in node] if isinstance(node, list) else node
+        if isinstance(node, list):
+            return [expanded(each) for each in node]
+        if not isinstance(node, dict):
+            return node
+        node = schemas[node[MARK]] if MARK in node else node
+        return {key: expanded(each) for key, each in _as_plain_array(node).items()}
 
-    result = expanded(result)
     components = result["components"].get("schemas", {}) | definitions
     result["components"]["schemas"] = dict(sorted(components.items()))
-    return result
+    return expanded(result)
+
+
+def _as_plain_array(schema: Schema) -> Schema:
+    """Many OpenAPI tools cannot read a tuple's `prefixItems`."""
+    if "prefixItems" not in schema:
+        return schema
+    places = schema["prefixItems"]
+    rest = {key: each for key, each in schema.items() if key != "prefixItems"}
+    if all(place == places[0] for place in places):
+        return rest | {"items": places[0]}
+    order = ", then ".join(place.get("format", place["type"]) for place in places)
+    return rest | {"items": {"anyOf": places}, "description": f"In order: {order}."}
 
 
 class KeyScheme(OpenApiAuthenticationExtension):
