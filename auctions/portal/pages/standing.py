@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -60,6 +60,8 @@ class InstructionForm(forms.Form):
 @member_required
 def standing(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
     access = of_request(request)
+    if request.method == "POST" and not access.can_trade:
+        raise PermissionDenied("Only a trader or an administrator can set a standing response.")
     edited = get_object_or_404(instructions.visible_to(access), pk=pk) if pk else None
     initial = _values(edited) if edited else {"symbols": request.GET.get("symbol", "")}
     form = InstructionForm(access, request.POST if request.method == "POST" else None, initial)
