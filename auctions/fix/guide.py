@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from django.template.loader import render_to_string
 
+from auctions.fix.dialect.examples import EXAMPLES
 from auctions.fix.dialect.fields import DROP_COPY, TRADING
 from auctions.fix.dialect.flows import COMPLETE, FLOWS, Flow
 from auctions.fix.protocol.dictionary import Layout, Slot
@@ -28,6 +29,10 @@ StartTime=00:00:00
 EndTime=00:00:00
 FileStorePath=store
 DataDictionary=crosshall-fix44.xml"""
+ON_LOGON = (
+    "In toAdmin, set Password (554) on each Logon, and 141=Y on one whose MsgSeqNum is 1: QuickFIX starts "
+    "its numbers again each day at StartTime, and the venue does so only when asked."
+)
 
 
 class Row(NamedTuple):
@@ -50,6 +55,7 @@ def overview() -> dict[str, Any]:
         "flows": FLOWS,
         "dialect": DIALECT,
         "settings": SETTINGS,
+        "on_logon": ON_LOGON,
         "trading": TRADING,
         "drop_copy": DROP_COPY,
         "limits": _limits(Limits()),
@@ -61,6 +67,7 @@ def page(flow: Flow) -> dict[str, Any]:
     return {
         "flows": FLOWS,
         "flow": flow,
+        "examples": "\n".join(EXAMPLES.get(flow.slug, ())),
         "sections": [
             (heading, [Table(layout, list(_rows(layout.slots))) for layout in layouts])
             for heading, layouts in sections

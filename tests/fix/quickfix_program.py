@@ -32,6 +32,8 @@ class Relay(quickfix.Application):
     def toAdmin(self, message, session):
         if message.getHeader().getField(35) == "A":
             message.setField(554, os.environ["FIX_PASSWORD"])
+            if message.getHeader().getField(34) == "1":
+                message.setField(141, "Y")
         else:
             say("out", message.toString())
 

@@ -1,6 +1,10 @@
+from decimal import Decimal
+
 import pytest
+from msgspec.structs import replace
 
 from auctions.engine.inputs import Halt
+from auctions.engine.reference import CrossRules
 from tests.fix.market import BUY, SELL, order, rcross, response, rest, rfc, rfq
 
 
@@ -154,6 +158,16 @@ class TestRCross:
             venue.advance(1000)
             client.expect("326=25", "150=F|11=x-b|39=2", "150=F|11=x-s|39=2", "326=17")
             latecomer.expect("326=25", "326=17")
+
+    def test_states_of_no_length_keep_the_sequence(self, fix, venue):
+        product = venue.engine.market.products["OPT"]
+        venue.define(replace(product, rcross=CrossRules(bmg_percent=Decimal(60))))
+        client = fix.logon("M1A")
+        rest(venue, "sell", 20, "1.00")
+        client.ask(rfq("q"), "35=b", "35=R")
+        venue.advance(5000)
+        fills = [f"150=F|32={lots}" for lots in (20, 48, 48, 32, 32)]
+        client.ask(rcross("x"), "150=0", "150=0", "326=24", "35=R", "326=25", *fills, "150=D", "326=17")
 
     def test_the_rest_of_a_fak_side_is_cancelled(self, fix, venue):
         client = fix.logon("M1A")

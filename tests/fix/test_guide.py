@@ -7,6 +7,7 @@ from django.conf import settings
 from django.urls import reverse
 
 from auctions.fix.dialect import fields
+from auctions.fix.dialect.examples import EXAMPLES
 from auctions.fix.dialect.flows import COMPLETE, FLOWS
 from auctions.fix.guide import documents
 from auctions.fix.protocol import standard
@@ -32,6 +33,19 @@ def test_every_flow_has_a_page_with_its_fields(client, db):
             assert f"<h3>{layout.title}</h3>" in page
             assert all(slot.name in page for slot in layout.slots)
     assert client.get(reverse("fix:flow", args=["nowhere"])).status_code == 404
+
+
+@pytest.mark.parametrize("slug", EXAMPLES)
+def test_every_example_is_accepted(fix, venue, slug):
+    first, second = fix.logon("M1A"), fix.logon("M2A")
+    for example in EXAMPLES[slug]:
+        if "549=3" in example:
+            venue.advance(5000)
+        client = second if "|1=M2" in example else first
+        client.news()
+        client.send(example)
+        answer = client.news()[0]
+        assert any(map(answer.matches, ["35=8|150=0", "150=4", "150=5", "297=0", "35=W"])), (example, answer)
 
 
 def test_the_dictionary_downloads_with_every_field_that_is_defined(client, db):

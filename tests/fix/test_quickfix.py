@@ -1,5 +1,6 @@
 """A real QuickFIX initiator, which validates all that it receives against our dictionary."""
 
+import shutil
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
@@ -10,7 +11,7 @@ from tests.fix.client import Client
 from tests.fix.initiator import Initiator
 from tests.fix.market import BUY, SELL, SETUP, order, rcross, response, rest, rfc, rfq, stream
 from tests.support.people import make_key, make_member
-from tests.support.server import Server
+from tests.support.server import Server, wait_for
 
 
 @pytest.fixture
@@ -108,6 +109,16 @@ def test_the_book_and_market_data(initiators, venue):
     trader.ask("35=q|11=all|530=7", "35=r|533=1", "35=8|150=4", "35=X|279=2")
     trader.ask(order("o3", BUY, 10, "1.001"), "35=8|150=8|20004=off_tick")
     trader.ask("35=V|262=n|263=0|146=1|55=NOPE", "35=Y|281=0")
+
+
+def test_a_client_that_has_started_its_numbers_again_is_sent_what_it_missed(initiators, venue, tmp_path):
+    [trader] = initiators("M1A")
+    trader.ask(order("o1", BUY, 10, "1.00"), "35=8|150=0")
+    trader.kill()
+    wait_for(lambda: not venue.call(len, venue.gateway.hub), "the session to end")
+    shutil.rmtree(tmp_path / "M1A" / "store")
+    rest(venue, "sell", 3, "1.00")
+    trader.start().await_logon().expect("34=2|43=|150=F|11=o1|32=3")
 
 
 def test_a_missed_fill_is_recovered_over_tls_after_the_venue_is_killed(tmp_path, certificate, request):

@@ -10,7 +10,7 @@ _ORDER = (
     need("ClOrdID", _ID),
     need("Account"),
     need("Symbol"),
-    need("Side", "1 or 2."),
+    need("Side", "Only 1 or 2."),
     need("OrderQty", "Whole lots."),
     need("Price"),
     _LIMIT,
@@ -36,7 +36,9 @@ _SIDE = (
 )
 _CROSS = (need("CrossID", _ID), may("CrossPrioritization"), need("Symbol"), need("Price"), _LIMIT, SENT_AT)
 
-ORDER = Layout("D", "NewOrderSingle", *_ORDER, may("TimeInForce", "Day unless given."), may("Facility", "B."))
+ORDER = Layout(
+    "D", "NewOrderSingle", *_ORDER, may("TimeInForce", "Day unless given."), may("Facility", "Always B.")
+)
 CANCEL = Layout(
     "F",
     "OrderCancelRequest",
@@ -85,16 +87,16 @@ MASS_STATUS_REQUEST = Layout(
 RFC = Layout(
     "s",
     "NewOrderCross",
-    need("CrossType", "2."),
+    need("CrossType", "Always 2."),
     *_CROSS,
-    need("NoSides", "2, of the same quantity.", *_SIDE, PARTIES),
+    need("NoSides", "Always 2, of the same quantity.", *_SIDE, PARTIES),
     may("NoLegs", "On a strategy, every leg.", *LEG),
     title="Request for Cross",
 )
 RESPONSE = Layout(
     "D",
     "NewOrderSingle",
-    need("Facility", "C."),
+    need("Facility", "Always C."),
     may("AuctionNumber", "The RFC that it answers. This keeps a late response out of the next one."),
     *_ORDER,
     may("NoLegs", "0, or every leg.", *LEG),
@@ -104,9 +106,9 @@ RESPONSE = Layout(
 RCROSS = Layout(
     "s",
     "NewOrderCross",
-    need("CrossType", "3."),
+    need("CrossType", "Always 3."),
     *_CROSS,
-    need("NoSides", "2.", *_SIDE, may("SideTimeInForce", "Day unless given."), PARTIES),
+    need("NoSides", "Always 2.", *_SIDE, may("SideTimeInForce", "Day unless given."), PARTIES),
     title="R-Cross or C-Cross",
     about="CrossID and the two ClOrdIDs must all differ.",
 )
