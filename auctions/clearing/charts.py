@@ -58,7 +58,10 @@ MEASURES: dict[str, dict[str, tuple[Reading, Wording]]] = {
         "Offences": (lambda score: score.provider.all_offences or None, number),
         "Most points held": (lambda score: score.provider.highest_points or None, number),
     },
-    "initiator": {"Lots improved": (lambda score: score.initiator.improved_rate, percent)},
+    "initiator": {
+        "Auctions begun": (lambda score: score.initiator.auctions or None, number),
+        "Lots improved": (lambda score: score.initiator.improved_rate, percent),
+    },
     "consumer": {
         "Trade-to-request ratio": (lambda score: score.consumer.trade_to_request_ratio, percent),
         "Requests": (lambda score: score.consumer.requests or None, number),
@@ -69,7 +72,8 @@ MEASURES: dict[str, dict[str, tuple[Reading, Wording]]] = {
 def by_day(card: Scorecard) -> dict[str, list[Chart]]:
     """For each part of the scorecard, its charts."""
     scored = {score.day: score for score in card.days}
-    scores = {f"{day.day} {day:%b %Y}": scored.get(day) for day in days.between(card.from_day, card.to_day)}
+    shown = days.between(max(card.from_day, days.first_day() or card.from_day), card.to_day)
+    scores = {f"{day.day} {day:%b %Y}": scored.get(day) for day in shown}
     charts = {part: _charts(measures, scores) for part, measures in MEASURES.items()}
     for currency in card.initiator.improvement:
         amounts = {day: score and score.initiator.improvement.get(currency) for day, score in scores.items()}

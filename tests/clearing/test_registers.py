@@ -12,6 +12,7 @@ from auctions.clearing.registers.entries import enter
 from auctions.clearing.verification import verify
 from auctions.engine.events import AcceptResolved, OrderChanged
 from auctions.feeds.viewer import Viewer
+from auctions.sequencer.errors import JournalDamaged
 from auctions.sequencer.stores import use_journal
 from auctions.sequencer.stores.memory import MemoryJournal
 from tests.clearing.market import CLIENT, HOUSE, LP2, LP3, positions
@@ -149,3 +150,22 @@ def test_verify_finds_cash_that_does_not_add_up(market):
 def test_the_follower_makes_way_for_a_burst_but_never_stops():
     assert [follower.rest_s(0.03, rate) for rate in (0, 1500, 7000)] == pytest.approx([0, 0.03, 0.97])
     assert follower.rest_s(60, 7000) == follower.MAX_REST_S
+
+
+def test_an_altered_journal_fails_verify_and_is_never_rebuilt_from(market, monkeypatch):
+    market.trade(CLIENT, LP2, "FAR", "100", 7)
+    last = follower.catch_up().sequence
+    page = market.journal.page
+
+    def altered(after, limit):
+        return [
+            each._replace(body=each.body.replace(b"FAR", b"BAR")) if each.sequence == last else each
+            for each in page(after, limit)
+        ]
+
+    monkeypatch.setattr(market.journal, "page", altered)
+    with pytest.raises(CommandError, match=f"{last} has been damaged or altered"):
+        call_command("verify")
+    with pytest.raises(JournalDamaged):
+        call_command("rebuild")
+    assert positions()[CLIENT, "FAR"] == 7

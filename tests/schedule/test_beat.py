@@ -1,7 +1,5 @@
 """The real scheduler, on the real clock, firing what is stored in the database."""
 
-import sqlite3
-from contextlib import closing
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -10,7 +8,7 @@ from django_celery_beat import schedulers
 from django_celery_beat.models import PeriodicTask
 
 from auctions.rulebook.models import VenueSettings
-from tests.support.server import Server, wait_for
+from tests.support.server import Server
 from venue.celery import app
 from venue.schedule.defaults import daily
 from venue.schedule.scheduler import Scheduler
@@ -73,20 +71,33 @@ def test_a_job_that_was_not_handed_over_is_still_due(zone, sent, monkeypatch):
     assert len(sent) == 1
 
 
-def test_serve_fires_a_job_stored_while_it_runs_with_no_broker(tmp_path):
-    store = f"""
+STORE_A_JOB = f"""
 from django_celery_beat.models import IntervalSchedule, PeriodicTask
+from auctions.clearing.models import ClearingRun, JobRun
+from tests.support.server import wait_for
+
 second = IntervalSchedule.objects.create(every=1, period="seconds")
 PeriodicTask.objects.create(name="Soon", task="{TASK}", interval=second)
+ended = JobRun.objects.filter(task="{TASK}", finished_at__isnull=False)
+print(wait_for(ended.first, "the job to be fired").status, ClearingRun.objects.latest("number").kind)
 """
 
-    def stored(query):
-        with closing(sqlite3.connect(tmp_path / "crosshall.sqlite3", timeout=60)) as database:
-            return database.execute(query).fetchall()
 
-    with Server(tmp_path) as server:
-        assert server.command("shell", "-c", store).returncode == 0
-        finished = f"SELECT status FROM clearing_jobrun WHERE task = '{TASK}' AND status != 'running'"
-        assert wait_for(lambda: stored(finished), "the job to be fired")[0] == ("succeeded",)
-        assert ("evening",) in stored("SELECT kind FROM clearing_clearingrun")
+def fires_a_stored_job(server):
+    with server:
+        done = server.command("shell", "--no-imports", "-c", STORE_A_JOB)
+    assert done.stdout.split() == ["succeeded", "evening"], done.stderr + server.log
     assert "Traceback" not in server.log
+
+
+def test_serve_fires_a_job_stored_while_it_runs_with_no_broker(tmp_path):
+    fires_a_stored_job(Server(tmp_path))
+
+
+def test_in_production_beat_hands_the_job_to_a_worker(tmp_path, postgres, redis_server):
+    fires_a_stored_job(
+        Server(
+            tmp_path,
+            env={"DATABASE_URL": postgres.url(postgres.new_database()), "REDIS_URL": redis_server.url},
+        )
+    )

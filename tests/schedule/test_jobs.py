@@ -108,12 +108,13 @@ def test_a_failure_is_shown_and_told_once_and_a_crash_is_marked(operator, monkey
 
 
 def test_only_operations_run_a_job_by_hand(operator):
-    action = {"action": "run_now", "_selected_action": evening().pk}
+    by_hand = f"{LIST}{evening().pk}/run/"
     auditor = client_for(make_staff("Auditor"))
-    auditor.post(LIST, action)
+    assert (auditor.post(by_hand).status_code, operator.get(by_hand).status_code) == (403, 405)
+    assert "Run now" not in auditor.get(LIST).text
     assert "22:00 daily" in auditor.get(f"{LIST}{evening().pk}/change/").text
     assert not runs.evening_done(MONDAY)
-    assert "Settled 0 contracts" in operator.post(LIST, action, follow=True).text
+    assert "Settled 0 contracts" in operator.post(by_hand, follow=True).text
     assert runs.evening_done(MONDAY)
 
 

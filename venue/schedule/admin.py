@@ -4,18 +4,21 @@ from typing import Any
 
 import django_celery_beat.admin  # noqa: F401 (it registers the pages that are replaced here)
 from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import OuterRef, QuerySet, Subquery
-from django.http import HttpRequest
-from django.urls import reverse
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.http import urlencode
+from django.views.decorators.http import require_POST
 from django_celery_beat import models as beat
 from kombu.exceptions import OperationalError
 from unfold.admin import ModelAdmin
-from unfold.decorators import action, display
+from unfold.decorators import display
 
 from auctions.clearing import days
-from auctions.clearing.admin.base import RecordAdmin
+from auctions.clearing.admin.base import RecordAdmin, in_utc
 from auctions.clearing.models import JobRun
 from venue.celery import app
 from venue.schedule.forms import JobForm, in_words
@@ -34,7 +37,7 @@ class JobAdmin(ModelAdmin):
     list_display = ("name", "when", "last_run", "outcome", "last_result")
     list_select_related = ("crontab", "interval", "clocked", "solar")
     ordering = ("id",)
-    actions = ("run_now",)
+    actions = None
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[beat.PeriodicTask]:
         latest = JobRun.objects.filter(task=OuterRef("task")).order_by("-id")[:1]
@@ -55,8 +58,14 @@ class JobAdmin(ModelAdmin):
         others = beat.PeriodicTask.objects.filter(task=obj.task).exclude(pk=obj.pk) if obj else None
         return others is not None and others.exists() and super().has_delete_permission(request, obj)
 
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        return super().changelist_view(request, {"title": "Schedule"})
+    def get_list_display(self, request: HttpRequest) -> tuple[str, ...]:
+        return (
+            (*self.list_display, "run_button") if self.has_change_permission(request) else self.list_display
+        )
+
+    def get_urls(self) -> list[URLPattern]:
+        run = self.admin_site.admin_view(require_POST(self.run_now))
+        return [path("<int:pk>/run/", run, name="schedule_run"), *super().get_urls()]
 
     @display(description="What it does")
     def does(self, job: beat.PeriodicTask) -> str:
@@ -73,8 +82,7 @@ class JobAdmin(ModelAdmin):
         if job.started_at is None:
             return "Not yet"
         history = f"{reverse('admin:clearing_jobrun_changelist')}?{urlencode({'task': job.task})}"
-        started = f"{job.started_at:%Y-%m-%d %H:%M} UTC"
-        return format_html('<a class="text-link whitespace-nowrap" href="{}">{}</a>', history, started)
+        return format_html('<a class="text-link" href="{}">{}</a>', history, in_utc(job.started_at))
 
     @display(description="Outcome", label=TONES)
     def outcome(self, job: beat.PeriodicTask) -> str | None:
@@ -84,26 +92,38 @@ class JobAdmin(ModelAdmin):
     def last_result(self, job: beat.PeriodicTask) -> str | None:
         return job.result
 
-    @action(description="Run now", permissions=["change"])
-    def run_now(self, request: HttpRequest, queryset: QuerySet[beat.PeriodicTask]) -> None:
-        for job in queryset.filter(task__in=JOBS).order_by("id"):
-            try:
-                app.tasks[job.task].delay(due=days.today().isoformat())
-            except OperationalError:
-                messages.error(request, f"{job.name} was not started: the workers' queue cannot be reached.")
-            else:
-                self.log_change(request, job, "Run by hand")
-                messages.info(request, f"{job.name} was started. Its result shows below once it ends.")
+    @display(description="By hand")
+    def run_button(self, job: beat.PeriodicTask) -> str:
+        """It submits the list's own form, which carries the CSRF token."""
+        button = '<button class="button" formaction="{}" aria-label="Run now: {}">Run now</button>'
+        return format_html(button, reverse("admin:schedule_run", args=[job.pk]), job.name)
+
+    def run_now(self, request: HttpRequest, pk: int) -> HttpResponse:
+        if not self.has_change_permission(request):
+            raise PermissionDenied
+        job = get_object_or_404(beat.PeriodicTask, pk=pk, task__in=JOBS)
+        try:
+            app.tasks[job.task].delay(due=days.today().isoformat())
+        except OperationalError:
+            messages.error(request, f"{job.name} was not started: the workers' queue cannot be reached.")
+        else:
+            self.log_change(request, job, "Run by hand")
+            messages.info(request, f"{job.name} was started. Its result shows below once it ends.")
+        return redirect("admin:django_celery_beat_periodictask_changelist")
 
 
 @admin.register(JobRun)
 class JobRunAdmin(RecordAdmin):
-    list_display = ("job", "started_at", "took", "outcome", "result")
+    list_display = ("job", "started", "took", "outcome", "result")
     list_filter = ("task", "status")
 
     @display(description="Job", ordering="task")
     def job(self, run: JobRun) -> str:
         return JOBS[run.task].title if run.task in JOBS else run.task
+
+    @display(description="Started", ordering="started_at")
+    def started(self, run: JobRun) -> str:
+        return in_utc(run.started_at)
 
     @display(description="Took")
     def took(self, run: JobRun) -> str | None:

@@ -8,4 +8,9 @@ class ScheduleConfig(AppConfig):
     def ready(self) -> None:
         from venue.schedule.defaults import add_missing_jobs
 
-        post_migrate.connect(add_missing_jobs, sender=apps.get_app_config("django_celery_beat"))
+        beat = apps.get_app_config("django_celery_beat")
+        post_migrate.connect(add_missing_jobs, sender=beat)
+        # The console takes its headings from these.
+        beat.verbose_name = "Schedule"
+        jobs = beat.get_model("PeriodicTask")._meta
+        jobs.verbose_name, jobs.verbose_name_plural = "job", "jobs"

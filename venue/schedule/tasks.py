@@ -71,8 +71,8 @@ def expire_instruments(due: date) -> str:
 @job("Reports", time(22, 20))
 def write_reports(due: date) -> str:
     """Writes each member's reports and the hand-off file, for every day that has had an evening run."""
-    written = [str(day) for day in archive.archive_due()]
-    return f"Wrote the reports of {_listed(written)}." if written else "No reports were due."
+    written = archive.archive_due()
+    return f"Wrote the reports of {_span(written)}." if written else "No reports were due."
 
 
 @job("Close of day", time(0, 5))
@@ -102,10 +102,15 @@ def _settled(made: list[runs.ClearingRun]) -> str:
     said = "Nothing new to settle."
     if made:
         contracts = counted(sum(run.contracts for run in made), "contract")
-        said = f"Settled {contracts} of {_listed(sorted({str(run.day) for run in made}))}."
+        said = f"Settled {contracts} of {_span([run.day for run in made])}."
     if unpriced := runs.unpriced():
         said += f" Variation margin waits for a settlement price in {_listed(unpriced)}."
     return said
+
+
+def _span(covered: list[date]) -> str:
+    first, last = min(covered), max(covered)
+    return str(first) if first == last else f"{first} to {last}"
 
 
 def _listed(names: list[str]) -> str:

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -6,12 +7,15 @@ from django.shortcuts import render
 from unfold.admin import ModelAdmin
 
 
+def in_utc(when: datetime) -> str:
+    return f"{when.day} {when:%b %Y, %H:%M} UTC"
+
+
 class RecordAdmin(ModelAdmin):
     """A list that nobody can change, and whose rows say all that there is to say."""
 
     list_per_page = 50
     list_display_links = None
-    show_full_result_count = False
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

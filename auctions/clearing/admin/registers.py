@@ -7,15 +7,19 @@ from django.urls import reverse
 from django.utils.html import format_html
 from unfold.decorators import display
 
-from auctions.clearing.admin.base import RecordAdmin
+from auctions.clearing.admin.base import RecordAdmin, in_utc
 from auctions.clearing.models import CashFlow, ClearingRun, Contract, Position, Settlement
 from auctions.rulebook.units import number
 
 
 @admin.register(ClearingRun)
 class ClearingRunAdmin(RecordAdmin):
-    list_display = ("number", "day", "kind", "final", "contracts", "sequence", "ran_at", "results")
+    list_display = ("number", "day", "kind", "final", "contracts", "sequence", "ran", "results")
     list_filter = ("kind", "day")
+
+    @display(description="Ran at", ordering="ran_at")
+    def ran(self, run: ClearingRun) -> str:
+        return in_utc(run.ran_at)
 
     @display(description="Results")
     def results(self, run: ClearingRun) -> str:

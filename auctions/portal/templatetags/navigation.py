@@ -26,7 +26,7 @@ ACCOUNT = (
     ("Membership", "participants:membership"),
     ("LP applications", "participants:applications"),
     ("Certification", "certification:index"),
-    ("Provider scorecard", "clearing:scorecard"),
+    ("Scorecard", "clearing:scorecard"),
     ("Notifications", "participants:notifications"),
     ("Kill switch", "portal:kill-switch"),
     ("API reference", "api:docs"),
