@@ -25,6 +25,7 @@ from venue.console.pages import FACILITIES
 from venue.narration import words
 from venue.templatetags.console import clock
 
+admin.site.index_template = "console/dashboard.html"
 # The four roles are fixed, and every migration would put them back.
 admin.site.unregister(Group)
 

@@ -4,6 +4,7 @@ from django.core.cache import cache
 from django.urls import reverse
 
 from auctions.clearing import follower
+from auctions.clearing.models import JobRun
 from auctions.engine.events import Trade
 from auctions.engine.inputs import CancelTrade
 from auctions.sequencer.gateway import install
@@ -83,6 +84,14 @@ def test_it_says_why_the_market_is_down(console, floor, venue):
     assert "Sequencer Stopped" in page
     install(None)
     assert "Sequencer Stopped" in text(console.get(HOME))
+
+
+def test_a_failed_job_is_shown_until_it_has_succeeded(console, floor):
+    JobRun.objects.create(task="crosshall.write_reports", status="failed", result="The disk is full.")
+    JobRun.objects.create(task="crosshall.close_day", status="succeeded")
+    assert "The disk is full. See the schedule" in text(console.get(HOME))
+    JobRun.objects.create(task="crosshall.write_reports", status="succeeded")
+    assert "failed" not in text(console.get(HOME))
 
 
 def test_first_steps_are_offered_to_the_role_that_can_take_them(db, venue):

@@ -128,6 +128,7 @@ def test_cancelling_a_trade_adds_an_entry_and_tells_each_party_alone(
     assert list(venue.journal.records())[:-1] == before
     item = last_input(venue)
     assert item == CancelTrade(item.trade, AUTHOR, "Manifest error")
+    follower.catch_up()
     assert not Position.objects.exclude(quantity=0).exists()
     assert "This trade was cancelled. Manifest error" in text(
         console.get(reverse("console:trade", args=["S1"]))
@@ -185,6 +186,8 @@ def test_with_the_market_down_nothing_is_done_and_the_reason_is_kept(console, fl
 def test_every_intervention_is_in_the_audit_trail(act, console):
     act("halt", scope="venue", reason="Drill")
     act("suspend", scope="member", code="M2", reason="Unpaid fees")
-    page = text(console.get(reverse("admin:admin_logentry_changelist")))
-    assert f"{AUTHOR} The whole venue Halt trading: Drill" in page
-    assert f"{AUTHOR} M2 Suspend: Unpaid fees" in page
+    for view in ("admin:admin_logentry_changelist", "console:operations"):
+        page = text(console.get(reverse(view)))
+        assert f"{AUTHOR} The whole venue Halt trading: Drill" in page
+        assert f"{AUTHOR} M2 Suspend: Unpaid fees" in page
+    assert f"{AUTHOR} halts the whole venue: Drill" in text(console.get("/console/journal/?show=staff"))

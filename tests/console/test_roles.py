@@ -1,8 +1,11 @@
+import re
+
 import pytest
 from django.contrib import admin
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.contrib.auth.models import Group, Permission
 from django.urls import reverse
+from django.utils.html import strip_tags
 
 from auctions.clearing import follower
 from auctions.rulebook import changes
@@ -58,6 +61,11 @@ def test_the_sidebar_places_every_list_and_names_no_other(db):
         each.model for entries in navigation.SECTIONS.values() for each in entries if hasattr(each, "model")
     }
     assert placed == {model._meta.label_lower for model in admin.site._registry}
+
+
+def test_a_page_is_headed_as_it_is_in_the_sidebar(console):
+    heading = re.search("(?s)<h1.*?</h1>", console.get("/console/admin/logentry/").content.decode())[0]
+    assert strip_tags(heading).split()[:4] == ["Administration", "chevron_right", "Audit", "trail"]
 
 
 def test_the_auditor_holds_every_view_of_the_console_and_nothing_else(db):

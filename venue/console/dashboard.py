@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Sum
+from django.db.models import Count, Max, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from auctions.clearing.models import Auction, Cursor, Trade
+from auctions.clearing.models import Auction, Cursor, JobRun, Trade
 from auctions.rulebook.models import Change, VenueSettings
 from participants import presence
 from participants.models import Application
@@ -72,9 +72,10 @@ def _today() -> dict[str, Any]:
         row[0]: row[1:] for row in trades.values_list("facility").annotate(Count("pk"), Sum("quantity"))
     }
     volumes = [Volume(facility, name, *totals.get(facility, (0, 0))) for facility, name in FACILITIES.items()]
+    latest_runs = JobRun.objects.values("task").annotate(last=Max("pk")).values("last")
     waiting = Application.objects.filter(status__in=WITH_STAFF)
     return {
-        "day": day,
+        "failed_jobs": JobRun.objects.filter(pk__in=latest_runs, status=JobRun.Status.FAILED),
         "volumes": volumes,
         "most_lots": max(volume.lots for volume in volumes),
         "applications": waiting.select_related("account__member").order_by("status_since")[:LATEST],

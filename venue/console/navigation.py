@@ -50,7 +50,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Listed("Collateral", "account_balance", "rulebook.collateral"),
         Listed("Changes", "published_with_changes", "rulebook.change"),
         Page("What-if", "experiment", "console:what_if", "venue.run_what_if"),
-        Listed("Import and export", "upload_file", "rulebook.importjob"),
+        Listed("Imports and exports", "upload_file", "rulebook.importjob"),
     ],
     "Membership": [
         Listed("LP applications", "approval", "participants.application"),
@@ -68,7 +68,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Listed("Positions", "balance", "clearing.position"),
         Listed("Contracts", "receipt_long", "clearing.contract"),
         Listed("Clearing runs", "task_alt", "clearing.clearingrun"),
-        Listed("Imported prices", "sell", "rulebook.settlementprice"),
+        Listed("Settlement prices", "sell", "rulebook.settlementprice"),
         Listed("Settlements", "price_check", "clearing.settlement"),
         Listed("Cash flows", "payments", "clearing.cashflow"),
         Listed("Reports", "folder_zip", "clearing.reportday"),
@@ -80,7 +80,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
     ],
     "Administration": [
         Listed("Venue settings", "settings", "rulebook.venuesettings"),
-        Listed("Staff", "shield_person", "participants.staffuser"),
+        Listed("Staff users", "shield_person", "participants.staffuser"),
         Listed("Audit trail", "history", "admin.logentry"),
     ],
 }
@@ -112,29 +112,45 @@ def sidebar(request: HttpRequest) -> list[Item]:
         item = _item(request, Listed(model["name"], "table_rows", label), model["admin_url"])
         sections[SECTION_OF_APP.get(label.partition(".")[0], "Administration")].append(item)
     return [
-        {"title": title, "items": items, "collapsible": title != ALWAYS_OPEN, **_badge(items)}
+        {
+            "title": title,
+            "items": items,
+            "open": title == ALWAYS_OPEN or any(item["active"] for item in items),
+            "waiting": sum(item["waiting"] for item in items),
+        }
         for title, items in sections.items()
         if items
     ]
 
 
+def as_in_sidebar(trail: list[Item]) -> list[Item]:
+    """Unfold heads a page with its Django app and model. Staff know them by their places in the sidebar."""
+    link = str(trail[1].get("link")) if len(trail) > 1 else ""
+    for section, entries in SECTIONS.items():
+        for entry in entries:
+            if isinstance(entry, Listed) and link.endswith(f"/{entry.model.replace('.', '/')}/"):
+                return [{"title": section}, {"title": entry.title, "link": link}, *trail[2:]]
+    return trail
+
+
 def _item(request: HttpRequest, entry: Page | Listed, link: str) -> Item:
     home = reverse("admin:index")
     active = request.path == home if link == home else request.path.startswith(link)
-    item = {"title": entry.title, "icon": entry.icon, "link": link, "active": active}
-    if isinstance(entry, Listed):
-        item["active"] = active or bool(entry.also and request.path.startswith(home + entry.also))
-        item |= {"badge": _waiting(entry.model), "badge_variant": "primary"}
-    return item
+    if isinstance(entry, Listed) and entry.also:
+        active = active or request.path.startswith(home + entry.also)
+    return {
+        "title": entry.title,
+        "icon": entry.icon,
+        "link": link,
+        "active": active,
+        "waiting": _waiting(entry),
+    }
 
 
-def _badge(items: list[Item]) -> Item:
-    return {"badge": sum(item.get("badge", 0) for item in items), "badge_variant": "primary"}
-
-
-def _waiting(model: str) -> int:
-    if model == "participants.application":
-        return Application.objects.filter(status__in=WITH_STAFF).count()
-    if model == "rulebook.change":
-        return Change.objects.filter(status=Change.Status.PENDING).count()
+def _waiting(entry: Page | Listed) -> int:
+    match entry:
+        case Listed(model="participants.application"):
+            return Application.objects.filter(status__in=WITH_STAFF).count()
+        case Listed(model="rulebook.change"):
+            return Change.objects.filter(status=Change.Status.PENDING).count()
     return 0

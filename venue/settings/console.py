@@ -3,6 +3,8 @@
 from django.templatetags.static import static
 from django.urls import reverse_lazy
 
+FORMAT_MODULE_PATH = "venue.formats"
+
 UNFOLD = {
     "SITE_TITLE": "Crosshall console",
     "SITE_HEADER": "Crosshall",
@@ -16,6 +18,7 @@ UNFOLD = {
     "GLOBAL_CALLBACK": "venue.console.first_steps.on_every_page",
     "ACCOUNT": {
         "navigation": [
+            {"title": "Notifications", "link": reverse_lazy("participants:notifications")},
             {"title": "Change password", "link": reverse_lazy("account_change_password")},
             {"title": "Two-factor sign-in", "link": reverse_lazy("mfa_index")},
         ]

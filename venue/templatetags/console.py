@@ -9,9 +9,11 @@ from django.utils.http import urlencode
 
 from auctions.clearing.models.auctions import FACILITY_NAMES
 from auctions.rulebook.units import duration
+from venue.console.navigation import as_in_sidebar
 from venue.narration import words
 
 register = template.Library()
+register.filter(as_in_sidebar)
 register.filter(words)
 register.filter(duration)
 

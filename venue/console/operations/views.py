@@ -9,14 +9,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_http_methods, require_safe
 
-from auctions.clearing import follower
-from auctions.clearing.models import JournalIndex
 from auctions.sequencer.gateway import VenueDown
 from participants.errors import Refusal
-from venue.console import live, records, timelines
+from venue.console import live
 from venue.console.operations import acts
 from venue.console.operations.forms import ActForm, MarketForm, PartyForm, PenaltyForm, TradeForm
-from venue.console.pages import member_names, narrator, page, staff_view
+from venue.console.pages import member_names, page, staff_view
 
 LATEST = 15
 MOST_SUSPENDED = 200
@@ -91,9 +89,7 @@ ACTS = {
 @require_safe
 @staff_view("venue.view_market")
 def overview(request: HttpRequest) -> HttpResponse:
-    follower.catch_up()
-    story = narrator()
-    done = JournalIndex.objects.filter(kind__in=records.STAFF_ACTIONS, reason="")
+    """Reads nothing from the registers, which lag in just the flood that brings staff here."""
     suspended = [
         (scope, party, _suspension(party))
         for scope, model in acts.PARTIES.items()
@@ -104,9 +100,9 @@ def overview(request: HttpRequest) -> HttpResponse:
         "operations",
         "Market operations",
         live=live.look(),
-        names=story.names,
+        names=member_names(),
         suspended=suspended,
-        entries=timelines.of_sequences(records.latest(done, LATEST), story),
+        done=LogEntry.objects.filter(content_type=None).select_related("user")[:LATEST],
     )
 
 
