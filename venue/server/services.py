@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Coroutine, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
@@ -19,11 +19,12 @@ from auctions.sequencer.gateway import Gateway, VenueDown
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
-Service = Callable[[], Awaitable[None]]
+Service = Callable[[], Coroutine[Any, Any, None]]
 
 FIRST_RETRY_S = 0.25
 LAST_RETRY_S = 5
 LEAD_POLL_S = 0.02
+CLEAN_UP_S = 5
 OUTAGES = (DatabaseError, InterfaceError, psycopg.OperationalError, JournalUnavailable, VenueDown)
 
 
@@ -78,10 +79,9 @@ async def until(condition: Callable[[], bool]) -> None:
 
 
 async def cancel(*tasks: asyncio.Task[None]) -> None:
-    for task in tasks:
-        task.cancel()
-    if tasks:
-        await asyncio.wait(tasks)
+    """Again if need be, because a library can swallow a cancellation."""
+    while running := [task for task in tasks if task.cancel()]:
+        await asyncio.wait(running, timeout=CLEAN_UP_S)
 
 
 async def _supervise(name: str, service: Service) -> None:
@@ -89,7 +89,7 @@ async def _supervise(name: str, service: Service) -> None:
     while True:
         started = time.monotonic()
         try:
-            await service()
+            await _run_apart(service)
         except* OUTAGES as errors:
             logger.warning("%s was interrupted, and will be started again: %s", name, errors.exceptions[0])
         except* Exception:
@@ -100,6 +100,19 @@ async def _supervise(name: str, service: Service) -> None:
             pause_s = FIRST_RETRY_S
         await asyncio.sleep(pause_s)
         pause_s = min(2 * pause_s, LAST_RETRY_S)
+
+
+async def _run_apart(service: Service) -> None:
+    """In a task of its own: a clean-up that fails, as in an outage, must not turn a stop into a restart."""
+    task = asyncio.create_task(service())
+    try:
+        await asyncio.wait([task])
+    except asyncio.CancelledError:
+        await cancel(task)
+        if not task.cancelled() and (error := task.exception()):
+            logger.warning("A service could not clean up as it stopped: %r", error)
+        raise
+    task.result()
 
 
 class OrmThreads(ThreadPoolExecutor):

@@ -23,6 +23,7 @@ ANSWER_WAIT_S = 5
 RETRY_S = 0.1
 MAX_PENDING = 64_000
 LETTER_ITEMS = 256
+STARTING = "Starting."
 NO_LEADER = "No sequencer is leading."
 
 
@@ -30,7 +31,7 @@ class Following:
     def __init__(
         self, bus: Bus, replica: Replica, outage_ns: Callable[[], int], excuse: Callable[[], None]
     ) -> None:
-        self.problem: str | None = "Starting."
+        self.problem: str | None = STARTING
         self._bus = bus
         self._replica = replica
         self._outage_ns = outage_ns
@@ -84,7 +85,7 @@ class Following:
             self.pulse()
 
     def stop(self, problem: str) -> None:
-        if self.problem != problem:
+        if self.problem in (None, STARTING):
             logger.warning("Not taking commands. %s", problem)
         self.problem = problem
         self._excuse()
