@@ -31,7 +31,9 @@ class AccessMiddleware:
         user = request.user
         # The admin's own forms have no rate limit and ask for no second factor, so they are never reached.
         if view == "admin:login":
-            if user.is_authenticated and not user.is_staff:
+            if user.is_staff:
+                return redirect("admin:index")
+            if user.is_authenticated:
                 raise PermissionDenied("The console is for the venue's staff.")
             return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
         if view == "admin:password_change":
