@@ -90,6 +90,14 @@ def test_an_oversized_request_is_refused_before_it_is_read(server):
         assert link.recv(4096).startswith(b"HTTP/1.1 413")
 
 
+def test_the_portals_socket_opens_only_to_our_own_pages(server):
+    url = f"ws://127.0.0.1:{server.port}/ws/portal/"
+    with open_socket(url, origin=server.url, proxy=None) as link:
+        assert link.response.status_code == 101
+    with pytest.raises(InvalidStatus, match="403"), open_socket(url, origin="http://127.0.0.1:1", proxy=None):
+        pass
+
+
 def test_an_unknown_socket_is_refused(server):
     with pytest.raises(InvalidStatus, match="403"), open_socket(f"{server.ws_url}nothing/", proxy=None):
         pass
