@@ -171,8 +171,8 @@ def _release(change: Change) -> Change:
 def _apply(change: Change) -> None:
     """A change that no longer fits fails alone. If the database is away, it is tried again later."""
     try:
-        # Reading a file is the slow part, so it is done before any lock is taken.
-        sheet = jobs.read(change.job) if change.job else None
+        # Before any lock is taken, since it is slow.
+        sheet = jobs.previewed(change.job) if change.job else None
         with transaction.atomic():
             scheduled = Change.objects.select_for_update().filter(pk=change.pk, status=Status.SCHEDULED)
             if scheduled.first() is None:

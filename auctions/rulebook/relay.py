@@ -23,6 +23,7 @@ from participants.outbox import OutboxRow
 # Few enough that the sequencer turns to members' commands again within milliseconds.
 BATCH_ROWS = 300
 POLL_S = 0.2
+_COLUMNS = ("pk", "kind", "key")
 
 Key = tuple[str, str]
 InThread = Callable[..., Awaitable[Any]]
@@ -39,14 +40,14 @@ class Batch(NamedTuple):
 
 def next_batch() -> Batch | None:
     """The newest rows, so that an edit never waits behind a large import, and whatever they refer to."""
-    rows = list(OutboxRow.objects.order_by("-pk")[:BATCH_ROWS])
+    rows = list(OutboxRow.objects.order_by("-pk").values_list(*_COLUMNS)[:BATCH_ROWS])
     if not rows:
         return None
     row_ids: list[int] = []
     found: dict[Key, Definition | None] = {}
     while rows:
-        row_ids += [row.pk for row in rows]
-        fresh = _read({(row.kind, row.key) for row in rows})
+        row_ids += [pk for pk, _, _ in rows]
+        fresh = _read({(kind, key) for _, kind, key in rows})
         found |= fresh
         needed = {key for spec in fresh.values() if spec for key in specs.references(spec)}
         rows = _waiting(needed - found.keys())
@@ -64,9 +65,9 @@ def _read(keys: set[Key]) -> dict[Key, Definition | None]:
     return found
 
 
-def _waiting(keys: set[Key]) -> list[OutboxRow]:
+def _waiting(keys: set[Key]) -> list[tuple[int, str, str]]:
     rows = OutboxRow.objects.filter(kind__in={kind for kind, _ in keys}, key__in={code for _, code in keys})
-    return [row for row in rows if (row.kind, row.key) in keys]
+    return [row for row in rows.values_list(*_COLUMNS) if row[1:] in keys]
 
 
 def _settle(batch: Batch, answer: Answer) -> None:

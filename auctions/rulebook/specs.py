@@ -60,14 +60,13 @@ def product_columns(spec: reference.Product) -> dict[str, Any]:
     return columns | asdict(spec.controls)
 
 
-def instrument_spec(instrument: Instrument) -> reference.Instrument:
-    legs = instrument.legs.all() if instrument.kind == Instrument.Kind.STRATEGY else ()
+def _strategy(instrument: Instrument) -> reference.Instrument:
     return _spec(
         reference.Instrument,
         instrument,
         product=instrument.product.code,
         shape=instrument.shape or None,
-        legs=tuple(_spec(reference.Leg, leg, symbol=leg.instrument.symbol) for leg in legs),
+        legs=tuple(_spec(reference.Leg, leg, symbol=leg.instrument.symbol) for leg in instrument.legs.all()),
     )
 
 
@@ -107,13 +106,15 @@ def _products(codes: Collection[str]) -> Found:
 
 
 def _instruments(symbols: Collection[str]) -> Found:
-    instruments = Instrument.objects.active().filter(symbol__in=symbols).prefetch_related("product")
-    for outright in instruments.outrights().order_by("pk"):
-        yield outright.symbol, instrument_spec(outright)
+    instruments = Instrument.objects.active().filter(symbol__in=symbols)
+    # Outrights come by the hundred thousand, so they are read without making models of them.
+    terms = ("symbol", "product__code", "kind", "expiry", "strike", "initial_margin", "reference_price")
+    for *row, members in instruments.outrights().order_by("pk").values_list(*terms, "members"):
+        yield row[0], reference.Instrument(*row, members=members)
     strategies = instruments.filter(kind=Instrument.Kind.STRATEGY).order_by("pk")
-    for strategy in strategies.prefetch_related("legs__instrument__product"):
+    for strategy in strategies.prefetch_related("product", "legs__instrument__product"):
         if all(leg.instrument.is_active for leg in strategy.legs.all()):
-            yield strategy.symbol, instrument_spec(strategy)
+            yield strategy.symbol, _strategy(strategy)
 
 
 # By outbox kind.

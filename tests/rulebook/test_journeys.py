@@ -131,7 +131,7 @@ def test_the_next_auction_obeys_each_change_and_a_running_one_keeps_its_values(s
     assert broker.next("rfc_ended")["auction"] == new_rfc
     assert provider.refusal("rfc_response", symbol="C100", auction=old_rfc, **response) is None
 
-    # The minimum volume and the penalty: the old stream is still quoted, and an offence there has no time-out.
+    # The minimum volume and the penalty: the old stream goes on, and an offence there has no time-out.
     assert broker.refusal("rfs_open", quantity=1999, **request) == "below_min_volume"
     new_stream = broker.send("rfs_open", quantity=2000, **request)["stream"]
     assert declined(old_stream) == (1, [])
@@ -141,7 +141,7 @@ def test_the_next_auction_obeys_each_change_and_a_running_one_keeps_its_values(s
     # A graceful stop stores the live state. `verify` replays from the first entry, and must arrive at it.
     server.stop()
     verified = server.command("verify")
-    snapshots = list(SqliteJournal(server.home / "journal.sqlite3").checkpoints())
+    snapshots = list(SqliteJournal(server.home).checkpoints())
     server.start()
     assert verified.returncode == 0, verified.stderr
     assert f"up to entry {snapshots[0].sequence}, 1 trade" in verified.stdout

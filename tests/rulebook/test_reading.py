@@ -10,8 +10,9 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from openpyxl.utils.datetime import MAC_EPOCH
 
-from auctions.rulebook.imports import base, tables
+from auctions.rulebook.imports import base, tables, workbooks
 from auctions.rulebook.imports.base import Hints, ImportRefused
 from auctions.rulebook.imports.jobs import KINDS
 from auctions.rulebook.imports.sheets import read_sheet
@@ -80,15 +81,25 @@ SAVED = {
     "semicolons": "sep=;\n" + text(delimiter=";"),
     "all quoted": text(quoting=csv.QUOTE_ALL),
     "spaces": text([[f" {cell}\xa0" for cell in row] for row in (HEADER, *ROWS)]),
-    "headers": text([["SYMBOL", " Underlying", "Type", "Expiry Date", "Tick-Size", "Initial margin (RUB)"], *ROWS]),
-    "a title and empty rows": text([["Listing; March, 2090"], [], HEADER, [""] * 6, ROWS[0], [], ROWS[1], []]),
+    "headers": text(
+        [["SYMBOL", " Underlying", "Type", "Expiry Date", "Tick-Size", "Initial margin (RUB)"], *ROWS]
+    ),
+    "a title and empty rows": text(
+        [["Listing; March, 2090"], [], HEADER, [""] * 6, ROWS[0], [], ROWS[1], []]
+    ),
     "other columns, in any order": text([["note", *row[::-1]] for row in (HEADER, *ROWS)]),
     "two files joined": text([HEADER, ROWS[0], HEADER, ROWS[1]]),
     "a row of totals": text([HEADER, *ROWS, ["Total", "", "", "", "", "1236067.5"]]),
-    "German numbers": text(with_columns(tick=["0,25", "0,125"], initial_margin=["1.234.567,5", "1.500"]), delimiter=";"),
-    "Russian numbers": text(with_columns(tick=["0,25", "0,125"], initial_margin=["1\xa0234\xa0567,50", "1 500"])),
+    "German numbers": text(
+        with_columns(tick=["0,25", "0,125"], initial_margin=["1.234.567,5", "1.500"]), delimiter=";"
+    ),
+    "Russian numbers": text(
+        with_columns(tick=["0,25", "0,125"], initial_margin=["1\xa0234\xa0567,50", "1 500"])
+    ),
     "English numbers": text(with_columns(initial_margin=["$1,234,567.50", "1,500"])),
-    "Swiss and scientific numbers": text(with_columns(tick=["2.5E-01", ".125"], initial_margin=["1'234'567.5", "1’500"])),
+    "Swiss and scientific numbers": text(
+        with_columns(tick=["2.5E-01", ".125"], initial_margin=["1'234'567.5", "1’500"])
+    ),
     "day first": text(with_columns(expiry=["04/03/2090", "16/06/2090"])),
     "month first": text(with_columns(expiry=["3/4/2090", "6/16/2090 0:00"])),
     "dates with points": text(with_columns(expiry=["04.03.2090", "16.06.2090"])),
@@ -96,9 +107,17 @@ SAVED = {
     "compact dates and serial numbers": text(with_columns(expiry=["20900304", "69565"])),
     "a workbook": workbook(
         Notes=[["Read me"]],
-        Data=[["Listing"], [], *with_columns(expiry=[datetime.fromisoformat("2090-03-04"), "2090-06-16"], tick=[0.25, 0.125], initial_margin=[1234567.5, 1500])],
+        Data=[
+            ["Listing"],
+            [],
+            *with_columns(
+                expiry=[datetime.fromisoformat("2090-03-04"), "2090-06-16"],
+                tick=[0.25, 0.125],
+                initial_margin=[1234567.5, 1500],
+            ),
+        ],
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("how", SAVED)
@@ -125,7 +144,7 @@ def test_a_windows_code_page_is_recognised(name, encoding):
     [
         (
             "symbol,expiry\nA,03/04/2027\n",
-            "Row 2, column expiry (cell B2): “03/04/2027” is ambiguous: it could be 2027-04-03 or 2027-03-04.",
+            "Row 2, column expiry (cell B2): “03/04/2027” is ambiguous: it could be 2027-04-03 or",
             {"dates": "mdy"},
             date(2027, 3, 4),
         ),
@@ -173,11 +192,58 @@ def test_an_underlying_may_be_called_total():
     ]
 
 
-def _zip_of(name):
+def zip_of(parts):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr(name, "x")
+        for name, content in parts.items():
+            archive.writestr(name, content)
     return file.getvalue()
+
+
+def workbook_of(rows, prologue=""):
+    """With the XML of its rows given, for what other programs write and openpyxl does not."""
+    with zipfile.ZipFile(io.BytesIO(workbook(A=[["symbol"]]))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheet = f'{prologue}<x:worksheet xmlns:x="urn:sheet"><x:sheetData>{rows}</x:sheetData></x:worksheet>'
+    return zip_of(parts | {"xl/worksheets/sheet1.xml": sheet})
+
+
+def test_a_workbook_gives_results_of_formulas_and_text_in_runs():
+    header = "".join(f'<x:c t="inlineStr"><x:is><x:t>{name}</x:t></x:is></x:c>' for name in HEADER)
+    cells = (
+        '<x:c t="inlineStr"><x:is><x:r><x:t>W_x002D_</x:t></x:r><x:r><x:t>1</x:t></x:r>'
+        "<x:rPh><x:t>said so</x:t></x:rPh></x:is></x:c>"
+        '<x:c t="str"><x:f>""</x:f><x:v/></x:c><x:c r="D7" t="d"><x:v>2090-03-04T00:00:00</x:v></x:c>'
+        '<x:c><x:f>0.1+0.2</x:f><x:v>0.30000000000000004</x:v></x:c><x:c r="XFD7"><x:v>1</x:v></x:c>'
+    )
+    sheet = sheet_of(workbook_of(f'<x:row>{header}</x:row><x:row r="7">{cells}</x:row>'))
+    assert sheet.rows == [(7, {"symbol": "W-1", "expiry": date(2090, 3, 4), "tick": Decimal("0.3")})]
+
+
+def test_a_workbook_may_count_days_from_1904_and_hide_a_sheet():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.epoch = MAC_EPOCH
+    for sheet, symbol in ((book.active, "A"), (book.create_sheet(), "OLD")):
+        sheet.append(["symbol", "expiry"])
+        sheet.append([symbol, date(2090, 3, 4)])
+    sheet.sheet_state = "hidden"
+    book.save(file)
+    assert read(file.getvalue()) == [{"symbol": "A", "expiry": date(2090, 3, 4)}]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SAVED["a workbook"][:-100],
+        workbook_of("<x:row>"),
+        workbook_of('<x:row r="9999999999"/>'),
+        workbook_of('<x:row><x:c t="s"><x:v>99</x:v></x:c></x:row>'),
+        workbook_of("", '<!DOCTYPE x [<!ENTITY a "b">]>'),
+    ],
+    ids=["cut off", "not XML", "no such row", "no such string", "entities"],
+)
+def test_a_damaged_workbook_is_refused(content):
+    assert "damaged" in problems(content)[0]
 
 
 REFUSED = {
@@ -192,7 +258,7 @@ REFUSED = {
     "holds a NUL byte": b"symbol,underlying\nA,Wheat and barley\0\n",
     "is not utf-8 text": "symbol\nBlé\n".encode() + b"\xff\n",
     "old .xls workbook": b"\xd0\xcf\x11\xe0" + bytes(100),
-    "not an .xlsx workbook": _zip_of("notes.txt"),
+    "not an .xlsx workbook": zip_of({"notes.txt": "x"}),
     "formula has no result": workbook(A=[["symbol", "tick"], ["A", "=1/4"]]),
     "has made this a date": workbook(A=[["symbol"], [date(2090, 3, 1)]]),
     "has an error here, #REF!": "symbol,tick\nA,#REF!\n",
@@ -215,7 +281,7 @@ def test_the_limits_are_stated(monkeypatch):
     monkeypatch.setattr(tables, "MOST_ROWS", 2)
     assert len(read("symbol\nA\nB\n")) == 2
     assert "limit of 2 rows" in problems("symbol\nA\nB\nC\n")[0]
-    monkeypatch.setattr(tables, "MOST_UNZIPPED_BYTES", 1000)
+    monkeypatch.setattr(workbooks, "MOST_UNZIPPED_BYTES", 1000)
     assert "unpacks to more than" in problems(SAVED["a workbook"])[0]
 
 

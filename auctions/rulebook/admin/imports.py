@@ -79,7 +79,12 @@ class ImportAdmin(RulebookAdmin):
     search_fields = ("file_name", "author")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ImportJob]:
-        return super().get_queryset(request).select_related("change").defer("content", "before_and_after")
+        return (
+            super()
+            .get_queryset(request)
+            .select_related("change")
+            .defer("content", "rows", "before_and_after")
+        )
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return bool(importable(request))

@@ -8,6 +8,7 @@ from openpyxl.utils import get_column_letter
 
 MOST_BYTES = 32 * 2**20
 MOST_ROWS = 250_000
+MOST_COLUMNS = 64
 MOST_PROBLEMS = 200
 MOST_NAMED = 10
 PROGRESS_EVERY = 1000

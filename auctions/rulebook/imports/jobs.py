@@ -14,13 +14,14 @@ from django.utils import timezone
 
 from auctions.rulebook import spreadsheets
 from auctions.rulebook.fields import NO_VALUE
+from auctions.rulebook.imports import sheets
 from auctions.rulebook.imports.base import Hints, ImportRefused, Problem, Progress, refusal
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.figures import MinimumVolumeTable, SettlementPrices
 from auctions.rulebook.imports.instruments import Instruments
 from auctions.rulebook.imports.parties import Accounts, CollateralFile, Members
 from auctions.rulebook.imports.plans import Kind, Plan
-from auctions.rulebook.imports.sheets import Sheet, read_sheet
+from auctions.rulebook.imports.sheets import Sheet
 from auctions.rulebook.models import ImportJob
 
 KINDS: dict[str, type[Kind]] = {
@@ -38,7 +39,13 @@ _reporter = ThreadPoolExecutor(1, "import progress")
 
 def read(job: ImportJob, progress: Progress | None = None) -> Sheet:
     columns = KINDS[job.kind].columns
-    return read_sheet(bytes(job.content), columns, Hints(**job.hints), progress or _shared_progress(job))
+    return sheets.read_sheet(
+        bytes(job.content), columns, Hints(**job.hints), progress or _shared_progress(job)
+    )
+
+
+def previewed(job: ImportJob) -> Sheet:
+    return sheets.unpack(bytes(job.rows), KINDS[job.kind].columns)
 
 
 def preview(job: ImportJob, sheet: Sheet, progress: Progress | None = None) -> Plan:
@@ -54,21 +61,23 @@ def apply(job: ImportJob, sheet: Sheet, reason: str, progress: Progress | None =
     if job.preview["changes_something"]:
         kind.write(plan, Writer(progress), f"{job.author}, by import: {reason}")
     if job.pk:
-        job.save(update_fields=["preview", "before_and_after"])
+        job.rows = b""
+        job.save(update_fields=["rows", "preview", "before_and_after"])
     return plan
 
 
 def check(job: ImportJob) -> None:
     """Preview a stored job, and store the outcome."""
     try:
-        preview(job, read(job))
-        job.status = ImportJob.Status.CHECKED
+        sheet = read(job)
+        preview(job, sheet)
+        job.status, job.rows = ImportJob.Status.CHECKED, sheets.pack(sheet)
     except ImportRefused as refused:
         _refuse(job, refused)
     except Exception:
         logger.exception("Import %s could not be checked", job.pk)
         _refuse(job, refusal("The venue could not read this file. Its log has the details."))
-    job.save(update_fields=["status", "preview", "before_and_after"])
+    job.save(update_fields=["status", "rows", "preview", "before_and_after"])
 
 
 def check_in_background(job: ImportJob) -> None:

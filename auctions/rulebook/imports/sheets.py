@@ -1,19 +1,24 @@
 """From a table of cells to rows of checked values."""
 
 import math
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+import msgspec
+
 from auctions.rulebook.imports import dates, numbers
 from auctions.rulebook.imports.base import Hints, Problem, Progress, quoted, watched
 from auctions.rulebook.imports.columns import Column
-from auctions.rulebook.imports.tables import Table, Uncalculated, read_table
+from auctions.rulebook.imports.tables import Table, read_table
+from auctions.rulebook.imports.workbooks import Uncalculated
 
 # What people and databases put where a number or a date does not apply.
 _NOTHING = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan", "\\n"})
 _SPREADSHEET_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"})
 _TOTALS = frozenset({"total", "totals", "grand total", "sum", "summe", "итого", "всего"})
+_FROM_TEXT: dict[str, Callable[[str], Any]] = {"number": Decimal, "date": date.fromisoformat}
 
 Values = dict[str, Any]
 
@@ -32,13 +37,28 @@ class Sheet(NamedTuple):
         return Problem(message, row, column, self.positions.get(column))
 
 
+def pack(sheet: Sheet) -> bytes:
+    return msgspec.json.encode(sheet)
+
+
+def unpack(packed: bytes, columns: tuple[Column, ...]) -> Sheet:
+    """Only a sheet without problems is ever packed."""
+    sheet = Sheet(*msgspec.json.decode(packed))
+    for column in columns:
+        if restore := _FROM_TEXT.get(column.type):
+            for _, values in sheet.rows:
+                if column.name in values:
+                    values[column.name] = restore(values[column.name])
+    return sheet
+
+
 def read_sheet(content: bytes, columns: tuple[Column, ...], hints: Hints, progress: Progress) -> Sheet:
     table = read_table(content, columns, hints, progress)
     present = [column for column in columns if column.name in table.positions]
     meanings = _meanings(table, present, hints, progress)
     sheet = Sheet([], [], table.positions, [], table.read_as)
     if table.ignored:
-        sheet.notes.append(f"Columns that are not used: {', '.join(table.ignored)}.")
+        sheet.notes.append(f"Columns that are not used: {', '.join(map(quoted, table.ignored))}.")
     if _ends_with_totals(table, present, meanings):
         sheet.notes.append(f"Row {table.rows.pop()[0]} holds totals, and is not used.")
     for number, cells in watched(table.rows, "Checking rows", progress):

@@ -5,17 +5,15 @@ import difflib
 import io
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-import openpyxl
-
 from auctions.rulebook import spreadsheets
+from auctions.rulebook.imports import workbooks
 from auctions.rulebook.imports.base import (
     MOST_BYTES,
+    MOST_COLUMNS,
     MOST_ROWS,
     PROGRESS_EVERY,
     Hints,
@@ -30,18 +28,11 @@ from auctions.rulebook.imports.decoding import decode
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 HEADER_WITHIN_ROWS = 50
-MOST_COLUMNS = 64
-MOST_UNZIPPED_BYTES = 200 * 2**20
 
-_SHEET_ROWS = 2**20
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
 _END = "\0"
 
 Cells = Sequence[Any]
-
-
-class Uncalculated:
-    """A formula whose result the workbook does not hold."""
 
 
 class Table(NamedTuple):
@@ -127,7 +118,7 @@ class Header:
             # Files that were joined together repeat their header.
             if cells != headings[:width] and cells.count(None) < len(cells):
                 body.append((number, cells))
-            if len(body) > MOST_ROWS or number > _SHEET_ROWS:
+            if len(body) > MOST_ROWS or number > workbooks.SHEET_ROWS:
                 raise refusal(f"The file has more than the limit of {MOST_ROWS:,} rows. Split it.")
         return Table(positions, body, ignored, delimiter, read_as)
 
@@ -139,7 +130,7 @@ class Header:
         for position, heading in enumerate(headings[:MOST_COLUMNS]):
             name = self._names.get(_key(heading))
             if name is None or (_key(name) in own and _key(heading) != _key(name)):
-                ignored += [] if heading is None else [str(heading)[:100]]
+                ignored += [] if heading is None else [str(heading)]
             elif positions.setdefault(name, position) != position:
                 problems.append(Problem("This column is given twice. Remove one.", row, name, position))
         absent = {_key(column.name): column for column in self._columns if column.name not in positions}
@@ -184,65 +175,27 @@ def _check_not_cut_off(table: Table, text: str) -> None:
             raise refusal("The file ends in the middle of this row. It may have been cut off.", number)
 
 
-def _from_workbook(content: bytes, header: Header, sheet_name: str, progress: Progress) -> Table:
+def _from_workbook(content: bytes, header: Header, title: str, progress: Progress) -> Table:
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MOST_UNZIPPED_BYTES:
-                raise refusal(
-                    f"The workbook unpacks to more than {MOST_UNZIPPED_BYTES // 2**20} MiB. Split it."
-                )
-        with warnings.catch_warnings(action="ignore"):
-            sheet = _choose_sheet(_open(content, data_only=False), header, sheet_name)
-            return header.table(_sheet_rows(sheet, content), "", f"sheet {quoted(sheet.title)}", progress)
-    except ImportRefused:
-        raise
-    # openpyxl lets through whatever the zip and XML libraries raise at a damaged file.
-    except Exception as error:
+        workbook = workbooks.Workbook(content)
+        title = _choose_sheet(workbook, header, title)
+        return header.table(workbook.rows(title), "", f"sheet {quoted(title)}", progress)
+    except workbooks.DAMAGE as error:
         raise refusal("This is not an .xlsx workbook, or it is damaged. Save it again, or as CSV.") from error
 
 
-def _open(content: bytes, *, data_only: bool) -> Any:
-    workbook = openpyxl.load_workbook(
-        io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False
-    )
-    for sheet in workbook.worksheets:
-        # Some programs record the size of a sheet wrongly.
-        sheet.reset_dimensions()
-    return workbook
-
-
-def _choose_sheet(workbook: Any, header: Header, name: str) -> Any:
-    sheets = {sheet.title: sheet for sheet in workbook.worksheets}
-    if name:
-        if name not in sheets:
-            raise refusal(f"There is no sheet {quoted(name)}, only {', '.join(map(quoted, sheets))}.")
-        return sheets[name]
-    matches = {
-        title: header.best_match(sheet.iter_rows(max_col=MOST_COLUMNS, values_only=True))
-        for title, sheet in sheets.items()
-        if sheet.sheet_state == "visible"
-    }
-    best = [title for title, match in matches.items() if match == max(matches.values())]
+def _choose_sheet(workbook: workbooks.Workbook, header: Header, title: str) -> str:
+    if title:
+        if title not in workbook.sheets:
+            raise refusal(
+                f"There is no sheet {quoted(title)}, only {', '.join(map(quoted, workbook.sheets))}."
+            )
+        return title
+    matches = {each: header.best_match(workbook.rows(each)) for each in workbook.visible}
+    best = [each for each, match in matches.items() if match == max(matches.values())]
     if len(best) > 1 and matches[best[0]]:
         raise refusal(
             f"More than one sheet has these columns: {', '.join(map(quoted, best))}. Name the one to import "
             "(--sheet)."
         )
-    return sheets[best[0]]
-
-
-def _sheet_rows(sheet: Any, content: bytes) -> Iterator[Cells]:
-    """A formula gives its stored result. Results need a second reading, which starts at the first formula."""
-    results: Iterator[Any] | None = None
-    for number, cells in enumerate(sheet.iter_rows(max_col=MOST_COLUMNS), 1):
-        if results is None and any(cell.data_type == "f" for cell in cells):
-            results = _open(content, data_only=True)[sheet.title].iter_rows(number, max_col=MOST_COLUMNS)
-        if results is None:
-            yield [cell.value for cell in cells]
-        else:
-            yield [_result(cell, result) for cell, result in zip(cells, next(results), strict=True)]
-
-
-def _result(cell: Any, result: Any) -> Any:
-    missing = cell.data_type == "f" and result.value is None and result.data_type == "n"
-    return Uncalculated() if missing else result.value
+    return best[0]

@@ -80,6 +80,7 @@ class Migration(migrations.Migration):
                 ("kind", models.CharField(max_length=32, verbose_name="contents")),
                 ("file_name", models.CharField(max_length=255, verbose_name="file")),
                 ("content", models.BinaryField()),
+                ("rows", models.BinaryField(default=b"")),
                 ("hints", models.JSONField(default=dict)),
                 (
                     "status",

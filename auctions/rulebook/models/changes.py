@@ -21,8 +21,9 @@ class ImportJob(models.Model):
 
     kind = models.CharField("contents", max_length=32)
     file_name = models.CharField("file", max_length=255)
-    # In the database, so that whichever process applies it can read it.
     content = models.BinaryField()
+    # Its values as they were previewed, kept until some process applies them.
+    rows = models.BinaryField(default=b"")
     hints = models.JSONField(default=dict)
     status = models.CharField(max_length=16, choices=Status.choices, default=Status.CHECKING)
     preview = models.JSONField(default=dict)
