@@ -3,7 +3,7 @@
 from typing import Any
 
 import msgspec
-from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.views.decorators.http import require_POST, require_safe
 
@@ -20,6 +20,7 @@ from auctions.sequencer.gateway import current
 from participants.access import Access, of_request, trader_required
 
 SIDES = ("buy", "sell")
+UNREADABLE = Problem(None, "The portal does not know that command. Reload the page.")
 
 
 @require_POST
@@ -29,10 +30,11 @@ def send(request: HttpRequest) -> HttpResponse:
     if request.POST.get("itm") not in access.itms:
         return _refuse(request, [Problem(None, "Choose one of your ITMs to trade from.", "unknown_itm")])
     if "reviewed" in request.POST:
-        return _submit(request, access, _reviewed(request.POST["reviewed"]))
+        reviewed = _reviewed(request.POST["reviewed"])
+        return _submit(request, access, reviewed) if reviewed else _refuse(request, [UNREADABLE])
     form = _form(access, request.POST)
     if form is None:
-        return _refuse(request, [Problem(None, "The portal does not know that command. Reload the page.")])
+        return _refuse(request, [UNREADABLE])
     if not form.is_valid():
         return _refuse(request, problems_of(form))
     fields = {"type": request.POST["type"]} | form.command()
@@ -91,11 +93,11 @@ def _cross_window(view: View, symbol: str) -> CrossAuthorised | None:
     return next((each for each in windows if each.symbol == symbol), None)
 
 
-def _reviewed(text: str) -> Fields:
+def _reviewed(text: str) -> Fields | None:
     try:
         return msgspec.json.decode(text[:MAX_FRAME_BYTES], type=dict)
     except (msgspec.DecodeError, RecursionError):
-        raise Http404 from None
+        return None
 
 
 def _submit(request: HttpRequest, access: Access, fields: Fields) -> HttpResponse:

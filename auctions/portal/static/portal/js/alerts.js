@@ -1,7 +1,7 @@
 // News in the status bar and, for those who switch them on, as a sound and a desktop notice.
 const QUIET_MS = 500;
 let audio;
-let soundedAt = -QUIET_MS;
+let soundedAt = -Infinity;
 
 const isOn = (kind) => localStorage.getItem(`alert:${kind}`) === "on";
 

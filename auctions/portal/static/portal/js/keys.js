@@ -1,4 +1,5 @@
 // The keyboard. Letters are shortcuts wherever they could not be text.
+import { request } from "./refresh.js";
 import { typeInTicket } from "./ticket.js";
 
 const TICKETS = { o: "order", r: "rfc", x: "rcross", s: "rfs" };
@@ -7,6 +8,14 @@ const STEPS = { ArrowDown: 1, ArrowUp: -1 };
 function moveInResults(from, step) {
   const stops = [...from.closest("search").querySelectorAll("input, a")];
   stops[stops.indexOf(from) + step]?.focus();
+}
+
+// The list on show may still be that of the keystroke before.
+async function openBestMatch(field) {
+  const found = await request(`${field.getAttribute("hx-get")}?q=${encodeURIComponent(field.value)}`).catch(() => null);
+  const results = document.getElementById("results");
+  results.replaceChildren(...(found?.body.children ?? []));
+  results.querySelector("a")?.click();
 }
 
 function moveInStreams(from, step) {
@@ -27,7 +36,7 @@ function press(key, target) {
   if (key in STEPS && target.closest("search")) moveInResults(target, STEPS[key]);
   else if (key in STEPS && document.getElementById("streams") && (row || !typing)) moveInStreams(target, STEPS[key]);
   else if (row && /^[a-z]$/.test(key)) row.querySelector(`[data-row-key="${key}"]`)?.click();
-  else if (key === "Enter" && target.id === "search") document.querySelector("#results a")?.click();
+  else if (key === "Enter" && target.id === "search") openBestMatch(target);
   else if (key === "Escape" && typing && target.id !== "search") target.blur();
   else if (typing) return false;
   else if (key in TICKETS) typeInTicket(TICKETS[key]);

@@ -19,6 +19,8 @@ export function showTicket(name = panel()?.dataset.ticket) {
     tab.tabIndex = tab === chosen ? 0 : -1;
   }
   panel().dataset.ticket = chosen.dataset.tab;
+  // On a page that has only just arrived, htmx is not yet listening for the check.
+  htmx.process(panel());
   assess();
 }
 

@@ -1,0 +1,78 @@
+"""The strategy builder: its shapes, its leg prices and its payoff."""
+
+from decimal import Decimal
+
+import pytest
+
+from auctions.engine.reference import Leg
+from auctions.rulebook import strategies
+from auctions.rulebook.models import Instrument
+from auctions.rulebook.shapes import SHAPES
+from tests.portal.market import text_of
+
+SPREAD = {
+    "product": "OPT",
+    "shape": "call_spread:0",
+    "drawn": "call_spread:0",
+    "strike0": "150",
+    "strike1": "160",
+}
+
+
+@pytest.fixture
+def trader(signed_in, venue, monkeypatch):
+    monkeypatch.setattr(strategies, "wait_until_published", venue.publish)
+    return signed_in()
+
+
+def test_every_shape_opens_on_legs_that_fit_and_add_up_to_the_price(trader):
+    for code in SHAPES:
+        variants = SHAPES[code].variants
+        for index in {0, len(variants) - 1}:
+            product = "FUT" if variants[index].legs[0].kind == "future" else "OPT"
+            context = trader.get(
+                "/strategies/", {"product": product, "shape": f"{code}:{index}", "price": "24"}
+            ).context
+            draft = context["draft"]
+            assert (draft.shape.code, draft.errors) == (code, {})
+            priced = [leg for leg in draft.listing.instrument.legs if leg.price is None]
+            assert sum(leg.ratio * draft.leg_prices[leg.symbol] for leg in priced) == 24
+            assert min(draft.leg_prices.values()) > 0
+            assert context["diagram"].line
+
+
+def test_prices_are_kept_consistent_or_the_reason_is_given(trader):
+    for typed, shown in [
+        ({"price": "8", "leg:C150": "18"}, "C160 Sell -1 Worked out 10.00 Strategy price 8.00"),
+        ({"leg:C150": "18", "leg:C160": "11,5"}, "Strategy price 6.50"),
+        ({"price": "4"}, "Breaks even at 154"),
+        ({"price": "8", "leg:C150": "18", "leg:C160": "11"}, "The legs add up to 7, not 8."),
+        ({"price": "8.0051"}, "No leg prices on the tick, 0.01, add up to 8.0051."),
+        ({"price": "1,500"}, "do you mean 1500 or 1.50?"),
+        ({"strike1": "140"}, "in rising order"),
+        ({"strike1": "150"}, "in rising order"),
+    ]:
+        assert shown in text_of(trader.get("/strategies/", SPREAD | typed)), typed
+
+
+def test_listing_a_strategy_twice_leads_to_one_instrument(trader):
+    first, second = (trader.post("/strategies/", SPREAD | {"price": "4"}, follow=True) for _ in range(2))
+    assert first.context["listing"].instrument.legs == (Leg("C150", 1), Leg("C160", -1))
+    assert first.context["listing"] == second.context["listing"]
+    assert Instrument.objects.filter(kind="strategy").count() == 1
+
+
+def test_a_volatility_trade_is_crossed_with_its_fixed_leg(trader):
+    typed = {"product": "OPT", "shape": "volatility:0", "price": "4", "delta": "0,35", "fixed": "151"}
+    listing = trader.post("/strategies/", typed, follow=True).context["listing"]
+    assert listing.instrument.legs[-1] == Leg("F1", -1, Decimal("0.35"), Decimal(151))
+
+    rfc = {"type": "rfc", "itm": "M1A", "symbol": listing.symbol, "price": "4", "quantity": "100"}
+    review = trader.post("/trade/send/", rfc | {"buy_account": "M100001", "sell_account": "M100002"})
+    assert "F1: 35 lots at 151" in text_of(review)
+    sent = trader.post("/trade/send/", {"itm": "M1A", "id": "W1", "reviewed": review.context["reviewed"]})
+    assert text_of(sent) == "RFC 1 accepted."
+
+
+def test_only_a_trader_may_list(signed_in):
+    assert signed_in(role="read_only").post("/strategies/", SPREAD).status_code == 403

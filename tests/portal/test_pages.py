@@ -1,0 +1,204 @@
+"""Blotters, positions, the rules, the kill switch, and finding an instrument."""
+
+import csv
+import io
+import re
+from datetime import date
+from html import unescape
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from auctions.clearing import follower
+from auctions.engine.inputs import Halt, KillSwitch
+from auctions.portal.models import Watch
+from auctions.rulebook import changes
+from auctions.rulebook.models import Instrument, Product
+from participants.models import Account, User
+from tests.portal.market import NEAR, text_of
+
+
+def column(response, name):
+    return [getattr(row, name) for row in response.context["page"].rows]
+
+
+def follow(client, response, relation):
+    link = re.search(rf'rel="{relation}" href="(.*?)"', response.text)
+    return link and client.get(response.wsgi_request.path + unescape(link[1]))
+
+
+def test_a_blotter_pages_both_ways_and_keeps_its_filter(market, signed_in):
+    for quantity in range(1, 111):
+        market.order("M1", "buy", quantity, "149", "F1")
+        market.order("M1", "sell", 1, "151", "F1")
+    client = signed_in()
+
+    first = client.get("/blotters/orders/?side=buy")
+    second = follow(client, first, "next")
+    third = follow(client, second, "next")
+
+    assert [column(page, "quantity") for page in (first, second, third)] == [
+        list(range(newest, max(newest - 50, 0), -1)) for newest in (110, 60, 10)
+    ]
+    assert (follow(client, first, "prev"), follow(client, third, "next")) == (None, None)
+    assert column(follow(client, third, "prev"), "quantity") == column(second, "quantity")
+    assert follow(client, follow(client, second, "prev"), "prev") is None
+
+
+def test_a_blotter_is_filtered(market, signed_in):
+    market.worked_example()
+    for address, rows in [
+        ("fills/", 6),
+        ("fills/?side=buy&facility=rfc&symbol=c16", 3),
+        ("fills/?facility=book", 0),
+        ("fills/?last=2001-01-01", 0),
+        ("fills/?first=soon&before=x", 0),
+        ("fills/?account=M200002", 0),
+        ("orders/?status=filled&account=M100002", 1),
+        ("auctions/?role=initiator", 2),
+    ]:
+        assert len(column(signed_in().get(f"/blotters/{address}"), "account")) == rows, address
+
+
+def test_an_export_holds_only_what_its_user_may_see(market, signed_in):
+    market.worked_example()
+    for name in ["fills", "orders", "auctions"]:
+        response = signed_in(accounts=["M100001"], confined=True).get(f"/blotters/{name}/?format=csv")
+        assert {
+            row["account"] for row in csv.DictReader(io.StringIO(response.getvalue().decode("utf-8-sig")))
+        } == {"M100001"}, name
+
+
+def test_exported_text_is_never_a_formula(market, signed_in):
+    market.order("M1", "buy", 5, "0.50", id="=1+1")
+    (row,) = csv.DictReader(io.StringIO(signed_in().get("/blotters/orders/?format=csv").getvalue().decode()))
+    assert (row["id"], row["price"], row["status"]) == ("'=1+1", "0.50", "working")
+
+
+def test_positions_and_collateral_count_what_is_held_and_working(market, signed_in):
+    market.worked_example()
+    market.order("M1", "sell", 50, "2.00")
+    text = text_of(signed_in(role="read_only").get("/positions/"))
+    assert "M100002 House 100,000.00 1,500.00 98,500.00 1%" in text
+    assert "M100001 C160 XYZ 160 call, 21 Sep 2035 Long 100 1,000.00" in text
+    assert "M100002" not in text_of(signed_in(accounts=["M100001"], confined=True).get("/positions/"))
+
+
+def test_the_rules_page_shows_the_values_in_force_their_notices_and_any_halt(signed_in, venue):
+    product = Product.objects.get(code="OPT")
+    product.rfc_min_volume = 25
+    changes.propose(product, author="operations", reason="<Blocks> have grown")
+    venue.publish()
+    venue.ask(Halt("product", "OPT", True, "operations", "News pending"))
+    text = text_of(signed_in().get("/rules/?product=OPT"))
+    for part in ("1 lot → 25 lots", "<Blocks> have grown", "OPT is halted: News pending", "Penalties"):
+        assert part in text
+    assert text.count("25 lots") == 2
+
+
+def test_a_risk_officer_stops_and_releases_only_its_own_member(market, signed_in, venue):
+    market.order("M1", "buy", 5, "0.50")
+    officer, engaged = signed_in(role="risk"), venue.engine.market.kill_switches
+    assert signed_in().post("/kill-switch/", {"party": "member:M1"}).status_code == 403
+    officer.post("/kill-switch/", {"party": "member:M2"})
+    assert engaged == {}
+
+    officer.post("/kill-switch/", {"party": "itm:M1A"})
+    assert (engaged, venue.engine.market.working["M1A"]) == ({("itm", "M1A"): "member"}, {})
+    officer.post("/kill-switch/", {"party": "itm:M1A", "release": "true"})
+    assert engaged == {}
+
+    venue.ask(KillSwitch("member", "M1", True, "staff", "operations", "Runaway program"))
+    officer.post("/kill-switch/", {"party": "member:M1", "release": "true"})
+    assert engaged == {("member", "M1"): "staff"}
+
+
+def test_search_finds_by_symbol_or_by_description(signed_in):
+    for query, symbols in [
+        ("c16", ["C160", "C160Z"]),
+        ("xyz 90 put", ["P90", "P90Z"]),
+        ("OPT 160,0", ["C160", "C160Z", "P160", "P160Z"]),
+        ("fut f3", ["F3"]),
+        ("%", []),
+        ("c\x00", []),
+        ("c" * 500, []),
+    ]:
+        assert [
+            each.symbol for each in signed_in().get("/trade/search/", {"q": query}).context["found"]
+        ] == symbols, query
+
+
+def test_an_instrument_for_other_members_is_in_no_search_or_chain(signed_in, venue):
+    private = Instrument.objects.get(symbol="C170")
+    private.members = ("M2",)
+    private.save()
+    venue.publish()
+    for member, shown in (("M1", False), ("M2", True)):
+        client = signed_in(member)
+        for address in ("/trade/search/?q=C17", "/trade/?symbol=C160"):
+            assert ('symbol=C170"' in client.get(address).text) == shown
+
+
+def test_a_long_chain_is_centred_on_the_chosen_strike(signed_in):
+    product, expiry = Product.objects.get(code="OPT"), date.fromisoformat(NEAR)
+    Instrument.objects.bulk_create(
+        Instrument(symbol=f"X{strike}", product=product, kind="call", expiry=expiry, strike=strike)
+        for strike in range(1000)
+        if strike % 10
+    )
+    chain = signed_in().get("/trade/?symbol=C160").context["chain"]
+    assert [row.strike for row in chain.strikes] == list(range(140, 181))
+    assert [day.isoformat() for day in chain.expiries] == [NEAR, "2035-12-21"]
+
+
+def test_the_trading_screen_opens_whatever_its_address_says(signed_in):
+    for query in ["", "symbol=NONE", "symbol=%00", "product=%00", "product=FUT&chain=x&ticket=x"]:
+        response = signed_in().get(f"/trade/?{query}")
+        assert "Live auctions" in text_of(response), query
+        assert "unsafe" not in response["Content-Security-Policy"], query
+
+
+def test_no_pages_query_count_grows_with_its_rows(market, signed_in, venue):
+    client = signed_in(role="administrator")
+    user = User.objects.get(member__code="M1")
+    addresses = [
+        *("/trade/?symbol=C160", "/trade/search/?q=opt", "/desk/", "/strategies/?product=OPT", "/standing/"),
+        *(
+            "/positions/",
+            "/rules/",
+            "/kill-switch/",
+            "/blotters/fills/",
+            "/blotters/orders/",
+            "/blotters/auctions/",
+        ),
+    ]
+
+    def counts_after(strikes):
+        for strike in strikes:
+            symbol = f"C{strike}"
+            Watch.objects.create(user=user, symbol=symbol)
+            Account.objects.create(member=user.member, code=f"M100{strike}", kind="client")
+            product = Product.objects.get(code="OPT")
+            Instrument.objects.create(
+                symbol=f"N{strike}", product=product, kind="put", expiry=date(2036, 1, strike // 10), strike=1
+            )
+            product.large_in_scale = strike
+            changes.propose(product, author="operations", reason="Review")
+            venue.publish()
+            terms = {"side": "buy", "max_quantity": 5, "improve_ticks": 1, "limit_price": 1, "daily_limit": 9}
+            client.post("/standing/", {"symbols": symbol, "itm": "M1A", "account": "M100002", **terms})
+            number = market.rfc(symbol=symbol)
+            for _ in strikes:
+                market.respond("M2", "sell", 1, "0.99", symbol)
+            market.end_period()
+        follower.catch_up()
+        counts = []
+        for address in (*addresses, f"/auctions/rfc/{number}/"):
+            client.get(address)
+            with CaptureQueriesContext(connection) as queries:
+                assert client.get(address).status_code == 200
+            counts.append(len(queries))
+        return counts
+
+    assert counts_after([100]) == counts_after(range(110, 200, 10))
+    assert len(client.get("/standing/").context["rows"]) == 10

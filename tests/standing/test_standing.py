@@ -1,0 +1,140 @@
+"""Standing responses: what is sent, when nothing is, and who may set and stop them."""
+
+from decimal import Decimal
+
+import pytest
+from django.core.exceptions import PermissionDenied, ValidationError
+
+from auctions.engine.commands import RfcResponse
+from auctions.engine.inputs import Submission
+from auctions.standing import agent as agents
+from auctions.standing import instructions
+from participants.access import of_user
+from tests.portal.market import Market
+from tests.support.people import make_user
+
+TERMS = {
+    "itm": "M2A",
+    "account": "M200002",
+    "symbols": ["C160"],
+    "side": "sell",
+    "max_quantity": 50,
+    "improve_ticks": 1,
+    "limit_price": Decimal("0.95"),
+    "daily_limit": 120,
+}
+
+
+class Desk:
+    def __init__(self, venue):
+        self.venue, self.market = venue, Market(venue)
+        self.trader = make_user("M2")
+        self.agent = agents.Agent(venue.gateway)
+
+    def set(self, **changes):
+        return instructions.save(of_user(self.trader), **TERMS | changes)
+
+    def step(self):
+        self.venue.run(self.agent.step())
+
+    def sent(self):
+        inputs = (entry.input for entry in self.venue.journal.entries())
+        return [
+            each for each in inputs if isinstance(each, Submission) and isinstance(each.command, RfcResponse)
+        ]
+
+    def answers_to(self, quantity=50, price="1.00", **terms):
+        earlier = len(self.sent())
+        self.market.rfc(quantity=quantity, price=price, **terms)
+        self.step()
+        self.step()
+        self.market.end_period()
+        return [(each.command.quantity, str(each.command.price)) for each in self.sent()[earlier:]]
+
+
+@pytest.fixture
+def desk(transactional_db, venue):
+    return Desk(venue)
+
+
+def test_it_answers_once_as_an_ordinary_response_within_its_terms(desk):
+    desk.set(daily_limit=1000)
+    assert desk.answers_to() == [(50, "0.99")]
+    (sent,) = desk.sent()
+    assert (sent.itm, sent.door, sent.user, sent.command.auction) == ("M2A", "standing", desk.trader.email, 1)
+    assert desk.answers_to(quantity=51) == []
+    assert desk.answers_to(price="0.96") == [(50, "0.95")]
+    assert desk.answers_to(price="0.95") == []
+    assert desk.answers_to(symbol="C170") == []
+    assert desk.answers_to(member="M2") == []
+
+
+def test_a_buyer_improves_upwards_and_stops_at_its_limit(desk):
+    desk.set(side="buy", improve_ticks=2, limit_price=Decimal("1.02"))
+    assert desk.answers_to() == [(50, "1.02")]
+    assert desk.answers_to(price="1.01") == []
+
+
+def test_the_daily_limit_counts_what_traded_survives_a_restart_and_starts_again_next_day(desk, venue):
+    instruction = desk.set(improve_ticks=0)
+    assert [desk.answers_to() for _ in range(3)] == [[(50, "1.00")]] * 3
+    assert instructions.used_today([instruction]) == {instruction.id: 90}
+
+    venue.restart()
+    desk.agent = agents.Agent(venue.gateway)
+    assert [desk.answers_to() for _ in range(2)] == [[(30, "1.00")], []]
+    venue.advance(24 * 3_600_000)
+    assert desk.answers_to() == [(50, "1.00")]
+
+
+def test_responses_that_are_still_working_count_towards_the_limit(desk):
+    desk.set(symbols=["C160", "C170"], daily_limit=70)
+    for symbol in ("C160", "C170"):
+        desk.market.rfc(quantity=50, symbol=symbol)
+    desk.step()
+    assert [each.command.quantity for each in desk.sent()] == [50, 20]
+
+
+def test_the_one_switch_stops_all_and_withdraws_what_is_working(desk, venue):
+    desk.set()
+    desk.set(side="buy", limit_price=Decimal(2))
+    desk.market.rfc(quantity=50)
+    desk.step()
+    assert len(venue.engine.market.working["M2A"]) == 2
+
+    assert instructions.stop_all(of_user(make_user("M3"))) == 0
+    assert instructions.stop_all(of_user(make_user("M2", "risk"))) == 2
+    desk.step()
+
+    assert venue.engine.market.working["M2A"] == {}
+    desk.market.end_period()
+    assert desk.answers_to() == []
+
+
+def test_it_stops_with_its_authors_right_to_trade(desk):
+    desk.set()
+    desk.trader.itms.clear()
+    assert desk.answers_to() == []
+
+
+def test_a_refusal_is_shown_to_its_trader_and_uses_none_of_the_limit(desk):
+    instruction = desk.set(max_quantity=10_000, daily_limit=10_000)
+    desk.market.order("M2", "sell", 9_990, "9.00")
+    desk.answers_to()
+    instruction.refresh_from_db()
+    assert "collateral" in instruction.last_rejection
+    assert instructions.used_today([instruction]) == {instruction.id: 0}
+
+
+def test_only_what_could_be_answered_from_the_traders_own_itm_can_be_set(desk):
+    for changes, cause in (
+        ({"symbols": ["W200"]}, "hide their price and size"),
+        ({"symbols": ["F1"]}, "has no RFCs"),
+        ({"symbols": ["NONE"]}, "No instrument"),
+        ({"itm": "M1A"}, "not one of your ITMs"),
+        ({"account": "M100002"}, "not one of your accounts"),
+    ):
+        with pytest.raises(ValidationError, match=cause):
+            desk.set(**changes)
+    with pytest.raises(PermissionDenied):
+        instructions.switch(of_user(make_user("M2", itms=["M2B"])), desk.set(), active=True)
