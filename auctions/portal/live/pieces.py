@@ -18,10 +18,15 @@ class Piece(NamedTuple):
     values: tuple[tuple[str, Hashable], ...]
 
 
-def piece(template: str, key: object = 0, **values: Any) -> Piece:
+def piece(template: str, key: Hashable = 0, **values: Any) -> Piece:
+    return Piece(_element_id(template, key), template, tuple(values.items()))
+
+
+@lru_cache(maxsize=16_384, typed=True)
+def _element_id(template: str, key: Hashable) -> str:
     # Symbols and ids may hold any character, and an element's id may not.
     suffix = key if isinstance(key, int) else str(key).encode().hex()
-    return Piece(f"{template}-{suffix}", template, tuple(values.items()))
+    return f"{template}-{suffix}"
 
 
 @lru_cache(maxsize=4096)

@@ -32,10 +32,8 @@ class InstructionForm(forms.Form):
     improve_ticks = forms.IntegerField(
         label="Ticks better than the cross", initial=1, min_value=0, max_value=MOST_TICKS
     )
-    limit_price = PriceField(
-        label="Limit price", help_text="Never sell below it, or buy above it. Past it, nothing is sent."
-    )
-    daily_limit = QuantityField(label="Most lots a day", help_text="Lots traded, plus those still working.")
+    limit_price = PriceField(label="Limit price", help_text="Nothing is sent past it.")
+    daily_limit = QuantityField(label="Most lots a day", help_text="Traded, plus still working.")
     itm = forms.ChoiceField(label="ITM")
     account = forms.ChoiceField()
 

@@ -103,7 +103,7 @@ def test_a_stream_is_quoted_firm_and_traded(floor, person):
     provider.quote(number, bid="0,97", ask="1.03")
     rival.quote(number, bid="0.98", ask="1.04")
     expect(card.locator(".best button")).to_have_text(
-        [re.compile(r"firm\s+0.98"), re.compile(r"firm\s+1.03")]
+        [re.compile(r"0.98\s+firm"), re.compile(r"1.03\s+firm")]
     )
     assert "1.04" not in card.inner_html() + provider.stream(number).inner_html()
 
