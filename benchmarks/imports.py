@@ -74,7 +74,7 @@ async def _trade_during(server: Server, run: Callable[[], None]) -> tuple[float,
         if (await asyncio.wait([importing], timeout=ORDER_EVERY_S))[0]:
             break
     importing.result()
-    socket.close()
+    socket.transport.disconnect()
     return time.perf_counter() - started, answers_ms
 
 
