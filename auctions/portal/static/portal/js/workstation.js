@@ -25,6 +25,8 @@ async function open(address) {
   await htmx.ajax("GET", address.href, { source: current, target: current, select: "#instrument", swap: "outerHTML settle:0" });
   if (current.isConnected) return;
   history.replaceState(null, "", address);
+  // Out of the search box, so that the next key opens a ticket.
+  if (document.activeElement.matches("body, #search")) document.getElementById("symbol")?.focus();
   recallChoices();
   showTicket(ticket);
   showChosenStrike();
