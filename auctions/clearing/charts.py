@@ -76,7 +76,9 @@ def by_day(card: Scorecard) -> dict[str, list[Chart]]:
     scores = {f"{day.day} {day:%b %Y}": scored.get(day) for day in shown}
     charts = {part: _charts(measures, scores) for part, measures in MEASURES.items()}
     for currency in card.initiator.improvement:
-        amounts = {day: score and score.initiator.improvement.get(currency) for day, score in scores.items()}
+        amounts = {
+            day: score.initiator.improvement.get(currency) if score else None for day, score in scores.items()
+        }
         charts["initiator"].append(_chart(f"Price improvement, {currency}", amounts, number))
     return charts
 

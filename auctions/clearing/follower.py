@@ -7,6 +7,7 @@ from contextlib import nullcontext
 
 from django.apps import apps
 from django.db import close_old_connections, connection, transaction
+from django.db.models import Model
 
 from auctions.clearing.models import Cursor, Position, TradingDay, Turnover
 from auctions.clearing.models.base import Recorded
@@ -53,7 +54,7 @@ def catch_up() -> Cursor:
 
 def rebuild() -> Cursor:
     """Empty the registers and build them again."""
-    registers = [
+    registers: list[type[Model]] = [
         model for model in apps.get_app_config("clearing").get_models() if issubclass(model, Recorded)
     ]
     with transaction.atomic(), connection.cursor() as sql:

@@ -12,7 +12,7 @@ Kept = Product | Instrument | Itm | Account
 S = TypeVar("S", bound=Kept)
 
 
-def kind_of(spec: type[Kept]) -> str:
+def kind_of(spec: type) -> str:
     return spec.__name__.lower()
 
 
@@ -25,7 +25,7 @@ class Terms:
 
     def __init__(self, sequence: int) -> None:
         self._sequence = sequence
-        self._known: dict[tuple[type[Kept], str], Kept | None] = {}
+        self._known: dict[tuple[type, str], Kept | None] = {}
 
     def define(self, spec: Kept) -> None:
         self._known[type(spec), code_of(spec)] = spec

@@ -127,7 +127,7 @@ class JobRunAdmin(RecordAdmin):
 
     @display(description="Took")
     def took(self, run: JobRun) -> str | None:
-        return run.finished_at and f"{(run.finished_at - run.started_at).total_seconds():.1f} s"
+        return f"{(run.finished_at - run.started_at).total_seconds():.1f} s" if run.finished_at else None
 
     @display(description="Outcome", label=TONES, ordering="status")
     def outcome(self, run: JobRun) -> str:

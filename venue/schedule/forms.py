@@ -72,7 +72,7 @@ class JobForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
-            self.initial |= times_of(self.instance)
+            self.initial.update(times_of(self.instance))
 
     def clean_at(self) -> time | None:
         if not self.cleaned_data["at"]:

@@ -82,7 +82,7 @@ def timestamp(time_ns: int | None, places: int = 3) -> str:
 def _as_text_file(file: IO[bytes]) -> io.TextIOWrapper:
     # The codec that writes the mark itself is several times slower.
     file.write(BOM_UTF8)
-    return io.TextIOWrapper(file, "utf-8", newline="")  # type: ignore[type-var]
+    return io.TextIOWrapper(file, "utf-8", newline="")
 
 
 def write_csv(file: IO[bytes], header: Iterable[str], rows: Iterable[Row]) -> int:
