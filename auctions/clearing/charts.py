@@ -50,7 +50,7 @@ def _milliseconds(ms: Decimal) -> str:
 MEASURES: dict[str, dict[str, tuple[Reading, Wording]]] = {
     "provider": {
         "Response rate": (lambda score: score.provider.response_rate, percent),
-        "Median response time": (lambda score: score.provider.median_response_ms, _milliseconds),
+        "Response time": (lambda score: score.provider.median_response_ms, _milliseconds),
         "Win rate": (lambda score: score.provider.win_rate, percent),
         "Confirmation rate": (lambda score: score.provider.confirmation_rate, percent),
     },

@@ -54,12 +54,11 @@ def catch_up() -> Cursor:
 
 def rebuild() -> Cursor:
     """Empty the registers and build them again."""
-    registers: list[type[Model]] = [
-        model for model in apps.get_app_config("clearing").get_models() if issubclass(model, Recorded)
-    ]
+    registers: list[type[Model]] = [Position, Turnover, TradingDay]
+    registers += [each for each in apps.get_app_config("clearing").get_models() if issubclass(each, Recorded)]
     with transaction.atomic(), connection.cursor() as sql:
         Cursor.objects.update(sequence=0, time_ns=0, day=None, numbers={})
-        for model in (*registers, Position, Turnover, TradingDay):
+        for model in registers:
             sql.execute(f"DELETE FROM {model._meta.db_table}")
     return catch_up()
 

@@ -90,7 +90,7 @@ def test_each_page_is_for_its_own_people(traded):
 
 def test_a_runs_links_lead_to_its_cash_and_prices(traded):
     staff = client_for(make_staff("Auditor"))
-    assert "-3,750 EUR" in staff.get("/console/clearing/cashflow/?run=1").text
+    assert "-3,750.00 EUR" in staff.get("/console/clearing/cashflow/?run=1").text
     assert "1.25" in staff.get(f"/console/clearing/settlement/?day={MONDAY}").text
 
 

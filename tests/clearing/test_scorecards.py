@@ -90,5 +90,5 @@ def test_a_bar_is_as_tall_as_its_share_of_the_scale(market):
         ("5 Mar 2035", "100%", "100.00%"),
         ("6 Mar 2035", "50%", "50.00%"),
     ]
-    times = drawn["Median response time"]
+    times = drawn["Response time"]
     assert (times.top, [bar.height for bar in times.bars]) == ("800 ms", ["25.00%", "100.00%"])

@@ -82,7 +82,8 @@ class JobAdmin(ModelAdmin):
         if job.started_at is None:
             return "Not yet"
         history = f"{reverse('admin:clearing_jobrun_changelist')}?{urlencode({'task': job.task})}"
-        return format_html('<a class="text-link" href="{}">{}</a>', history, in_utc(job.started_at))
+        link = '<a class="text-link whitespace-nowrap" href="{}">{}</a>'
+        return format_html(link, history, in_utc(job.started_at))
 
     @display(description="Outcome", label=TONES)
     def outcome(self, job: beat.PeriodicTask) -> str | None:
@@ -95,7 +96,7 @@ class JobAdmin(ModelAdmin):
     @display(description="By hand")
     def run_button(self, job: beat.PeriodicTask) -> str:
         """It submits the list's own form, which carries the CSRF token."""
-        button = '<button class="button" formaction="{}" aria-label="Run now: {}">Run now</button>'
+        button = '<button class="button whitespace-nowrap" formaction="{}" aria-label="Run now: {}">Run now</button>'
         return format_html(button, reverse("admin:schedule_run", args=[job.pk]), job.name)
 
     def run_now(self, request: HttpRequest, pk: int) -> HttpResponse:
@@ -127,7 +128,7 @@ class JobRunAdmin(RecordAdmin):
 
     @display(description="Took")
     def took(self, run: JobRun) -> str | None:
-        return f"{(run.finished_at - run.started_at).total_seconds():.1f} s" if run.finished_at else None
+        return f"{(run.finished_at - run.started_at).total_seconds():.1f}\xa0s" if run.finished_at else None
 
     @display(description="Outcome", label=TONES, ordering="status")
     def outcome(self, run: JobRun) -> str:

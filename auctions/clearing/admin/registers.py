@@ -1,15 +1,18 @@
 """Positions and contracts, and what the clearing runs made of them."""
 
+from typing import Any
+
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html
 from unfold.decorators import display
 
+from auctions.clearing import follower
 from auctions.clearing.admin.base import RecordAdmin, in_utc
 from auctions.clearing.models import CashFlow, ClearingRun, Contract, Position, Settlement
-from auctions.rulebook.units import number
+from auctions.clearing.templatetags.clearing import cash
 
 
 @admin.register(ClearingRun)
@@ -54,11 +57,17 @@ class CashFlowAdmin(RecordAdmin):
 
     @display(description="Paid to the account")
     def paid(self, flow: CashFlow) -> str:
-        return f"{number(flow.amount)} {flow.currency}"
+        return f"{cash(flow.amount)} {flow.currency}"
+
+
+class RegisterAdmin(RecordAdmin):
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        follower.catch_up()
+        return super().changelist_view(request, extra_context)
 
 
 @admin.register(Position)
-class PositionAdmin(RecordAdmin):
+class PositionAdmin(RegisterAdmin):
     list_display = ("member", "account", "symbol", "quantity")
     search_fields = ("^account", "symbol")
     ordering = ("member", "account", "symbol")
@@ -68,7 +77,7 @@ class PositionAdmin(RecordAdmin):
 
 
 @admin.register(Contract)
-class ContractAdmin(RecordAdmin):
+class ContractAdmin(RegisterAdmin):
     list_display = ("day", "trade", "kind", "account", "side", "quantity", "symbol", "booked_at", "strategy")
     list_filter = ("kind", "day")
     search_fields = ("^account", "symbol", "=trade")
