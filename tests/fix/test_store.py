@@ -1,4 +1,5 @@
 import asyncio
+import random
 from contextlib import aclosing
 
 import psycopg
@@ -56,12 +57,41 @@ def test_only_what_was_saved_survives_and_unanswered_numbers_are_still_expected(
     asyncio.run(scenario())
 
 
+def test_the_state_last_saved_is_the_one_loaded_whatever_was_saved_with_it(connect):
+    async def scenario():
+        dice = random.Random(4)
+        async with aclosing(await connect()) as database:
+            ledger = await Store(database).claim("A>V")
+            for position in range(400):
+                if dice.random() < 0.1:
+                    ledger.restart_numbers()
+                for _ in range(dice.randrange(3)):
+                    if dice.random() < 0.7:
+                        ledger.keep(AWKWARD._replace(number=ledger.next_out))
+                    ledger.next_out += 1
+                ledger.next_in += dice.randrange(2)
+                ledger.position = position
+                await ledger.save()
+                if dice.random() < 0.2:
+                    await ledger.prune(keep=dice.randrange(2))
+                loaded = await Store(database).claim("A>V")
+                assert (loaded.next_in, loaded.next_out, loaded.position) == (
+                    ledger.next_in,
+                    ledger.next_out,
+                    position,
+                )
+                ledger = dice.choice([ledger, loaded])
+
+    asyncio.run(scenario())
+
+
 def test_a_failed_save_stores_none_of_itself_and_is_the_last(connect):
     async def scenario():
         async with aclosing(await connect()) as database:
             ledger = await Store(database).claim("A>V")
             ledger.keep(AWKWARD)
             ledger.keep(AWKWARD)
+            ledger.next_out = 2
             with pytest.raises(Exception, match=r"(?i)unique"):
                 await ledger.save()
             with pytest.raises(StoreFailed):
