@@ -21,8 +21,7 @@ from auctions.fix.protocol.wire import BEGIN_STRING, Garbled, Oversized, Pair, w
 log = logging.getLogger(__name__)
 
 # In heartbeat intervals of silence. The fifth on top is the standard's allowance for transmission.
-_TEST_AFTER = 1.2
-_LOST_AFTER = 2.4
+_PATIENCE = 1.2
 
 
 class _Ended(Exception):
@@ -50,7 +49,7 @@ class Session:
         self._allowance = Allowance(limits)
         self._answered = asyncio.Event()
         self._deadline: asyncio.Timeout | None = None
-        self._last_heard = time.monotonic()
+        self._silent_since = time.monotonic()
         self._tested = False
         self._resending = False
         self._logging_out = False
@@ -143,7 +142,7 @@ class Session:
             self._answer_logon(logon)
             if missed:
                 await self._resend(fields["NextExpectedMsgSeqNum"], 0)
-        self._last_heard = time.monotonic()
+        self._silent_since = time.monotonic()
         self._conversation.greet()
 
     def _answer_logon(self, logon: Message) -> None:
@@ -161,16 +160,17 @@ class Session:
             now = time.monotonic()
             if self._resending or not outbox.live:
                 # The client is not being read meanwhile, so its silence means nothing.
-                self._last_heard = now
+                self._silent_since = now
             if not self._tested and outbox.live and now >= outbox.last_sent + interval_s:
                 self.send(standard.HEARTBEAT(), keep=False)
-            if self._tested and now >= self._last_heard + _LOST_AFTER * interval_s:
-                log.warning("FIX %s: no answer to a TestRequest.", self.ledger.name)
-                return self._end_in(0)
-            if not self._tested and now >= self._last_heard + _TEST_AFTER * interval_s:
-                self._tested = True
+            if now >= self._silent_since + _PATIENCE * interval_s:
+                if self._tested:
+                    log.warning("FIX %s: no answer to a TestRequest.", self.ledger.name)
+                    return self._end_in(0)
+                # Counted afresh, so that a request which the venue sent late still has its full time.
+                self._tested, self._silent_since = True, now
                 self.send(TEST_REQUEST(TestReqID="TEST"), keep=False)
-            due = self._last_heard + (_LOST_AFTER if self._tested else _TEST_AFTER) * interval_s
+            due = self._silent_since + _PATIENCE * interval_s
             if (beat := outbox.last_sent + interval_s) > now:
                 due = min(due, beat)
             await asyncio.sleep(max(due - now, 0.001))
@@ -191,7 +191,7 @@ class Session:
             rate = self._limits.chatter_per_second
             raise self._refuse(f"More than {rate} messages a second that are not commands.")
         if pairs is not None:
-            self._last_heard = time.monotonic()
+            self._silent_since = time.monotonic()
             self._tested = False
             await self._validate(pairs)
             while not self._logging_out and (held := self._gap.next_due()) is not None:
@@ -305,7 +305,7 @@ class Session:
         self._resending = True
         await self._outbox.resend(first, last)
         self._resending = False
-        self._last_heard = time.monotonic()
+        self._silent_since = time.monotonic()
 
     async def _restart_numbers(self, logon: Message) -> None:
         if logon.fields["MsgSeqNum"] != 1:
