@@ -149,5 +149,5 @@ def test_the_checklist_page_answers_a_poll_only_with_news(start, member):
     me.quote(bid="99", ask="101")
     assert "You quoted both sides: bid 99.00 and ask 101.00" in browser.get(path, poll).text
     evidence = browser.get(f"{path}one_way/").text
-    assert "rfs_quoted" in evidence
+    assert "bump_ends_ms" in evidence
     assert "ROBOT" not in evidence

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import chromium
@@ -45,6 +46,7 @@ def review(staff, step, message="", *, status):
     expect(staff.locator("#status")).to_contain_text(status)
 
 
+@pytest.mark.timeout(480)
 def test_from_an_invitation_to_a_trade_and_a_revocation(tmp_path):
     with Server(tmp_path, {"setup": MARKET}) as server, chromium() as browser:
         staff, firm = browser.visitor(server.url), browser.visitor(server.url)
@@ -114,4 +116,10 @@ def test_from_an_invitation_to_a_trade_and_a_revocation(tmp_path):
         expect(firm.get_by_text("102 firm")).to_be_hidden()
         assert send(consumer, "rfs_accept", "a2", stream=second, price="102")["reason"] == "no_quote"
         assert "The desk has closed." in mail_to(server, "a@lk.example")
+
+        staff.goto("/console/participants/user/")
+        staff.get_by_role("link", name="a@lk.example").click()
+        fill_in(staff, is_active=False)
+        press(staff, "Save")
+        expect(firm.locator("body")).not_to_have_attribute("data-link", "live")
         assert browser.faults == []
