@@ -96,7 +96,7 @@ class JobAdmin(ModelAdmin):
     @display(description="By hand")
     def run_button(self, job: beat.PeriodicTask) -> str:
         """It submits the list's own form, which carries the CSRF token."""
-        button = '<button class="button whitespace-nowrap" formaction="{}" aria-label="Run now: {}">Run now</button>'
+        button = '<button class="button" formaction="{}" aria-label="Run now: {}">Run&nbsp;now</button>'
         return format_html(button, reverse("admin:schedule_run", args=[job.pk]), job.name)
 
     def run_now(self, request: HttpRequest, pk: int) -> HttpResponse:
