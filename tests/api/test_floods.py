@@ -179,3 +179,19 @@ def test_frames_of_every_length_arrive_whole(market, connect, length):
     socket = connect()
     market.call(outboxes(market, "M1")[0].put, [b"x" * length, b"end"])
     assert [socket.raw.recv(WAIT_S), socket.raw.recv(WAIT_S)] == ["x" * length, "end"]
+
+
+def test_a_missing_pong_closes_only_a_socket_that_sent_nothing_else(market, connect):
+    socket = connect()
+    wire = outboxes(market, "M1")[0]._wire
+
+    def pong_is_overdue(ping_sent_at):
+        wire.ping_sent_at = ping_sent_at
+        wire.keepalive_timeout()
+
+    before = market.loop.time()
+    socket.ask(order())
+    market.call(pong_is_overdue, before)
+    assert socket.ask(order())["type"] == "ack"
+    market.call(pong_is_overdue, float("inf"))
+    assert closed_with(socket) == 1011

@@ -25,8 +25,10 @@ class Wire(WebSocketsSansIOProtocol):
         super().__init__(*args, **kwargs)
         self.full = False
         self.on_room: Callable[[], None] | None = None
+        self._unsent: list[bytes] = []
         self._unread = bytearray()
         self._turn: asyncio.Handle | None = None
+        self._heard_at = 0.0
         self._extras = 0
         self._extras_since = 0.0
         # So that uvicorn leaves pausing to `_read_on`, rather than doing it for every message.
@@ -34,19 +36,26 @@ class Wire(WebSocketsSansIOProtocol):
 
     def write(self, texts: Iterable[bytes]) -> None:
         """Send each as a text frame. While `full`, the caller should wait for `on_room` instead."""
-        if self.conn.state is not State.OPEN or self.transport.is_closing():
-            return
-        pieces = []
+        unsent = self._unsent
+        if not unsent:
+            # All that this turn of the loop has to say then costs one system call.
+            self.loop.call_soon(self._flush)
         for text in texts:
             length = len(text)
             if length < 126:
-                pieces.append(_SHORT_HEADS[length])
+                unsent += (_SHORT_HEADS[length], text)
+            elif length < 65536:
+                unsent += (_medium_head(_TEXT, 126, length), text)
             else:
-                pieces.append(
-                    _medium_head(_TEXT, 126, length) if length < 65536 else _long_head(_TEXT, 127, length)
-                )
-            pieces.append(text)
-        self.transport.write(b"".join(pieces))
+                unsent += (_long_head(_TEXT, 127, length), text)
+
+    async def send(self, message: Any) -> None:
+        self._flush()
+        await super().send(message)
+
+    def shutdown(self) -> None:
+        self._flush()
+        super().shutdown()
 
     def pause_writing(self) -> None:
         super().pause_writing()
@@ -61,6 +70,7 @@ class Wire(WebSocketsSansIOProtocol):
         self._make_room()
 
     def data_received(self, data: bytes) -> None:
+        self._heard_at = self.loop.time()
         if self._unread or len(data) > limits.READ_BYTES_PER_TURN or not self.queue.empty():
             self._unread += data
             self.transport.pause_reading()
@@ -80,6 +90,14 @@ class Wire(WebSocketsSansIOProtocol):
         if self.full:
             self.transport.abort()
 
+    def keepalive_timeout(self) -> None:
+        """A client that is still sending is alive: its pong may be waiting behind its own commands."""
+        if self._heard_at < self.ping_sent_at:
+            super().keepalive_timeout()
+        else:
+            self.pong_timer = None
+            self.send_keepalive_ping()
+
     def handle_ping(self) -> None:
         if self._allow_extra():
             super().handle_ping()
@@ -91,6 +109,11 @@ class Wire(WebSocketsSansIOProtocol):
     def handle_cont(self, event: Frame) -> None:
         if self._allow_extra():
             super().handle_cont(event)
+
+    def _flush(self) -> None:
+        unsent, self._unsent = self._unsent, []
+        if unsent and self.conn.state is State.OPEN and not self.transport.is_closing():
+            self.transport.write(b"".join(unsent))
 
     def _make_room(self) -> None:
         self.full = False
