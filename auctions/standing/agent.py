@@ -139,7 +139,8 @@ class Agent:
 
 def _in_force() -> list[StandingResponse]:
     close_old_connections()
-    return list(instructions.in_force())
+    # Building the full query takes milliseconds from the market's loop, four times a second.
+    return list(instructions.in_force()) if StandingResponse.objects.filter(active=True).exists() else []
 
 
 def _submission(instruction: StandingResponse, command: RfcResponse | Cancel) -> Submission:
