@@ -185,7 +185,7 @@ def test_with_the_market_down_nothing_is_done_and_the_reason_is_kept(console, fl
 
 def test_every_intervention_is_in_the_audit_trail(act, console):
     act("halt", scope="venue", reason="Drill")
-    act("suspend", scope="member", code="M2", reason="Unpaid fees")
+    act("suspend", scope="member", code="m2", reason="Unpaid fees")
     for view in ("admin:admin_logentry_changelist", "console:operations"):
         page = text(console.get(reverse(view)))
         assert f"{AUTHOR} The whole venue Halt trading: Drill" in page

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from auctions.clearing import days
 from auctions.clearing.models import Auction, Cursor, JobRun, Trade
 from auctions.rulebook.models import Change, VenueSettings
 from participants import presence
@@ -66,7 +67,7 @@ def _now() -> dict[str, Any]:
 
 
 def _today() -> dict[str, Any]:
-    day = Cursor.objects.values_list("day", flat=True).first()
+    day = days.today()
     trades = Trade.objects.filter(day=day, test=False, cancelled=False)
     totals = {
         row[0]: row[1:] for row in trades.values_list("facility").annotate(Count("pk"), Sum("quantity"))

@@ -9,10 +9,10 @@ from django.db.models import Count, F, OuterRef, Q, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
-from auctions.clearing import follower, history
+from auctions.clearing import days, follower, history
 from auctions.clearing.models import Accept, Auction, JournalIndex, Trade
 from auctions.engine.inputs import KillSwitch
-from auctions.rulebook.models import Instrument, VenueSettings
+from auctions.rulebook.models import Instrument
 from venue.console import records, timelines
 from venue.console.fields import day_field, whole_number
 from venue.console.pages import narrator, page, staff_view
@@ -118,7 +118,8 @@ def escapes_from_speed_bumps(period: Period) -> list[int]:
 @require_safe
 @staff_view("venue.view_surveillance")
 def lists(request: HttpRequest) -> HttpResponse:
-    today = follower.catch_up().day or VenueSettings.current().today()
+    follower.catch_up()
+    today = days.today()
     usual = {
         "first": today - timedelta(days=6),
         "last": today,

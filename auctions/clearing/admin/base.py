@@ -15,7 +15,7 @@ class RecordAdmin(ModelAdmin):
     """A list that nobody can change, and whose rows say all that there is to say."""
 
     list_per_page = 50
-    list_display_links = None
+    list_display_links: tuple[str, ...] | None = None
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

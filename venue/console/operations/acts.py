@@ -1,6 +1,6 @@
-"""The interventions. Each returns a sentence for its author, or raises `Refusal` and changes nothing."""
+"""The interventions. Each says what it has done, or raises `Refusal` and changes nothing."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from django.db import transaction
 
@@ -20,16 +20,21 @@ PARTIES: dict[PartyScope, type[Party]] = {"member": Member, "itm": Itm, "account
 STAFF: Literal["staff"] = "staff"
 
 
-def set_halt(scope: MarketScope, code: str, *, halted: bool, author: str, reason: str) -> str:
+class Done(NamedTuple):
+    target: str
+    sentence: str
+
+
+def set_halt(scope: MarketScope, code: str, *, halted: bool, author: str, reason: str) -> Done:
     code = _listed(scope, code)
     place = code or "the whole venue"
     if halted == current().read(lambda engine: (scope, code) in engine.market.halts):
         raise Refusal("unchanged", f"There is {'already a' if halted else 'no'} halt on {place}.")
     _instruct(Halt(scope, code, halted, author, reason))
-    return f"The halt on {place} is {'in force' if halted else 'lifted'}."
+    return Done(code or "The whole venue", f"The halt on {place} is {'in force' if halted else 'lifted'}.")
 
 
-def set_kill_switch(scope: PartyScope, code: str, *, engaged: bool, author: str, reason: str) -> str:
+def set_kill_switch(scope: PartyScope, code: str, *, engaged: bool, author: str, reason: str) -> Done:
     party = _party(scope, code)
     held_by = current().read(lambda engine: engine.market.kill_switches.get((scope, party.code)))
     # Staff may take over a member's own switch, so that the member cannot release it.
@@ -40,11 +45,11 @@ def set_kill_switch(scope: PartyScope, code: str, *, engaged: bool, author: str,
     _instruct(KillSwitch(scope, party.code, engaged, STAFF, author, reason))
     done = f"The exchange has {'engaged' if engaged else 'released'} the kill switch of {party.code}"
     _tell(party, done, reason)
-    return f"{done}."
+    return Done(party.code, f"{done}.")
 
 
 @transaction.atomic
-def set_suspension(scope: PartyScope, code: str, *, suspended: bool, author: str, reason: str) -> str:
+def set_suspension(scope: PartyScope, code: str, *, suspended: bool, author: str, reason: str) -> Done:
     """Suspension is reference data, so the party's own history keeps the author and the reason."""
     party = _party(scope, code)
     if party.suspended == suspended:
@@ -54,10 +59,10 @@ def set_suspension(scope: PartyScope, code: str, *, suspended: bool, author: str
     done = f"The exchange has {'suspended' if suspended else 'reinstated'} {party.code}"
     _tell(party, done, reason)
     outbox.publish_on_commit()
-    return f"{done}."
+    return Done(party.code, f"{done}.")
 
 
-def lift_penalty(code: str, points: int, *, author: str, reason: str) -> str:
+def lift_penalty(code: str, points: int, *, author: str, reason: str) -> Done:
     account = _party("account", code)
     record = current().read(
         lambda engine: (held := engine.market.penalties.get(account.code)) and held.points
@@ -67,10 +72,10 @@ def lift_penalty(code: str, points: int, *, author: str, reason: str) -> str:
     _instruct(LiftPenalty(account.code, author, reason, points))
     done = f"The exchange has lifted the penalty of {account.code}, which is now at level {points}"
     _tell(account, done, reason)
-    return f"{done}."
+    return Done(account.code, f"{done}.")
 
 
-def cancel_trade(code: str, *, author: str, reason: str) -> str:
+def cancel_trade(code: str, *, author: str, reason: str) -> Done:
     follower.catch_up()
     trade = history.trade_event(code.upper())
     if trade is None:
@@ -80,7 +85,7 @@ def cancel_trade(code: str, *, author: str, reason: str) -> str:
         what = f"{party.account} had {verb} {trade.quantity} {trade.symbol} at {trade.price}."
         subject = f"The exchange has cancelled trade {trade.trade}"
         notify(party.member, subject, f"{what}\n\n{reason}", account=party.account)
-    return f"Trade {trade.trade} is cancelled, and both parties have been told."
+    return Done(trade.trade, f"Trade {trade.trade} is cancelled, and both parties have been told.")
 
 
 def _instruct(item: Instruction) -> None:

@@ -25,7 +25,7 @@ class Act:
     title: str
     effect: str
     form: type[ActForm]
-    do: Callable[..., str]
+    do: Callable[..., acts.Done]
     grave: bool = False
 
 
@@ -132,16 +132,11 @@ def intervene(request: HttpRequest, name: str) -> HttpResponse:
                 None, "The market has not answered. See under Market operations whether this was done."
             )
         else:
-            _audit(request, act, form)
-            messages.success(request, done)
+            _audit(request.user, done.target, f"{act.title}: {form.cleaned_data['reason']}")
+            messages.success(request, done.sentence)
             return redirect("console:operations")
     return page(request, form.template, act.title, act=act, form=form, names=member_names())
 
 
-def _audit(request: HttpRequest, act: Act, form: ActForm) -> None:
-    LogEntry.objects.create(
-        user_id=request.user.pk,
-        action_flag=CHANGE,
-        object_repr=form.cleaned_data["code"] or "The whole venue",
-        change_message=f"{act.title}: {form.cleaned_data['reason']}",
-    )
+def _audit(author: Any, target: str, what: str) -> None:
+    LogEntry.objects.create(user=author, action_flag=CHANGE, object_repr=target, change_message=what)
