@@ -25,9 +25,10 @@ SETUP = {
         for code, name in (("M1", "Alder Brokers"), ("M2", "Birch Markets"))
     ],
 }
-OPERATOR_SESSION = """
-from tests.support.people import client_for, make_staff
-print(client_for(make_staff("Market operations")).cookies["sessionid"].value)
+SESSIONS = """
+from tests.support.people import client_for, make_staff, make_user
+for user in (make_staff("Market operations"), make_user("M1")):
+    print(client_for(user).cookies["sessionid"].value)
 """
 
 
@@ -119,7 +120,7 @@ def test_a_new_installation_is_walked_to_a_first_product_and_member(browser, tmp
 
 def test_an_operator_watches_an_auction_cancels_its_trade_and_halts(browser, tmp_path):
     server = Server(tmp_path, {"setup": SETUP})
-    session = server.command("shell", "--no-imports", "-c", OPERATOR_SESSION).stdout.strip()
+    operator, trader = server.command("shell", "--no-imports", "-c", SESSIONS).stdout.split()
 
     def socket(itm):
         return connect(
@@ -127,9 +128,14 @@ def test_an_operator_watches_an_auction_cancels_its_trade_and_halts(browser, tmp
         )
 
     with server, socket("M1A") as consumer, socket("M2A") as provider:
-        page = browser.visitor(server.url, session=session)
+        page = browser.visitor(server.url, session=operator)
         page.goto("/console/")
-        expect(page.get_by_role("link", name=re.compile("^Connections 2"))).to_contain_text("WebSocket 2")
+        connections = page.locator(".figure", has_text="Connections")
+        screen = browser.visitor(server.url, session=trader)
+        screen.goto("/trade/")
+        expect(connections).to_contain_text("Portal 1 · WebSocket 2")
+        screen.close()
+        expect(connections).not_to_contain_text("Portal")
         request = {"type": "rfs_open", "symbol": "SEP", "account": "M100001", "quantity": 5}
         request |= {"direction": "buy", "duration_ms": 120_000, "auto_confirm": True}
         send(consumer, id="a", **request)

@@ -1,3 +1,4 @@
+import re
 import threading
 from decimal import Decimal
 
@@ -102,6 +103,15 @@ def test_the_proposal_outlasts_a_change_made_during_the_day(floor, venue):
     floor.rfc()
     (changed,) = compared(venue, Proposal("FUT", {"pickup_percent": Decimal(30)})).changed
     assert shares(changed)["M200002", "sell"] == (10, 30)
+
+
+@pytest.mark.parametrize(
+    ("record", "name"), [("penaltytable/", "Penalty table"), ("product/{}/change/", "WHEAT")]
+)
+def test_the_rulebooks_pages_lead_to_a_trial_of_their_own_values(console, floor, record, name):
+    url = "/console/rulebook/" + record.format(Product.objects.get(code="WHEAT").pk)
+    link = re.search(r'href="([^"]+)">try them', console.get(url, follow=True).content.decode())[1]
+    assert f"Proposed values: {name}" in text(console.get(link))
 
 
 def test_a_pending_change_fills_in_the_form(console, floor):
