@@ -1,7 +1,7 @@
 import pytest
 
 from auctions.engine.reference import Itm
-from participants import keys, revocation
+from participants import keys, presence, revocation
 from participants.models import ApiKey
 from tests.fix.market import BUY, order
 from tests.support.people import make_key
@@ -105,3 +105,10 @@ class TestCancelOnDisconnect:
         client.ask(order("o1", BUY, 1, "1.00"), "150=0")
         venue.advance(60_000)
         wait_for(lambda: working(venue) == [])
+
+
+def test_a_session_is_counted_for_staff_while_it_lasts(fix):
+    session = fix.logon("M1A")
+    wait_for(lambda: presence.census() == {("M1", "FIX", "M1A"): 1})
+    session.logout()
+    wait_for(lambda: not presence.census())
