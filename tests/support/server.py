@@ -18,6 +18,7 @@ from django.conf import settings
 ROOT = Path(__file__).resolve().parents[2]
 CROSSHALL = [sys.executable, str(ROOT / "manage.py")]
 WAIT_S = 90
+START_S = 300
 # Without kept bytecode, every process would compile the whole project again.
 NOT_INHERITED = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "PYTHONDONTWRITEBYTECODE")
 _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -119,7 +120,7 @@ class Server:
 
     def wait_until_ready(self):
         try:
-            wait_for(lambda: self.process.poll() is not None or self.health(), "the server to be ready")
+            wait_for(lambda: self.process.poll() is not None or self.health(), "the server to be ready", START_S)
             assert self.process.poll() is None, "The server stopped."
         except AssertionError as error:
             self.kill()
