@@ -10,7 +10,7 @@ CHILD_NICENESS = 5
 
 
 def in_background(work: Callable[[], bytes]) -> Callable[[], bytes]:
-    """Start `work`, which must touch only memory. The function returned waits for its result."""
+    """Start `work`, which finds every file closed. The function returned waits for its result."""
     if not hasattr(os, "fork"):
         result = work()
         return lambda: result

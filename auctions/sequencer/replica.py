@@ -1,7 +1,7 @@
 """The market as one process knows it: an engine kept level with the journal, and the feeds from it."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from auctions.engine.core import Engine
 from auctions.feeds.hub import Hub
@@ -38,10 +38,12 @@ class Replica:
         """The engine has done something that the journal does not hold, so no one may look at it."""
         self._engine = None
 
-    def start(self) -> None:
-        """Recover, and check too the entries that the snapshot spared us from replaying."""
+    def start(self, meanwhile: Callable[[], object] = lambda: None) -> None:
+        """Recover, and check the whole journal. That takes longest, so other work may overlap it."""
+        finish_audit = self.journal.begin_audit()
+        meanwhile()
         self.recover()
-        self.journal.audit(upto=self.checkpointed)
+        finish_audit()
 
     def recover(self) -> None:
         """Build the engine afresh, from the latest snapshot and the entries after it."""

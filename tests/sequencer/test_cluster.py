@@ -58,7 +58,9 @@ async def accepted(gateway, item):
 
 
 def events(gateway, kind):
-    return [event for entry in gateway.replica.journal.entries() for event in entry.events if type(event) is kind]
+    return [
+        event for entry in gateway.replica.journal.entries() for event in entry.events if type(event) is kind
+    ]
 
 
 def test_a_door_answers_each_command_just_before_its_events(play):

@@ -19,7 +19,7 @@ from auctions.sequencer.errors import (
 )
 from auctions.sequencer.forking import in_background
 from auctions.sequencer.replica import Replica
-from auctions.sequencer.stores import base
+from auctions.sequencer.stores import base, postgresql
 from auctions.sequencer.stores.memory import MemoryJournal
 from auctions.sequencer.stores.postgresql import PostgresJournal
 from auctions.sequencer.stores.sqlite import SqliteJournal
@@ -64,7 +64,11 @@ def test_recovery_replays_only_what_follows_the_snapshot(journal, monkeypatch):
     bench = trade(journal)
     replayed = []
     replay = replica_module.replay
-    monkeypatch.setattr(replica_module, "replay", lambda engine, entry: (replay(engine, entry), replayed.append(entry.sequence)))
+    monkeypatch.setattr(
+        replica_module,
+        "replay",
+        lambda engine, entry: (replay(engine, entry), replayed.append(entry.sequence)),
+    )
     assert start(journal).engine.dump() == bench.engine.dump()
     assert replayed == [9, 10, 11, 12, 13]
 
@@ -118,7 +122,9 @@ def rewrite(journal, sequence, change):
     """Alter an entry and mend the chain after it, as a careful forger would."""
     for place in range(sequence - 1, journal.head()):
         entry = unseal(journal.stored[place])
-        journal.stored[place] = seal(change(entry) if entry.sequence == sequence else entry, journal.stored[place - 1].digest)
+        journal.stored[place] = seal(
+            change(entry) if entry.sequence == sequence else entry, journal.stored[place - 1].digest
+        )
 
 
 def test_a_rewritten_chain_no_longer_matches_its_snapshot():
@@ -135,7 +141,9 @@ def test_rules_that_would_have_traded_differently_refuse_to_rewrite_the_past():
         start(journal)
 
 
-@pytest.mark.parametrize("spoil", [lambda packed: packed[:-1], lambda packed: b"\x02" + packed[1:], lambda packed: b""])
+@pytest.mark.parametrize(
+    "spoil", [lambda packed: packed[:-1], lambda packed: b"\x02" + packed[1:], lambda packed: b""]
+)
 def test_a_snapshot_that_is_damaged_or_of_another_format_is_passed_over(spoil, caplog):
     bench = trade(MemoryJournal())
     bench.journal.snapshots[8] = spoil(bench.journal.snapshots[8])
@@ -171,3 +179,24 @@ def test_a_snapshot_in_the_background_is_of_the_moment_when_it_began(bench):
 def test_background_work_that_fails_gives_no_result():
     with pytest.raises(OSError, match="did not finish"):
         in_background(lambda: 1 / 0)()
+
+
+@pytest.mark.parametrize("journal", ["sqlite", "postgresql"], indirect=True)
+@pytest.mark.parametrize("sequence", [1, 5, 6])
+@pytest.mark.parametrize("damage", ["UPDATE {} SET body = digest", "DELETE FROM {}"])
+def test_a_long_journal_is_checked_aside_and_its_fault_still_named(journal, monkeypatch, damage, sequence):
+    monkeypatch.setattr(base, "AUDIT_ASIDE_RECORDS", 0)
+    monkeypatch.setattr(postgresql, "LINKS_PER_QUERY", 5)
+    trade(journal)
+    with monkeypatch.context() as quick_only:
+        quick_only.setattr(journal, "audit", None)
+        assert start(journal).sequence == 13
+
+    statement = f"{damage} WHERE sequence = {sequence}"
+    if isinstance(journal, SqliteJournal):
+        with closing(sqlite3.connect(journal.path)) as connection, connection:
+            connection.execute(statement.format("entries"))
+    else:
+        journal._query(statement.format("journal_entries"))
+    with pytest.raises(JournalDamaged, match=f"entry {sequence} "):
+        start(journal)

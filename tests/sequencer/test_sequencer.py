@@ -43,7 +43,9 @@ def test_a_term_starts_with_a_restart_and_the_day(bench):
 def test_a_batch_is_one_write_and_each_answer_comes_between_it_and_its_events(bench, monkeypatch):
     story = []
     append = bench.journal.append
-    monkeypatch.setattr(bench.journal, "append", lambda records: (append(records), story.append(len(records))))
+    monkeypatch.setattr(
+        bench.journal, "append", lambda records: (append(records), story.append(len(records)))
+    )
     bench.replica.hub.subscribe(Viewer("M1"), lambda messages: story.append(f"events {messages[0].id}"))
     for name in "ab":
         bench.sequencer.submit(order(id=name), lambda answer: story.append(f"answer {answer.id}"))

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from django.conf import settings
@@ -94,7 +95,6 @@ class Process:
         self._fix = fix
         self._announce = announce
         self._stop = asyncio.Event()
-        self._http = self._http_server()
         self._serving: asyncio.Task[None] | None = None
         self._services: list[asyncio.Task[None]] = []
 
@@ -115,7 +115,8 @@ class Process:
         finally:
             await self._shut_down(gateway, market, doors)
 
-    def _http_server(self) -> listening.HttpServer:
+    @cached_property
+    def _http(self) -> listening.HttpServer:
         if "web" not in self._roles:
             return listening.HttpServer(health.application, sockets=False)
         from venue.asgi import application
@@ -134,7 +135,7 @@ class Process:
 
             gateway = ClusterGateway(journal, settings.REDIS_URL, may_lead="sequencer" in self._roles)
         gc.disable()
-        gateway.replica.start()
+        gateway.replica.start(meanwhile=lambda: self._http)
         # What exists now lives as long as the process; collections that skip it are much shorter.
         gc.freeze()
         gc.enable()

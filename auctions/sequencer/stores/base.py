@@ -3,7 +3,7 @@
 import logging
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from auctions.sequencer.entries import (
@@ -21,6 +21,7 @@ from auctions.sequencer.errors import FormatUnknown, JournalDamaged
 logger = logging.getLogger(__name__)
 
 PAGE_RECORDS = 2000
+AUDIT_ASIDE_RECORDS = 50_000
 CHECKPOINTS_KEPT = 2
 
 
@@ -81,6 +82,16 @@ class Journal(ABC):
 
     def audit(self, upto: int | None = None) -> None:
         deque(self.checked_records(upto), maxlen=0)
+
+    def begin_audit(self) -> Callable[[], None]:
+        """As `audit`, which the function returned finishes. A long journal is checked on another core."""
+        head = self.head()
+        is_whole = self._check_aside(head) if head > AUDIT_ASIDE_RECORDS else lambda: False
+        return lambda: None if is_whole() else self.audit(head)
+
+    def _check_aside(self, upto: int) -> Callable[[], bool]:
+        """Start a quick check of the chain. False means only that it could not vouch for it."""
+        return lambda: False
 
     def checkpoints(self) -> Iterator[Checkpoint]:
         """The usable snapshots, latest first. Each also vouches for the entry that it was taken after."""

@@ -2,14 +2,15 @@
 
 import logging
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
 import psycopg
 from psycopg_pool import ConnectionPool
 
-from auctions.sequencer.entries import JOURNAL_FORMAT, Record
+from auctions.sequencer.entries import GENESIS, JOURNAL_FORMAT, Record
 from auctions.sequencer.errors import FormatUnknown, JournalUnavailable
 from auctions.sequencer.stores.base import Journal
 
@@ -39,6 +40,13 @@ APPEND = """
     SELECT * FROM unnest(%b::bigint[], %b::bytea[], %b::bytea[])
     WHERE (SELECT term FROM journal_meta) = %s
 """
+SOUND_LINKS = """
+    SELECT count(*) FROM (
+        SELECT sequence, body, digest, lag(digest, 1, %b) OVER (ORDER BY sequence) AS previous
+        FROM journal_entries WHERE sequence BETWEEN %s AND %s
+    ) AS links WHERE sequence > %s AND sha256(previous || body) = digest
+"""
+LINKS_PER_QUERY = 100_000
 DEPOSE = """
     SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE locktype = 'advisory' AND classid = %s AND objid = %s AND objsubid = 2 AND granted
@@ -178,6 +186,21 @@ class PostgresJournal(Journal):
         if writer is None:
             raise JournalUnavailable("a sequencer is running on this database")
         return writer
+
+    def _check_aside(self, upto: int) -> Callable[[], bool]:
+        """The server does the hashing, so the journal never crosses the network."""
+
+        def is_whole() -> bool:
+            spans = ((after, min(after + LINKS_PER_QUERY, upto)) for after in range(0, upto, LINKS_PER_QUERY))
+            return all(
+                self._query(SOUND_LINKS, GENESIS, after, last, after) == [(last - after,)]
+                for after, last in spans
+            )
+
+        thread = ThreadPoolExecutor(1, "audit")
+        whole = thread.submit(is_whole)
+        thread.shutdown(wait=False)
+        return whole.result
 
     def _query(self, query: str, *values: object) -> list[Any]:
         with _reported():

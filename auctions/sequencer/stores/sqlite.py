@@ -2,13 +2,15 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from hashlib import sha256
 from itertools import chain
 from pathlib import Path
 
-from auctions.sequencer.entries import JOURNAL_FORMAT, Record
+from auctions.sequencer.entries import GENESIS, JOURNAL_FORMAT, Record
 from auctions.sequencer.errors import FormatUnknown, JournalDamaged, JournalError, JournalUnavailable
+from auctions.sequencer.forking import in_background
 from auctions.sequencer.stores.base import Journal, Writer
 
 FILE_NAME = "journal.sqlite3"
@@ -60,6 +62,27 @@ class SqliteJournal(Journal):
 
     def writer(self) -> Writer:
         return SqliteWriter(self.path)
+
+    def _check_aside(self, upto: int) -> Callable[[], bool]:
+        result = in_background(lambda: b"whole" * self._is_whole(upto))
+
+        def is_whole() -> bool:
+            with suppress(OSError):
+                return bool(result())
+            return False
+
+        return is_whole
+
+    def _is_whole(self, upto: int) -> bool:
+        count, previous = 0, GENESIS
+        query = "SELECT body, digest FROM entries WHERE sequence BETWEEN 1 AND ? ORDER BY sequence"
+        with self._reading() as connection:
+            connection.execute(f"PRAGMA mmap_size = {self.path.stat().st_size}")
+            for body, digest in connection.execute(query, [upto]):
+                if sha256(previous + body).digest() != digest:
+                    return False
+                count, previous = count + 1, digest
+        return count == upto
 
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:
