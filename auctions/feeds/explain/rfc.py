@@ -25,10 +25,11 @@ TITLES = {
 
 def explain(witness: Witness, ended: e.RfcEnded) -> Explanation:
     started, allocated = witness.event(e.RfcStarted), witness.event(e.RfcAllocated)
-    announced = [*witness.told(m.RfcQueued), *witness.told(m.RfcStarted)][-1]
+    notices: list[m.RfcQueued | m.RfcStarted] = [*witness.told(m.RfcQueued), *witness.told(m.RfcStarted)]
+    announced = notices[-1]
     published = next(iter(witness.told(m.RfcResponses)), None)
     sides = witness.last_reports("rfc")
-    terms = sides[0] if sides else announced
+    terms: m.OrderReport | m.RfcQueued | m.RfcStarted = sides[0] if sides else announced
     # A viewer confined to one side's account is not shown the other side's share.
     whole = started if len(sides) == 2 else None
     responses = tuple(_responses(witness, allocated, terms.price))

@@ -66,7 +66,7 @@ class Witness:
         standing = [fill for fill in fills if fill.side == side and fill.trade not in cancelled]
         filled = sum(fill.quantity for fill in standing)
         value = sum((fill.price * fill.quantity for fill in standing), Decimal(0))
-        touch = bbo and (bbo.ask if side == "buy" else bbo.bid)
+        touch = None if bbo is None else bbo.ask if side == "buy" else bbo.bid
 
         def improvement(on: Decimal | None) -> Decimal | None:
             if on is None or not filled:

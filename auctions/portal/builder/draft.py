@@ -135,7 +135,7 @@ class Draft:
     def _choose(self, name: str, label: str, options: dict[str, Any], default: int) -> Any:
         if name not in self.choices:
             keys = list(options) or [""]
-            typed = self._typed.get(name)
+            typed = self._typed.get(name, "")
             # What was chosen for another shape is seldom in the order that this one needs.
             kept = typed in options and self._typed.get("drawn") == self.chosen
             self.choices[name] = Choice(

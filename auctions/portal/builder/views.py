@@ -30,7 +30,7 @@ def builder(request: HttpRequest) -> HttpResponse:
             return redirect(_list(access, draft))
         except ValidationError as error:
             draft.errors["shape"] = error
-    context = {"names": names, "draft": draft}
+    context: dict[str, object] = {"names": names, "draft": draft}
     if draft and draft.listing:
         names_of = [legs.field_name(leg.symbol) for leg in draft.listing.instrument.legs]
         context |= {

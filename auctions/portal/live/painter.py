@@ -64,8 +64,11 @@ class Painter:
         return board
 
     def attach(self, board: Board, outlet: Outlet) -> None:
-        self._outlets[board].add(outlet)
-        self._wake.set()
+        if board in self._outlets:
+            self._outlets[board].add(outlet)
+            self._wake.set()
+        else:
+            outlet.hang_up()
 
     def detach(self, board: Board, outlet: Outlet) -> None:
         if board in self._outlets:

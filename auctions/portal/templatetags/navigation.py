@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django import template
 from django.conf import settings
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from participants.access import find
 from participants.models import User
@@ -41,21 +41,15 @@ class Link(NamedTuple):
 
 
 def _links(request: HttpRequest, entries: tuple[tuple[str, str], ...]) -> list[Link]:
-    links = []
-    for label, name in entries:
-        try:
-            url = reverse(name)
-        except NoReverseMatch:
-            continue
-        links.append(Link(label, url, request.path.startswith(url)))
-    return links
+    addresses = ((label, reverse(name)) for label, name in entries)
+    return [Link(label, url, request.path.startswith(url)) for label, url in addresses]
 
 
 @register.simple_tag(takes_context=True)
 def navigation(context: template.Context) -> dict[str, object]:
     request = context.get("request")
     access = find(request) if request else None
-    if access is None:
+    if request is None or access is None:
         return {"demo": settings.DEMO}
     account = [link for link in _links(request, ACCOUNT) if access.can_kill or link.label != "Kill switch"]
     return {"demo": settings.DEMO, "main": _links(request, MAIN), "account": account}

@@ -39,7 +39,9 @@ class Problem(Struct, frozen=True):
 
 def problems_of(form: BaseForm) -> list[Problem]:
     return [
-        Problem(name, " ".join(error), readings=error.readings if isinstance(error, Ambiguous) else ())
+        Problem(
+            name, " ".join(error.messages), readings=error.readings if isinstance(error, Ambiguous) else ()
+        )
         for name, errors in form.errors.as_data().items()
         for error in errors
     ]

@@ -1,5 +1,6 @@
 """Commands go by POST, never on the socket, so that nothing typed offline can be queued and sent later."""
 
+from decimal import Decimal
 from typing import Any
 
 import msgspec
@@ -143,5 +144,5 @@ def _cover(account: AccountState, listing: Listing, quantity: int) -> dict[str, 
         "account": account.account,
         "free": free,
         "margin": margin if quantity else None,
-        "short": margin > max(free, 0),
+        "short": margin > max(free, Decimal(0)),
     }

@@ -30,7 +30,7 @@ PRODUCTS = {
             "bmg_percent": 60,
         }
     },
-    "HASTY": {"rcross": {"rfq_window_ms": [0, 5000]}},
+    "HASTY": {"rcross": {"rfq_window_ms": [0, 10_000]}},
 }
 STRIKES = {"ALL": range(100, 160)}
 

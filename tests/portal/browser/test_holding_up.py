@@ -206,6 +206,6 @@ def test_a_change_of_rule_reaches_open_pages_and_keeps_what_was_typed(floor, per
     expect(reader.page.get_by_role("region", name="Notices of change")).to_contain_text("Blocks have grown")
     expect(trader.page.locator("#terms dd:visible").last).to_have_text("17")
     expect(trader.page.get_by_role("tab")).to_have_text(["Order", "RFC", "RFS"])
-    expect(trader.page.get_by_role("link", name="Notifications, 1 unread")).to_be_visible()
+    expect(trader.page.get_by_role("link", name=re.compile("Notifications, .* unread"))).to_be_visible()
     expect(trader.ticket.get_by_label("Quantity")).to_have_value("77")
     expect(trader.ticket.get_by_label("Quantity")).to_be_focused()

@@ -20,7 +20,7 @@ def test_a_ticket_offers_what_the_product_allows_and_shows_its_terms(floor, pers
     trader.fill_ticket("RFC", buy_account=f"{trader.member}00002")
     expect(trader.ticket).to_contain_text("one side can be left unfilled")
 
-    trader.page.get_by_role("link", name="BRIEF").click()
+    trader.page.get_by_role("link", name="BRIEF").first.click()
     expect(trader.page.get_by_role("tab")).to_have_text(["Order", "RFC"])
 
 
