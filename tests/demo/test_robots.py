@@ -8,10 +8,11 @@ from itertools import count
 
 from django.utils import timezone
 
-from auctions.engine.answers import Reject
+from auctions.engine.answers import Ack, Reject
 from auctions.engine.events import AcceptResolved, Trade
 from auctions.engine.inputs import Submission
 from auctions.feeds.viewer import Viewer
+from auctions.rulebook import relay
 from auctions.rulebook.models import Instrument
 from participants.models import Application, Member, User
 from venue.demo import catalogue, robots
@@ -21,7 +22,7 @@ from venue.demo.seed import seed
 TURNS_TO_SETTLE = 12
 
 
-async def let_robots_trade(venue, monkeypatch, seconds):
+async def let_robots_trade(venue, monkeypatch, seconds, arrivals):
     sleepers, order = [], count()
 
     async def sleep(delay_s):
@@ -34,6 +35,8 @@ async def let_robots_trade(venue, monkeypatch, seconds):
     while venue.now_ns < until_ns and not trading.done():
         for _ in range(TURNS_TO_SETTLE):
             await asyncio.sleep(0)
+        if arrivals:
+            venue.ask(arrivals.pop(0))
         if sleepers:
             due_ns, _, woken = heapq.heappop(sleepers)
             venue.advance(max(0, due_ns - venue.now_ns) / 1e6)
@@ -45,8 +48,10 @@ async def let_robots_trade(venue, monkeypatch, seconds):
 def test_robots_keep_every_book_and_use_every_mechanism(db, venue, monkeypatch):
     monkeypatch.setattr(robots.dealer, "DECLINE_CHANCE", 1)
     seed(timezone.localdate())
-    venue.publish()
-    venue.run(let_robots_trade(venue, monkeypatch, 240))
+    # As on a first start, the robots are up before the market has reached the engine.
+    market = []
+    relay.drain(lambda define: market.append(define) or Ack(None))
+    venue.run(let_robots_trade(venue, monkeypatch, 240, market))
 
     entries = list(venue.journal.entries())
     events = [event for entry in entries for event in entry.events]

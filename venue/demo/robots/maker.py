@@ -26,14 +26,10 @@ class Maker(Trader):
     def __init__(self, gateway: Gateway, house: House, symbols: list[str]) -> None:
         super().__init__(gateway, house)
         self.symbols = symbols
-        # On a first start, some instruments reach the engine only after the robots have begun.
-        self._unopened = list(symbols)
         self._busy = asyncio.Lock()
 
     async def open_books(self) -> None:
-        listed = [symbol for symbol in self._unopened if self.product(symbol)]
-        self._unopened = [symbol for symbol in self._unopened if symbol not in listed]
-        await asyncio.gather(*(self._lay(symbol, 0) for symbol in listed))
+        await asyncio.gather(*(self._lay(symbol, 0) for symbol in self.symbols))
 
     def routines(self) -> list[Job]:
         return [self._wander()]
@@ -46,7 +42,6 @@ class Maker(Trader):
 
     async def _wander(self) -> None:
         while True:
-            await self.open_books()
             await self._refresh(random.choice(self.symbols))
 
     async def _refresh(self, symbol: str) -> None:
