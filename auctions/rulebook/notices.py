@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import UTC
 
 from django.db import models
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from auctions.rulebook.models import Change, Collateral, Instrument, SettlementPrice
 from participants.models import User
@@ -49,8 +49,8 @@ def tell_author(change: Change) -> None:
 
 def _tell_members(change: Change, subject: str, body: str) -> None:
     if change.public:
-        notify(None, subject, body, link=_link("portal:rules"))
-    elif change.model == "collateral":
+        notify(None, subject, body, link=reverse("portal:rules"))
+    elif change.model == "collateral" and change.record_id:
         account = Collateral.objects.get(pk=change.record_id)
         notify(account.member, subject, body, account=account.code)
 
@@ -64,10 +64,3 @@ def _summary(change: Change) -> str:
 
 def _console_link(change: Change) -> str:
     return reverse("admin:rulebook_change_change", args=[change.pk])
-
-
-def _link(name: str, *args: object) -> str:
-    try:
-        return reverse(name, args=args)
-    except NoReverseMatch:
-        return ""

@@ -108,9 +108,10 @@ def _products(codes: Collection[str]) -> Found:
 def _instruments(symbols: Collection[str]) -> Found:
     instruments = Instrument.objects.active().filter(symbol__in=symbols)
     # Outrights come by the hundred thousand, so they are read without making models of them.
-    terms = ("symbol", "product__code", "kind", "expiry", "strike", "initial_margin", "reference_price")
-    for *row, members in instruments.outrights().order_by("pk").values_list(*terms, "members"):
-        yield row[0], reference.Instrument(*row, members=members)
+    terms = ("symbol", "kind", "expiry", "strike", "initial_margin", "reference_price", "members")
+    outrights: Any = instruments.outrights().order_by("pk").values("product__code", *terms)
+    for row in outrights:
+        yield row["symbol"], reference.Instrument(product=row.pop("product__code"), **row)
     strategies = instruments.filter(kind=Instrument.Kind.STRATEGY).order_by("pk")
     for strategy in strategies.prefetch_related("product", "legs__instrument__product"):
         if all(leg.instrument.is_active for leg in strategy.legs.all()):

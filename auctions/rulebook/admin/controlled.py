@@ -32,7 +32,8 @@ class ControlledAdmin(RulebookAdmin):
         fieldsets = super().get_fieldsets(request, obj)
         if obj is None or self.has_change_permission(request, obj):
             return fieldsets
-        wordy = {column.name for column in self.opts.fields if isinstance(column, fields.Worded)}
+        columns = {column.name: column for column in self.opts.fields}
+        wordy = {name for name, column in columns.items() if isinstance(column, fields.Worded)}
         return [
             (
                 title,

@@ -58,7 +58,7 @@ class ValuesForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         stored = {column.name: column.value_from_object(self.instance) for column in self._columns()}
-        self.initial = stored | self.initial
+        self.initial = {**stored, **self.initial}
         if not self.instance._state.adding:
             self.initial["opened"] = msgspec.json.encode(stored).decode()
 

@@ -32,7 +32,7 @@ class Writer:
         constants = [
             field.get_db_prep_save(field.pre_save(template, True), self._connection) for field in fixed
         ]
-        columns = [self._quote(field.column) for field in (*given, *fixed)]
+        columns = [self._quote(str(field.column)) for field in (*given, *fixed)]
         marks = ", ".join(["%s"] * len(columns))
         sql = f"INSERT INTO {self._quote(meta.db_table)} ({', '.join(columns)}) VALUES ({marks})"
         self._run(sql, given, rows, constants)

@@ -11,7 +11,7 @@ from auctions.rulebook import fields
 _RFC, _CROSS, _RFS = RfcRules(), CrossRules(), RfsRules()
 
 
-def _own_tick(facility: str) -> fields.TickField:
+def _own_tick(facility: str) -> "fields.TickField[Decimal | None, Decimal | None]":
     return fields.TickField(
         f"{facility} tick",
         null=True,
