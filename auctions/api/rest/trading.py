@@ -22,7 +22,7 @@ from auctions.feeds import messages
 from auctions.feeds.view import View
 from auctions.sequencer.gateway import current
 
-ORDER = {"type": "order", "id": "o1", "symbol": "OPT-C100", "account": "AB00001"}
+ORDER = {"type": "order", "id": "o1", "symbol": "OPT-C100", "account": "BR00001"}
 EXAMPLES = [
     OpenApiExample("Order", ORDER | {"side": "buy", "price": "1.05", "quantity": 10}, request_only=True),
     OpenApiExample("Cancel", {"type": "cancel", "id": "c1", "target": "o1"}, request_only=True),
