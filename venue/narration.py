@@ -70,7 +70,8 @@ class Narrator:
         owner = self.who(event.member, event.account)
         if event.cause in ("new", "amended"):
             verb = "enters" if event.cause == "new" else "amends"
-            yield f"{owner} {verb} {kind} {event.id}: {event.side} {event.quantity} {event.symbol} at {event.price}"
+            terms = f"{event.side} {event.quantity} {event.symbol} at {event.price}"
+            yield f"{owner} {verb} {kind} {event.id}: {terms}"
         elif event.status == "cancelled":
             yield f"The {kind} {event.id} of {owner} ends with {left} left ({words(event.cause)})"
         elif event.cause == "released":
@@ -81,8 +82,8 @@ class Narrator:
             case e.RfcQueued():
                 yield f"RFC {event.auction} in {event.symbol} is queued"
             case e.RfcStarted():
-                terms = f"{event.quantity} {event.symbol} at {event.price}"
-                yield f"RFC {event.auction} starts: {terms}, for {event.period_ms} ms, {words(event.algorithm)}"
+                terms = f"{event.quantity} {event.symbol} at {event.price}, for {event.period_ms} ms"
+                yield f"RFC {event.auction} starts: {terms}, {words(event.algorithm)}"
                 yield _book(event.bbo)
             case e.RfcAllocated():
                 yield f"RFC {event.auction} is allocated; responses and joining orders: {len(event.entrants)}"
@@ -127,7 +128,8 @@ class Narrator:
             case e.StreamEnded():
                 yield f"Stream {event.stream} ends: {words(event.cause)}"
             case e.PenaltyChanged():
-                yield f"{self.who(event.member, event.account)} is at penalty level {event.points} ({event.cause})"
+                holder = self.who(event.member, event.account)
+                yield f"{holder} is at penalty level {event.points} ({event.cause})"
                 for symbol, ends_ns in event.timeouts_ns.items():
                     yield f"Timed out in {symbol} until {self.clock(ends_ns)}"
 

@@ -3,14 +3,9 @@
 from auctions.engine.answers import Reject
 from auctions.engine.commands import Command
 from auctions.engine.inputs import Door, Refused, Submission
-from auctions.feeds.viewer import Viewer
 from participants.access import Access
 
 READ_ONLY = "This API key is read-only. Use a trading key."
-
-
-def viewer_of(access: Access) -> Viewer:
-    return Viewer(access.member.code, access.accounts)
 
 
 def input_for(

@@ -21,8 +21,7 @@ PENALTIES_SHOWN = 50
 
 
 def viewer_of(request: HttpRequest) -> Viewer:
-    rights = access.of_request(request)
-    return Viewer(rights.member.code, rights.accounts)
+    return Viewer.of(access.of_request(request))
 
 
 def day_or_404(text: str) -> date:

@@ -1,6 +1,11 @@
 """Who is looking."""
 
+from typing import TYPE_CHECKING, Self
+
 from msgspec import Struct
+
+if TYPE_CHECKING:
+    from participants.access import Access
 
 
 class Viewer(Struct, frozen=True, gc=False):
@@ -8,6 +13,10 @@ class Viewer(Struct, frozen=True, gc=False):
 
     member: str
     accounts: tuple[str, ...] | None = None
+
+    @classmethod
+    def of(cls, access: "Access") -> Self:
+        return cls(access.member.code, access.accounts)
 
     def owns(self, member: str, account: str | None) -> bool:
         """`account` is None for what concerns the member as a whole."""

@@ -39,7 +39,7 @@ class MemberConversation(Conversation):
         self._access = access
         self._itm = access.itms[0]
         self._author = access.author
-        self._viewer = Viewer(access.member.code, access.accounts)
+        self._viewer = Viewer.of(access)
         self._trading = trading
         self._reset = reset
         self._grace_ms = grace_ms

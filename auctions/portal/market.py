@@ -18,12 +18,8 @@ from participants.access import Access
 T = TypeVar("T")
 
 
-def viewer_of(access: Access) -> Viewer:
-    return Viewer(access.member.code, access.accounts)
-
-
 def look(access: Access, reader: Callable[[View], T]) -> T:
-    return current().view(viewer_of(access), reader)
+    return current().view(Viewer.of(access), reader)
 
 
 class Listing(Struct, frozen=True):

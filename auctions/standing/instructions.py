@@ -128,7 +128,7 @@ def _checked_symbols(access: Access, given: Iterable[str]) -> list[str]:
     symbols = list(dict.fromkeys(given))
     if not 0 < len(symbols) <= MOST_SYMBOLS:
         raise ValidationError({"symbols": f"Name 1 to {MOST_SYMBOLS} instruments."})
-    viewer = Viewer(access.member.code, access.accounts)
+    viewer = Viewer.of(access)
     problems = current().view(viewer, lambda view: [_unfit(view, symbol) for symbol in symbols])
     if any(problems):
         raise ValidationError({"symbols": [problem for problem in problems if problem]})

@@ -4,11 +4,11 @@ import re
 
 import pytest
 
+from auctions.feeds.viewer import Viewer
 from auctions.portal.live import board as boards
 from auctions.portal.live.board import Board
 from auctions.portal.live.layouts import layout
 from auctions.portal.live.painter import Painter
-from auctions.portal.market import viewer_of
 from participants.access import of_user
 from tests.portal.market import words
 from tests.support.people import make_user
@@ -25,7 +25,7 @@ class Page:
     def __init__(self, venue, member, query, **powers):
         access = of_user(make_user(member, **powers))
         self.venue, arrange = venue, layout(access, query)
-        self.board = venue.call(Board, venue.gateway, viewer_of(access), lambda: None)
+        self.board = venue.call(Board, venue.gateway, Viewer.of(access), lambda: None)
         wait_for(self.board.recalled.done)
         self.screen = arrange(self.board)
         self.first = self.frame()
@@ -134,7 +134,7 @@ def test_a_slow_page_holds_up_no_other_and_then_gets_only_the_latest(market, ven
 
     access, painter = of_user(make_user("M1")), Painter(venue.gateway)
     arrange = layout(access, {"screen": "trade", "symbol": "C160"})
-    board, slow, quick = venue.run(painter.board(viewer_of(access))), Outlet(), Outlet()
+    board, slow, quick = venue.run(painter.board(Viewer.of(access))), Outlet(), Outlet()
     slow.busy = True
     for outlet in (slow, quick):
         outlet.screen = arrange(board)

@@ -18,7 +18,6 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from auctions.api.json_schemas import DECIMAL_PATTERN
-from auctions.api.submissions import viewer_of
 from auctions.engine.parsing import DECIMALS, WHOLE_DIGITS, read_price
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
@@ -36,7 +35,7 @@ class KeyView(APIView):
 
     @property
     def viewer(self) -> Viewer:
-        return viewer_of(self.access)
+        return Viewer.of(self.access)
 
     def look(self, reader: Callable[[View], T]) -> T:
         """Read the market as it is now, through what this key may see."""

@@ -10,7 +10,7 @@ from channels.db import database_sync_to_async
 
 from auctions.api.authentication import KEY_REQUIRED, access_for, authorization
 from auctions.api.errors import Problem
-from auctions.api.submissions import input_for, viewer_of
+from auctions.api.submissions import input_for
 from auctions.api.ws import limits
 from auctions.api.ws.feed import Feed, TooMany, feed_for
 from auctions.api.ws.frames import REVOKED, SILENT, ClientHeartbeat, Heartbeat, Welcome
@@ -21,6 +21,7 @@ from auctions.api.ws.protocol import EXTENSION
 from auctions.engine.answers import Reject
 from auctions.engine.parsing import parse_frame
 from auctions.feeds.consumer import DirectConsumer
+from auctions.feeds.viewer import Viewer
 from auctions.sequencer.gateway import VenueDown, current
 from auctions.sequencer.lease import Lease
 from participants import presence, revocation
@@ -83,7 +84,7 @@ class TradingConsumer(DirectConsumer):
             raise VenueDown("The venue is not taking commands. Try again in a moment.")
         self._outbox = outbox = Outbox(self.scope["extensions"][EXTENSION]["wire"], self._wind_up)
         self._pipeline = Pipeline(gateway, outbox, access.member.code)
-        self._feed = feed = feed_for(gateway, viewer_of(access), options.only_symbols)
+        self._feed = feed = feed_for(gateway, Viewer.of(access), options.only_symbols)
         feed.join(outbox)
         self._held.callback(feed.leave, outbox)
         self._held.callback(revocation.watch(self._revoked, api_key_id=access.key.pk).close)

@@ -9,9 +9,9 @@ from urllib.parse import parse_qsl
 from django.db import close_old_connections
 
 from auctions.feeds.consumer import DirectConsumer
+from auctions.feeds.viewer import Viewer
 from auctions.portal.live.layouts import Layout, layout
 from auctions.portal.live.painter import painter_of
-from auctions.portal.market import viewer_of
 from auctions.sequencer.gateway import VenueDown, current
 from participants import access, presence, revocation
 
@@ -48,7 +48,7 @@ class PortalConsumer(DirectConsumer):
         )
         self._open.callback(watch.close)
         self._open.callback(presence.arrive(member.member.code, "Portal", user.email))
-        board = await painter.board(viewer_of(member))
+        board = await painter.board(Viewer.of(member))
         if self._closing is None:
             self.screen = arrange(board)
             painter.attach(board, self)

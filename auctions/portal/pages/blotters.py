@@ -3,19 +3,19 @@
 import re
 from collections.abc import Callable
 from operator import attrgetter
+from tempfile import TemporaryFile
 from typing import Any, NamedTuple
 
 from django import forms
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponseBase, QueryDict, StreamingHttpResponse
+from django.http import Http404, HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from auctions.clearing import follower, queries
+from auctions.clearing.reports.downloads import Download
 from auctions.engine.parsing import MAX_TEXT
 from auctions.feeds.viewer import Viewer
-from auctions.portal.market import viewer_of
 from auctions.rulebook.spreadsheets import csv_lines
 from participants.access import member_required, of_request
 
@@ -93,7 +93,7 @@ def blotter(request: HttpRequest, name: str = "fills") -> HttpResponseBase:
     accounts = {code: code for code in access.visible_accounts().values_list("code", flat=True)}
     form = FilterForm(request.GET, {"account": accounts} | chosen.choices)
     follower.catch_up()
-    rows = form.narrow(chosen.rows(viewer_of(access)))
+    rows = form.narrow(chosen.rows(Viewer.of(access)))
     if request.GET.get("format") == "csv" and form.is_valid():
         return _export(rows, chosen.exported.split(), f"{access.member.code}-{name}.csv")
     page = _page(rows, request.GET)
@@ -119,9 +119,12 @@ def _row_number(text: str) -> int | None:
     return int(text) if re.fullmatch(r"[0-9]{1,18}", text) else None
 
 
-def _export(rows: QuerySet[Any], columns: list[str], filename: str) -> StreamingHttpResponse:
+def _export(rows: QuerySet[Any], columns: list[str], filename: str) -> Download:
     lines = csv_lines(
         [HEADINGS.get(name, name) for name in columns], map(attrgetter(*columns), rows.iterator())
     )
-    headers = {"Content-Disposition": content_disposition_header(True, filename) or ""}
-    return StreamingHttpResponse(lines, content_type="text/csv; charset=utf-8", headers=headers)
+    # Through a file, so that a long export neither fills the memory nor holds a query open for a slow reader.
+    file = TemporaryFile()  # noqa: SIM115 (the response closes it)
+    file.writelines(line.encode() for line in lines)
+    file.seek(0)
+    return Download(file, filename)

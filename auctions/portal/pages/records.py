@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from auctions.clearing import history, queries
 from auctions.feeds.explain import Explanation
-from auctions.portal.market import viewer_of
+from auctions.feeds.viewer import Viewer
 from auctions.portal.pages.blotters import AUCTIONS
 from participants.access import member_required, of_request
 
@@ -21,7 +21,7 @@ LARGEST_NUMBER = 2**63 - 1
 def auction(request: HttpRequest, facility: str, number: int) -> HttpResponse:
     if facility not in AUCTIONS or number > LARGEST_NUMBER:
         raise Http404
-    viewer = viewer_of(of_request(request))
+    viewer = Viewer.of(of_request(request))
     context: dict[str, Any] = {"name": f"{AUCTIONS[facility]} {number}"}
     if record := history.explanation(viewer, facility, number):
         context |= {"record": record, "steps": list(_drawn_steps(record))}
