@@ -24,7 +24,7 @@ def applied_migrations() -> list[Migration]:
 
 
 def models_after(migrations: list[Migration]) -> list[type[Model]]:
-    apps = MigrationLoader(connection).project_state(migrations).apps  # type: ignore[arg-type]
+    apps = MigrationLoader(connection).project_state(migrations).apps
     models = apps.get_models(include_auto_created=True)
     return [model for model in models if model._meta.managed and not model._meta.proxy]
 

@@ -132,7 +132,9 @@ class Process:
             gateway = EmbeddedGateway(journal)
         else:
             from auctions.sequencer.cluster.gateway import ClusterGateway
+            from auctions.sequencer.stores.postgresql import PostgresJournal
 
+            assert isinstance(journal, PostgresJournal)
             gateway = ClusterGateway(journal, settings.REDIS_URL, may_lead="sequencer" in self._roles)
         gc.disable()
         gateway.replica.start(meanwhile=lambda: self._http)

@@ -60,8 +60,9 @@ class Connection(psycopg.Connection[Any]):
     patience_s: float | None = READ_WAIT_S
 
     def wait(self, gen: Any, *arguments: Any, **options: Any) -> Any:
+        options["timeout"] = self.patience_s
         try:
-            return super().wait(gen, *arguments, **options | {"timeout": self.patience_s})
+            return super().wait(gen, *arguments, **options)
         except psycopg.Error:
             if self.pgconn.transaction_status != psycopg.pq.TransactionStatus.ACTIVE:
                 raise
