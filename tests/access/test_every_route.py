@@ -20,6 +20,8 @@ from tests.access import world
 from tests.access.routes import API, CONSOLE, MEMBERS, NOWHERE, PORTAL, SIGN_IN, STAFF
 from tests.support.people import client_for
 
+pytestmark = pytest.mark.timeout(600)
+
 SERVED, SIGN_IN_FIRST, FORBIDDEN, NOT_FOUND = "served", "sign in first", "forbidden", "not found"
 UNDRAWN = patch.object(SimpleTemplateResponse, "rendered_content", "")
 
