@@ -16,6 +16,7 @@ from auctions.rulebook import changes
 from auctions.rulebook.models import Instrument, Product
 from participants.models import Account, User
 from tests.portal.market import NEAR, text_of
+from tests.support.people import client_for, make_member, make_user
 
 
 def column(response, name):
@@ -156,6 +157,20 @@ def test_the_trading_screen_opens_whatever_its_address_says(signed_in):
         response = signed_in().get(f"/trade/?{query}")
         assert "Live auctions" in text_of(response), query
         assert "unsafe" not in response["Content-Security-Policy"], query
+
+
+def test_a_new_venues_pages_say_what_is_missing(db, venue):
+    client = client_for(make_user(make_member(), "administrator"))
+    venue.publish()
+    for address, advice in (
+        ("/trade/", "Nothing is listed here yet"),
+        ("/desk/", "is not a liquidity provider"),
+        ("/strategies/", "Nothing to build from yet"),
+        ("/rules/", "has not listed a product yet"),
+        ("/blotters/auctions/", "No auctions yet"),
+        ("/positions/", "No open positions"),
+    ):
+        assert advice in text_of(client.get(address))
 
 
 def test_no_pages_query_count_grows_with_its_rows(market, signed_in, venue):
