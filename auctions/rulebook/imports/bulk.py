@@ -4,6 +4,7 @@ The ORM's bulk methods take several times as long, and on SQLite every other wri
 """
 
 from collections.abc import Sequence
+from types import NoneType
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
@@ -14,6 +15,7 @@ from auctions.rulebook.instruments import chunks
 from participants.outbox import OutboxRow, mark_changed
 
 BATCH = 2000
+_AS_THEY_ARE = (str, int, NoneType)
 
 
 class Writer:
@@ -60,7 +62,13 @@ class Writer:
             for number, batch in enumerate(chunks(rows, BATCH)):
                 self._progress("Saving", number * BATCH, len(rows))
                 parameters = [
-                    [field.get_db_prep_save(row[field.attname], connection) for field in fields] + constants
+                    [
+                        value
+                        if type(value := row[field.attname]) in _AS_THEY_ARE
+                        else field.get_db_prep_save(value, connection)
+                        for field in fields
+                    ]
+                    + constants
                     for row in batch
                 ]
                 cursor.executemany(sql, parameters)

@@ -13,6 +13,7 @@ from auctions.rulebook.imports.base import Hints, Problem, Progress, quoted, wat
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.tables import Table, read_table
 from auctions.rulebook.imports.workbooks import Uncalculated
+from auctions.rulebook.instruments import chunks
 
 # What people and databases put where a number or a date does not apply.
 _NOTHING = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan", "\\n"})
@@ -38,12 +39,17 @@ class Sheet(NamedTuple):
 
 
 def pack(sheet: Sheet) -> bytes:
-    return msgspec.json.encode(sheet)
+    """A line of JSON for each few rows: in one call, it would keep the sequencer's thread waiting."""
+    parts = (sheet._replace(rows=[]), *chunks(sheet.rows))
+    return b"\n".join([msgspec.json.encode(part) for part in parts])
 
 
 def unpack(packed: bytes, columns: tuple[Column, ...]) -> Sheet:
     """Only a sheet without problems is ever packed."""
-    sheet = Sheet(*msgspec.json.decode(packed))
+    head, *lines = packed.split(b"\n")
+    sheet = Sheet(*msgspec.json.decode(head))
+    for line in lines:
+        sheet.rows.extend(msgspec.json.decode(line))
     for column in columns:
         if restore := _FROM_TEXT.get(column.type):
             for _, values in sheet.rows:

@@ -91,7 +91,7 @@ class Rows(Part):
         self._text, self._reading, self._phonetic, self._formula = "", False, False, False
 
     def start(self, name: str, attributes: Attributes) -> None:
-        name = _local(name)
+        name = _local(name) if ":" in name else name
         if name == "c":
             self._cell, self._text, self._phonetic, self._formula = attributes, "", False, False
         elif name in ("v", "t"):
@@ -109,7 +109,7 @@ class Rows(Part):
 
     def end(self, name: str) -> None:
         self._reading = False
-        name = _local(name)
+        name = _local(name) if ":" in name else name
         if name == "c":
             letters = self._cell.get("r", "").rstrip("0123456789")
             self._column = column_index_from_string(letters) if letters else self._column + 1
