@@ -78,6 +78,8 @@ def test_a_bad_filter_or_cursor_names_itself(api):
         ("limit", "1001"),
         ("order", "up"),
         ("day", "yesterday"),
+        ("to_day", ""),
+        ("cancelled", "perhaps"),
         ("side", "both"),
         ("symbol", "a\0"),
         ("after", "1.5"),

@@ -93,6 +93,18 @@ def test_an_unreadable_body_gets_a_sentence(api, path):
     assert refusal(client.post(path, json.dumps({"id": "x" * BODY_BYTES}))) == (413, "too_large")
 
 
+def test_a_value_of_the_wrong_json_type_is_refused(api):
+    client = api()
+    for path, body, field in (
+        ("certification-runs/", {"role": "rcross", "last_look": 0}, "last_look"),
+        ("lp-applications/", {"account": 7}, "account"),
+        ("standing-responses/", {"symbols": [160]}, "symbols"),
+        ("strategies/", {"legs": [{"symbol": "C160", "ratio": "1"}] * 2}, "legs.0.ratio"),
+    ):
+        response = client.post(path, body)
+        assert (*refusal(response), response.json()["field"]) == (400, "malformed", field)
+
+
 def test_errors_outside_any_view_have_the_same_shape(api):
     client = api()
     assert refusal(client.get("no/such/")) == (404, "not_found")

@@ -26,6 +26,13 @@ from participants.access import Access
 
 T = TypeVar("T")
 
+# DRF would take 0 for false, or 7 for "7". The schema does not.
+JSON_TYPES = (
+    (serializers.BooleanField, bool, "true or false"),
+    (serializers.IntegerField, int, "a whole number"),
+    (serializers.CharField, str, "text"),
+)
+
 
 class KeyView(APIView):
     @property
@@ -42,7 +49,7 @@ class KeyView(APIView):
         return current().view(self.viewer, reader)
 
     def body(self, form: type["Form"], *, partial: bool = False) -> dict[str, Any]:
-        return _valid(form(data=self.request.data, partial=partial))
+        return _valid(form(data=self.request.data, partial=partial, context={"typed": True}))
 
     def query(self, form: type["Form"]) -> dict[str, Any]:
         given = self.request.query_params
@@ -75,6 +82,16 @@ class PagedView(KeyView, ListAPIView[Any]):
             return self.filterset_class._meta.model.objects.none()
         return self.rows()
 
+    def filter_queryset(self, queryset: Any) -> Any:
+        """django-filter skips an empty date or an unreadable flag, and would list more than was asked for."""
+        for name, each in (self.filterset_class.base_filters if self.filterset_class else {}).items():
+            given = self.request.query_params.get(name)
+            if isinstance(each, filters.BooleanFilter) and given not in (None, "true", "false"):
+                raise serializers.ValidationError({name: "Give `true` or `false`."})
+            if given is not None and not given.strip() and not isinstance(each, filters.CharFilter):
+                raise serializers.ValidationError({name: "Give a value, or leave this filter out."})
+        return super().filter_queryset(queryset)
+
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         page = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
         return self.get_paginated_response(self.present(page or ()))
@@ -87,6 +104,9 @@ class Form(serializers.Serializer[Any]):
         if isinstance(data, dict) and (unknown := sorted(data.keys() - self.fields.keys())):
             known = ", ".join(self.fields)
             raise serializers.ValidationError({unknown[0][:64]: [f"Unknown field. Use: {known}."]})
+        if isinstance(data, dict) and self.context.get("typed"):
+            for name, value in data.items():
+                _check_type(name, self.fields[name], value)
         return super().to_internal_value(data)
 
 
@@ -118,6 +138,15 @@ def found(thing: T | None) -> T:
     if thing is None:
         raise Http404
     return thing
+
+
+def _check_type(name: str, field: Any, value: object) -> None:
+    if isinstance(field, serializers.ListField) and isinstance(value, list):
+        for each in value:
+            _check_type(name, field.child, each)
+    for kind, wanted, words in JSON_TYPES:
+        if isinstance(field, kind) and type(value) is not wanted:
+            raise serializers.ValidationError({name: [f"Give {words}."]})
 
 
 def _valid(form: Form) -> dict[str, Any]:
