@@ -100,4 +100,5 @@ class AutoSchema(openapi.AutoSchema):
         return [type(self.view).__module__.rpartition(".")[2].replace("_", " ").capitalize()]
 
     def get_response_serializers(self) -> Any:
-        return {200: one(self.view.row_type, "One page.")}
+        view: Any = self.view
+        return {200: one(view.row_type, "One page.")}

@@ -53,7 +53,7 @@ class KeyView(APIView):
 
     def query(self, form: type["Form"]) -> dict[str, Any]:
         given = self.request.query_params
-        return _valid(form(data={name: given[name] for name in form().fields if name in given}))
+        return _valid(form(data={name: given[name] for name in form().get_fields() if name in given}))
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
         response.headers.setdefault("Cache-Control", "private, no-store")

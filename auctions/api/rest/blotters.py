@@ -54,13 +54,13 @@ class RegisterRow(Struct, frozen=True):
 
 
 class Register(PagedView):
-    register: Callable[[Viewer], QuerySet[Any]]
+    source: Callable[[Viewer], QuerySet[Any]]
     cursor_field = "number"
 
     def rows(self) -> QuerySet[Any]:
         # So that whatever has been acknowledged is in the answer.
         follower.catch_up()
-        return type(self).register(self.viewer)
+        return self.source(self.viewer)
 
 
 class FillRow(messages.Fill, frozen=True, kw_only=True, tag="fill"):
@@ -89,7 +89,7 @@ class FillFilter(SenderFilter):
 class Fills(Register):
     """The member's fills."""
 
-    register = queries.fills
+    source = staticmethod(queries.fills)
     row_type = FillRow
     filterset_class = FillFilter
 
@@ -131,7 +131,7 @@ class OrderFilter(SenderFilter):
 class Orders(Register):
     """The member's orders, responses, and sides of RFCs and crosses, each as it last stood."""
 
-    register = queries.orders
+    source = staticmethod(queries.orders)
     row_type = OrderRow
     filterset_class = OrderFilter
 
@@ -157,7 +157,7 @@ class QuoteFilter(SenderFilter):
 class Quotes(Register):
     """The member's quotes in streams, one row for each side and price."""
 
-    register = queries.quotes
+    source = staticmethod(queries.quotes)
     row_type = QuoteRow
     filterset_class = QuoteFilter
 
@@ -180,7 +180,7 @@ class PenaltyFilter(RegisterFilter):
 class PenaltyHistory(Register):
     """Every change in the penalty points of the member's accounts."""
 
-    register = queries.penalties
+    source = staticmethod(queries.penalties)
     row_type = PenaltyRow
     filterset_class = PenaltyFilter
 
@@ -212,7 +212,7 @@ class AuctionFilter(SenderFilter):
 class Auctions(Register):
     """The auctions in which the member took part."""
 
-    register = queries.auctions
+    source = staticmethod(queries.auctions)
     row_type = AuctionRow
     filterset_class = AuctionFilter
 

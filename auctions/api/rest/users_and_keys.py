@@ -170,7 +170,7 @@ class UserActions(UserView):
 class KeyForm(Form):
     itm = serializers.CharField(max_length=MAX_TEXT)
     name = serializers.CharField(max_length=100, allow_blank=True, default="")
-    read_only = serializers.BooleanField(default=False)
+    read_only = serializers.BooleanField(default=False)  # type: ignore[assignment]
     accounts = serializers.ListField(
         child=serializers.CharField(max_length=MAX_TEXT),
         min_length=1,
