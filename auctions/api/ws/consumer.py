@@ -125,6 +125,7 @@ class TradingConsumer(DirectConsumer):
         self._outbox.close(SILENT, f"No frame arrived for {silence_ms} ms.")
 
     def _send_heartbeat(self) -> None:
+        self._feed.catch_up()
         heartbeat = Heartbeat(self._gateway.now_ns() // 1_000_000, self._feed.seq)
         self._outbox.put([msgspec.json.encode(heartbeat)])
 

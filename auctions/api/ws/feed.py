@@ -40,7 +40,7 @@ class Feed:
         self._snapshots_kept = 0
         self._large: tuple[int, list[bytes]] | None = None
         self._expiry: TimerHandle | None = None
-        self._subscription = gateway.hub.subscribe(self._viewer, self._publish)
+        self._subscription = gateway.hub.subscribe(self._viewer, self._publish, patient=True)
         siblings[audience] = self
 
     def missed_since(self, feed_id: str | None, after: int | None) -> list[bytes] | None:
@@ -61,7 +61,11 @@ class Feed:
             self._gateway.loop.call_later(limits.SNAPSHOT_REUSE_S, setattr, self, "_large", None)
         return frames
 
+    def catch_up(self) -> None:
+        self._subscription.catch_up()
+
     def join(self, outbox: Outbox) -> None:
+        self.catch_up()
         if self._expiry:
             self._expiry.cancel()
         self.outboxes.add(outbox)

@@ -47,7 +47,7 @@ class Board:
         self._gateway, self._wake = gateway, wake
         self._inbox: list[m.Message] = []
         self._changes = Changes()
-        self._subscription = gateway.hub.subscribe(viewer, self._listen)
+        self._subscription = gateway.hub.subscribe(viewer, self._listen, patient=True)
         view = self.view()
         self.cards.restart(view.orders(MOST_ORDERS), view.auctions())
         self.recalled = asyncio.create_task(self._recall_fills())
