@@ -1,5 +1,6 @@
 """The venue and its peer, each in processes of its own on loopback."""
 
+import json
 import os
 import resource
 import socket
@@ -55,11 +56,9 @@ def peer() -> Iterator[str]:
 
 def sign_in(server: Server, members: list[str]) -> list[str]:
     """The session cookie of a new trader at each member."""
-    script = (
-        "from tests.support.people import client_for, make_user\n"
-        f"for code in {members!r}: print(client_for(make_user(code)).cookies['sessionid'].value)"
-    )
-    return shell(server, script).split()
+    users = {code: {"member": code} for code in members}
+    script = f"from tests.support.portal import print_sessions; print_sessions({users!r})"
+    return list(json.loads(shell(server, script)).values())
 
 
 def shell(server: Server, script: str) -> str:

@@ -120,7 +120,9 @@ class Server:
 
     def wait_until_ready(self):
         try:
-            wait_for(lambda: self.process.poll() is not None or self.health(), "the server to be ready", START_S)
+            wait_for(
+                lambda: self.process.poll() is not None or self.health(), "the server to be ready", START_S
+            )
             assert self.process.poll() is None, "The server stopped."
         except AssertionError as error:
             self.kill()
