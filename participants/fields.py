@@ -16,7 +16,8 @@ class ExactDecimalField(models.DecimalField):
     """
 
     def __init__(self, *args: Any, max_digits: int = 38, decimal_places: int = 12, **kwargs: Any) -> None:
-        super().__init__(*args, max_digits=max_digits, decimal_places=decimal_places, **kwargs)
+        kwargs.update(max_digits=max_digits, decimal_places=decimal_places)
+        super().__init__(*args, **kwargs)
 
     def get_internal_type(self) -> str:
         return "ExactDecimalField"

@@ -207,7 +207,8 @@ class InvitationForm(forms.Form):
     )
 
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
-        super().__init__(*args, initial={"name": user.name}, **kwargs)
+        kwargs["initial"] = {"name": user.name}
+        super().__init__(*args, **kwargs)
         self.user = user
 
     def clean_password(self) -> str:

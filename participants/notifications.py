@@ -70,14 +70,14 @@ def notify_users(
     users: Iterable[User], subject: str, body: str = "", *, link: str = "", email: bool = True
 ) -> None:
     """`link` is a path on this site."""
-    subject = _one_line(subject)
-    made = Notification.objects.bulk_create(
+    subject, users = _one_line(subject), list(users)
+    Notification.objects.bulk_create(
         Notification(user=user, subject=subject, body=body, link=link) for user in users
     )
     if email:
         text = "\n\n".join(part for part in (body or subject, link and absolute_url(link)) if part)
-        for notification in made:
-            mail(notification.user.email, subject, text)
+        for user in users:
+            mail(user.email, subject, text)
 
 
 def absolute_url(path: str) -> str:

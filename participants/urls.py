@@ -1,5 +1,5 @@
 from allauth.account import urls as allauth_urls
-from django.urls import URLPattern, include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from participants.views import applications, keys, notifications, records, users
 
@@ -56,7 +56,7 @@ application_pages = [
     path("<int:pk>/attachments/<int:attachment>/remove/", applications.detach, name="attachment-remove"),
 ]
 
-pages = [
+pages: list[URLPattern | URLResolver] = [
     path("membership/", include(membership_pages)),
     path("applications/", include(application_pages)),
     path("notifications/", notifications.listing, name="notifications"),

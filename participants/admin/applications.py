@@ -93,7 +93,7 @@ class ApplicationAdmin(KeptAdmin):
 
     @display(description="Age", ordering="-submitted_at")
     def age(self, application: Application) -> str | None:
-        return application.submitted_at and timesince(application.submitted_at, depth=1)
+        return timesince(application.submitted_at, depth=1) if application.submitted_at else None
 
     @display(description="In this status", ordering="-status_since")
     def waiting(self, application: Application) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
@@ -48,7 +49,7 @@ class PartyForm(RetirableForm):
 class CodedAdmin(KeptAdmin):
     """The journal names a record by its code, so neither that nor its member ever changes."""
 
-    search_fields = ("code", "name")
+    search_fields: tuple[str, ...] = ("code", "name")
     fixed: tuple[str, ...] = ("member", "code")
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
@@ -137,7 +138,7 @@ class MemberAdmin(PartyAdmin):
 
     @display(description="Records")
     def records(self, member: Member) -> str:
-        lists = [
+        lists: list[tuple[type[Model], str, Any]] = [
             (Firm, "member", member.firms),
             (Account, "member", member.accounts),
             (Itm, "member", member.itms),

@@ -202,7 +202,7 @@ class Itm(Party):
     def certified(self) -> dict[str, int | None]:
         """Each role passed, with its expiry in epoch milliseconds. Prefetch `certifications` for many."""
         return {
-            held.role: held.expires_at and int(held.expires_at.timestamp() * 1000)
+            held.role: int(held.expires_at.timestamp() * 1000) if held.expires_at else None
             for held in self.certifications.all()
             if held.status == held.Status.PASSED
         }

@@ -82,7 +82,7 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             with transaction.atomic():
                 if application is None:
                     code = form.cleaned_data["account"].code
-                    saved = applications.open_application(access, code, **form.details())
+                    saved = applications.open_application(access, code, submit=False, **form.details())
                 else:
                     saved = applications.update(application, access, **form.details())
                 if "submit" in request.POST:

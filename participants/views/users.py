@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.contrib.auth import logout
 from django.db import transaction
 from django.db.models import Exists, OuterRef
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
@@ -28,7 +28,9 @@ CHANGES = {
 
 def _colleague(request: HttpRequest, pk: int) -> User:
     """Never oneself, so that a member always keeps an administrator."""
-    return get_object_or_404(of_request(request).member.users.exclude(pk=request.user.pk), pk=pk)
+    if pk == request.user.pk:
+        raise Http404
+    return get_object_or_404(of_request(request).member.users, pk=pk)
 
 
 def _show_invitation(request: HttpRequest, user: User, link: str) -> HttpResponse:

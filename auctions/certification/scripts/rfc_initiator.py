@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from decimal import Decimal
 
 from auctions.certification.market import (
     BID,
@@ -13,7 +14,7 @@ from auctions.certification.market import (
 from auctions.certification.robot import new_id
 from auctions.certification.scripts.parts import Scene, Script, Task, Verdict, failed, keep_book, passed
 from auctions.certification.witness import Sight
-from auctions.engine.commands import Command, Rfc, RfcResponse
+from auctions.engine.commands import Command, Rfc, RfcResponse, Side
 from auctions.engine.events import RfcEnded, RfcQueued, Trade
 from auctions.feeds.messages import RfcStarted
 
@@ -57,7 +58,8 @@ def play(scene: Scene, step: str) -> Iterator[Command]:
     for rfc in scene.of(RfcStarted):
         if rfc.price is not None and rfc.quantity is not None:
             lots = max(1, rfc.quantity // 4)
-            for side, price in (("buy", rfc.price + TICK), ("sell", rfc.price - TICK)):
+            prices: dict[Side, Decimal] = {"buy": rfc.price + TICK, "sell": rfc.price - TICK}
+            for side, price in prices.items():
                 yield RfcResponse(
                     new_id(), scene.symbol, ROBOT_ACCOUNT, side, price, lots, auction=rfc.auction
                 )
