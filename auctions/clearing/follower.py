@@ -13,6 +13,7 @@ from auctions.clearing.models import Cursor, Position, TradingDay, Turnover
 from auctions.clearing.models.base import Recorded
 from auctions.clearing.registers.batch import Batch
 from auctions.clearing.registers.entries import enter
+from auctions.clearing.terms import Terms
 from auctions.sequencer.errors import JournalError
 from auctions.sequencer.gateway import Gateway
 from auctions.sequencer.stores import open_journal
@@ -27,6 +28,8 @@ MAX_REST_S = 3.0
 
 # Only spares threads from doing the same work at once; it is the cursor that makes each entry count once.
 _one_at_a_time = threading.Lock()
+# What the last batch knew, under the sequence and time at which it ended.
+_terms_at: dict[tuple[int, int], Terms] = {}
 
 
 class OtherJournal(JournalError):
@@ -96,8 +99,10 @@ def _advance(head: int) -> Cursor:
         entries = open_journal().entries(after=max(before.sequence - 1, 0), limit=BATCH_ENTRIES + 1)
         if before.sequence and next(entries).time_ns != before.time_ns:
             raise OtherJournal(before.sequence)
-        batch = Batch(before)
+        batch = Batch(before, _terms_at.pop((before.sequence, before.time_ns), None))
         for entry in entries:
             enter(batch, entry)
         batch.commit()
+        _terms_at.clear()
+        _terms_at[batch.sequence, batch.time_ns] = batch.terms
         return cursor()

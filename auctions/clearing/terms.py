@@ -11,6 +11,8 @@ from auctions.engine.reference import Account, Instrument, Itm, Product
 Kept = Product | Instrument | Itm | Account
 S = TypeVar("S", bound=Kept)
 
+MOST_CARRIED_OVER = 20_000
+
 
 def kind_of(spec: type) -> str:
     return spec.__name__.lower()
@@ -23,9 +25,12 @@ def code_of(spec: Kept) -> str:
 class Terms:
     """Each record's latest definition up to `sequence`, fetched once. A withdrawal does not erase it."""
 
-    def __init__(self, sequence: int) -> None:
+    def __init__(self, sequence: int, earlier: "Terms | None" = None) -> None:
+        """`earlier` saves fetching again. It must have been told of every definition up to `sequence`."""
         self._sequence = sequence
         self._known: dict[tuple[type, str], Kept | None] = {}
+        if earlier is not None and len(earlier._known) <= MOST_CARRIED_OVER:
+            self._known = earlier._known
 
     def define(self, spec: Kept) -> None:
         self._known[type(spec), code_of(spec)] = spec

@@ -15,6 +15,7 @@ from auctions.feeds.viewer import Viewer
 logger = logging.getLogger(__name__)
 
 # A listener may keep its list but must not change it: listeners who are told the same share one.
+# It is never empty, and a snapshot comes in a list of its own.
 Listener = Callable[[list[Message]], None]
 
 # Telling a crowd of each change to a book would take the whole processor, so past this many listeners
@@ -121,6 +122,7 @@ class Hub:
         )
         if not can_wait:
             self._release()
+        last_told = public
         gathered_upto = len(self.gathered) + len(public)
         for member in addressed if can_wait else list(self._by_member):
             for subscription in self._by_member.get(member, ()):
@@ -128,6 +130,7 @@ class Hub:
                 if selective or member in addressed:
                     viewer = subscription.viewer
                     messages = [message for audience, message in told if audience.includes(viewer, market)]
+                    messages = last_told if messages == last_told else (last_told := messages)
                 if can_wait and subscription.told_upto is not None:
                     subscription.catch_up()
                     subscription.told_upto = gathered_upto

@@ -3,7 +3,7 @@
 import secrets
 from asyncio import TimerHandle
 from collections import defaultdict, deque
-from itertools import islice
+from itertools import compress, count, islice
 from weakref import WeakKeyDictionary
 
 from msgspec import json
@@ -82,16 +82,15 @@ class Feed:
         del self._siblings[self._viewer, self._symbols]
 
     def _publish(self, messages: list[Message]) -> None:
-        frames = []
-        symbols = self._symbols
-        for message, opening in zip(messages, _openings.of(messages), strict=True):
-            if type(message) is Snapshot:
-                frames += self._start_afresh(message)
-            elif not symbols or _concerns(message, symbols):
-                self.seq += 1
-                frame = opening % self.seq
-                self._recent.append(frame)
-                frames.append(frame)
+        if type(messages[0]) is Snapshot:
+            frames = self._start_afresh(messages[0])
+        else:
+            openings = _openings.of(messages)
+            if self._symbols:
+                openings = list(compress(openings, (_concerns(each, self._symbols) for each in messages)))
+            frames = [b"%b%d}" % numbered for numbered in zip(openings, count(self.seq + 1))]
+            self.seq += len(frames)
+            self._recent += frames
         if frames:
             for outbox in self.outboxes:
                 outbox.put(frames)
@@ -108,12 +107,12 @@ class Feed:
 
     def _snapshot_frames(self, snapshot: Snapshot) -> list[bytes]:
         head, *parts = snapshot_bodies(snapshot, self._symbols)
-        return [_opening(head) % self.seq, *parts]
+        return [b"%b%d}" % (_opening(head), self.seq), *parts]
 
 
 def _opening(body: bytes) -> bytes:
-    """A JSON object with a place for its number."""
-    return body[:-1].replace(b"%", b"%%") + b',"seq":%d}'
+    """A JSON object, left open for its number."""
+    return body[:-1] + b',"seq":'
 
 
 class _Openings:
@@ -125,8 +124,7 @@ class _Openings:
     def of(self, messages: list[Message]) -> list[bytes]:
         last = self._last
         if messages is not last[0]:
-            openings = [b"" if type(each) is Snapshot else _opening(_encode(each)) for each in messages]
-            self._last = last = (messages, openings)
+            self._last = last = (messages, [_opening(_encode(each)) for each in messages])
         return last[1]
 
 

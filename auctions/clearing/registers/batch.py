@@ -20,13 +20,13 @@ def storable(text: str) -> str:
 
 
 class Batch:
-    def __init__(self, cursor: Cursor) -> None:
+    def __init__(self, cursor: Cursor, terms: Terms | None = None) -> None:
         self._after = cursor.sequence
         self._numbers: dict[str, int] = dict(cursor.numbers)
         self._inserts: defaultdict[Insert, list[Row]] = defaultdict(list)
         self._updates: defaultdict[Update, list[Row]] = defaultdict(list)
         self._totals: defaultdict[Insert, dict[Row, Row]] = defaultdict(dict)
-        self.terms = Terms(cursor.sequence)
+        self.terms = Terms(cursor.sequence, terms)
         self.sequence = cursor.sequence
         self.time_ns = cursor.time_ns
         self.day = cursor.day.isoformat() if cursor.day else ""
