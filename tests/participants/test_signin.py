@@ -142,9 +142,9 @@ def test_staff_need_their_code_as_well_as_their_password(client, reviewer):
 
 def test_the_admins_own_sign_in_form_is_no_way_round(client, console, reviewer):
     superuser = make_staff()
-    for visitor in (client, console):
+    for visitor, sent_to in ((client, "/accounts/login/?next=/console/"), (console, "/console/")):
         answer = visitor.post("/console/login/", {"username": superuser.email, "password": PASSWORD})
-        assert answer.url == "/accounts/login/?next=/console/"
+        assert answer.url == sent_to
     assert not signed_in(client)
     assert console.session["_auth_user_id"] == str(reviewer.pk)
 

@@ -4,6 +4,7 @@ import { request } from "./refresh.js";
 
 const PATIENCE_MS = 15_000;
 // The same command within this time is a slip of the finger: it goes under the same id, so the venue acts once.
+// Not so after a review, or with another command in between: then it is meant.
 const BOUNCE_MS = 1000;
 // Long enough that the second of two quick key presses cannot pass a review unread.
 const ARMING_MS = 350;
@@ -13,6 +14,7 @@ const dialog = document.getElementById("review");
 const attempts = new WeakMap();
 const sending = new WeakSet();
 let underReview = null;
+let lastAccepted = null;
 
 function fieldsOf(form, button) {
   const fields = new URLSearchParams(new FormData(form));
@@ -24,10 +26,11 @@ function fieldsOf(form, button) {
 }
 
 // An id is kept until the venue accepts it, so that a retry after a lost answer can never act twice.
-function attemptAt(form, fields) {
+function attemptAt(form, fields, reviewed) {
   const byType = attempts.get(form) ?? attempts.set(form, new Map()).get(form);
   const last = byType.get(fields.get("type"));
-  const bounced = last?.sent === `${fields}` && performance.now() < last.usedAt + BOUNCE_MS;
+  const repeated = !reviewed && last === lastAccepted && last?.sent === `${fields}`;
+  const bounced = repeated && performance.now() < last.usedAt + BOUNCE_MS;
   if (last && (!last.usedAt || bounced)) return last;
   const [high, low] = crypto.getRandomValues(new Uint32Array(2));
   const fresh = { id: `W${high.toString(36)}${low.toString(36)}`.toUpperCase() };
@@ -78,7 +81,7 @@ function review(origin, form) {
 async function send(form, button) {
   const origin = form.matches("[data-reviewed]") ? underReview : form;
   const fields = fieldsOf(form, button);
-  const attempt = attemptAt(origin, fields);
+  const attempt = attemptAt(origin, fields, origin !== form);
   attempt.sent = `${fields}`;
   fields.set("id", attempt.id);
   clearAnswer(form);
@@ -90,7 +93,7 @@ async function send(form, button) {
   if (answer.querySelector("[data-review]")) return review(form, answer.querySelector("[data-review]"));
 
   const accepted = answer.querySelector(".accepted");
-  if (accepted) attempt.usedAt = performance.now();
+  if (accepted) lastAccepted = Object.assign(attempt, { usedAt: performance.now() });
   if (answer.querySelector("[data-reason=duplicate_id]")) attempts.delete(origin);
   if (dialog.contains(form) && (accepted || origin !== form)) dialog.close();
   if (accepted) say(origin, accepted);
