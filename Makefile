@@ -1,7 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The tests start many processes, and without stored bytecode each compiles the whole project again.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+# More than two cores can keep busy, since browser and process tests spend much of their time waiting.
+WORKERS ?= --numprocesses 3 --dist loadfile
 
 .PHONY: help demo test test-postgresql test-release lint fix-acceptance bench lock
 
@@ -12,10 +16,10 @@ demo: $(VENV)/.installed  ## Run a populated venue with robot counterparties (PO
 	@$(BIN)/crosshall demo $(if $(PORT),--port $(PORT))
 
 test: $(VENV)/.installed-dev  ## Run the tests (ARGS are passed to pytest)
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest $(WORKERS) $(ARGS)
 
 test-postgresql: $(VENV)/.installed-dev  ## Run the database tests again, on a private PostgreSQL server
-	$(BIN)/python -m tests.support.backends --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -m tests.support.backends $(WORKERS) $(ARGS)
 
 test-release: $(VENV)/.installed-dev  ## Install from the wheel and from git, and run an auction in each demo
 	$(BIN)/python -m pytest tests/release/installed.py
