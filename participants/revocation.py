@@ -64,11 +64,31 @@ def _look_up(rows: QuerySet[Any], keys: Collection[Any], column: str = "pk") -> 
     return found
 
 
+def _all_found(rows: QuerySet[Any], column: str, values: set[Any]) -> bool:
+    wanted = (value for value in values if value is not None)
+    while batch := list(islice(wanted, IDS_PER_QUERY)):
+        if rows.filter(**{f"{column}__in": batch}).count() != len(batch):
+            return False
+    return True
+
+
+def _all_stand(watches: list[Watch], signed_in: QuerySet[Session]) -> bool:
+    """The usual case, found by counting: each row fetched would have to win the GIL back from trading."""
+    return (
+        all(each.stamp for each in watches if each.user_id is not None)
+        and _all_found(ApiKey.objects.usable(), "pk", {each.api_key_id for each in watches})
+        and _all_found(User.objects.enabled(), "access_stamp", {each.stamp for each in watches})
+        and _all_found(signed_in, "pk", {each.session_key for each in watches})
+    )
+
+
 def _ended(watches: list[Watch]) -> list[Watch]:
+    signed_in = Session.objects.filter(expire_date__gt=timezone.now())
     try:
+        if _all_stand(watches, signed_in):
+            return []
         keys = _look_up(ApiKey.objects.usable(), {each.api_key_id for each in watches}, "itm_id")
         stamps = _look_up(User.objects.enabled(), {each.user_id for each in watches}, "access_stamp")
-        signed_in = Session.objects.filter(expire_date__gt=timezone.now())
         sessions = _look_up(signed_in, {each.session_key for each in watches}, "expire_date")
     except Error:
         log.warning("Could not check for revoked access; trying again.", exc_info=True)

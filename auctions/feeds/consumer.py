@@ -27,7 +27,10 @@ class DirectConsumer(AsyncWebsocketConsumer):
             await self.dispatch(message)
 
     async def dispatch(self, message: Frame) -> None:
-        await getattr(self, get_handler_name(message))(message)
+        if message["type"] == "websocket.receive":
+            await self.receive(message.get("text"), message.get("bytes"))
+        else:
+            await getattr(self, get_handler_name(message))(message)
 
     async def websocket_disconnect(self, message: Frame) -> None:
         await self.disconnect(message.get("code"))

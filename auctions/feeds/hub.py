@@ -21,7 +21,7 @@ Listener = Callable[[list[Message]], None]
 # Telling a crowd of each change to a book would take the whole processor, so past this many listeners
 # market data is gathered for a moment. Auction notices and a member's own business never wait.
 CROWD = 32
-GATHER_S_PER_LISTENER = 0.000_05
+GATHER_S_PER_LISTENER = 0.000_1
 LONGEST_GATHER_S = 0.025
 MARKET_DATA = (BookLevel, PublicTrade)
 

@@ -83,3 +83,5 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
 USE_TZ = True
+# There are no translations, and looking for the active one is a large part of drawing a template.
+USE_I18N = False

@@ -18,6 +18,8 @@ from auctions.sequencer.gateway import Gateway
 
 Audience = tuple[Viewer, frozenset[str]]
 
+OPENINGS_KEPT = 2000
+
 _encode = json.Encoder().encode
 
 
@@ -116,16 +118,24 @@ def _opening(body: bytes) -> bytes:
 
 
 class _Openings:
-    """The hub hands one list to all who are told the same, so remembering the last encodes it once."""
+    """The hub hands the same messages, and often the same list, to many feeds. Each is encoded once."""
 
     def __init__(self) -> None:
         self._last: tuple[list[Message], list[bytes]] = ([], [])
+        # By identity, which stays unique for as long as the message is held here.
+        self._recent: dict[int, tuple[Message, bytes]] = {}
 
     def of(self, messages: list[Message]) -> list[bytes]:
-        last = self._last
-        if messages is not last[0]:
-            self._last = last = (messages, [_opening(_encode(each)) for each in messages])
-        return last[1]
+        if messages is not self._last[0]:
+            if len(self._recent) > OPENINGS_KEPT:
+                self._recent.clear()
+            known = self._recent.get
+            self._last = (messages, [(known(id(each)) or self._learn(each))[1] for each in messages])
+        return self._last[1]
+
+    def _learn(self, message: Message) -> tuple[Message, bytes]:
+        learnt = self._recent[id(message)] = (message, _opening(_encode(message)))
+        return learnt
 
 
 _openings = _Openings()
