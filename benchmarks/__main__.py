@@ -19,7 +19,7 @@ def main() -> None:
         epilog="\n".join(f"{name:12}{_summary(name)}" for name in NAMES),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("names", nargs="*", help="which to run (default: all, in about half an hour)")
+    parser.add_argument("names", nargs="*", help="which to run (default: all, in about an hour)")
     names = parser.parse_args().names or NAMES
     if unknown := [name for name in names if name not in NAMES]:
         parser.error(f"there is no benchmark {unknown[0]}; choose from {', '.join(NAMES)}")
