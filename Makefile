@@ -16,7 +16,7 @@ demo: $(VENV)/.installed  ## Run a populated venue with robot counterparties (PO
 	@$(BIN)/crosshall demo $(if $(PORT),--port $(PORT))
 
 test: $(VENV)/.installed-dev  ## Run the tests (ARGS are passed to pytest)
-	$(BIN)/python -m pytest $(WORKERS) $(ARGS)
+	$(BIN)/python -m pytest $(WORKERS) --no-loadscope-reorder $(ARGS)
 
 test-postgresql: $(VENV)/.installed-dev  ## Run the database tests again, on a private PostgreSQL server
 	$(BIN)/python -m tests.support.backends $(WORKERS) $(ARGS)
