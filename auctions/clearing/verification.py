@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -16,8 +17,9 @@ from auctions.engine.commands import OPPOSITE
 from auctions.engine.core import Engine
 from auctions.engine.events import Event, PositionClosed, Trade, TradeCancelled
 from auctions.feeds.routing import fill_of
-from auctions.sequencer.entries import replay
-from auctions.sequencer.stores import open_journal
+from auctions.sequencer.entries import Entry, replay
+from auctions.sequencer.errors import ReplayDiverged
+from auctions.sequencer.stores import Journal, open_journal
 
 MAX_PROBLEMS = 20
 ROWS_AT_A_TIME = 2000
@@ -31,11 +33,20 @@ Positions = dict[tuple[str, str], int]
 
 
 @dataclass
+class Stretch:
+    """Entries that were not replayed: from one that today's rules treat otherwise, to the next snapshot."""
+
+    first: int
+    last: int | None = None
+
+
+@dataclass
 class Findings:
     entries: int = 0
     trades: int = 0
     positions: int = 0
     problems: list[str] = field(default_factory=list)
+    unreplayed: list[Stretch] = field(default_factory=list)
 
     def add(self, problem: str) -> None:
         if len(self.problems) < MAX_PROBLEMS:
@@ -59,11 +70,39 @@ class Register:
             )
 
 
+class Replay:
+    """Today's engine, taken through the journal. It is None within a stretch that it cannot replay."""
+
+    def __init__(self, journal: Journal, findings: Findings) -> None:
+        self._snapshots = {checkpoint.sequence: checkpoint.state for checkpoint in journal.checkpoints()}
+        self._findings = findings
+        self.engine: Engine | None = Engine()
+
+    def follow(self, entry: Entry) -> None:
+        if self.engine is not None:
+            try:
+                replay(self.engine, entry)
+            except ReplayDiverged:
+                self.engine = None
+                self._findings.unreplayed.append(Stretch(entry.sequence))
+        if state := self._snapshots.get(entry.sequence):
+            self._meet_snapshot(entry.sequence, state)
+
+    def _meet_snapshot(self, sequence: int, state: bytes) -> None:
+        if self.engine is None:
+            # Start-up, too, passes over one that it cannot load.
+            with suppress(ValueError):
+                self.engine = Engine.load(state)
+                self._findings.unreplayed[-1].last = sequence
+        elif self.engine.dump() != state:
+            self._findings.add(f"The snapshot at entry {sequence} is not the state that a replay reaches.")
+
+
 def verify() -> Findings:
-    """Raises `JournalError` if the journal itself is at fault. Trading may go on meanwhile."""
+    """Raises `JournalError` if the journal is damaged. Trading may go on meanwhile."""
     journal, findings = open_journal(), Findings()
     journal.audit()
-    snapshots = {checkpoint.sequence: checkpoint.state for checkpoint in journal.checkpoints()}
+    again = Replay(journal, findings)
     follower.catch_up()
     with transaction.atomic():
         through = models.Cursor.objects.select_for_update().get().sequence
@@ -73,21 +112,16 @@ def verify() -> Findings:
         )
         daily = {(account, symbol): lots for account, symbol, lots in days}
 
-    engine, check = Engine(), TradeCheck(through, findings)
+    check = TradeCheck(through, findings)
     for entry in journal.entries(limit=through):
-        replay(engine, entry)
+        again.follow(entry)
         findings.entries += 1
-        if entry.sequence in snapshots and engine.dump() != snapshots[entry.sequence]:
-            findings.add(f"The snapshot at entry {entry.sequence} is not the state that a replay reaches.")
         for event in entry.events:
             check.follow(event)
     check.finish()
 
-    accounts = engine.market.collateral.all_positions()
-    replayed = {
-        (account, symbol): lots for account, held in accounts.items() for symbol, lots in held.items()
-    }
-    findings.positions = len(replayed)
+    replayed = _positions_in(again.engine) if again.engine else check.booked
+    findings.positions = sum(map(bool, replayed.values()))
     for name, held in (
         ("stored position", stored),
         ("daily turnover", daily),
@@ -159,6 +193,11 @@ class TradeCheck:
                 row = (kind, trade.trade, party.member, party.account, symbol, does, price, lots)
                 self._contracts.expect(row, f"Trade {trade.trade}")
                 self.booked[party.account, symbol] += lots if does == "buy" else -lots
+
+
+def _positions_in(engine: Engine) -> Positions:
+    accounts = engine.market.collateral.all_positions()
+    return {(account, symbol): lots for account, held in accounts.items() for symbol, lots in held.items()}
 
 
 def _compare_positions(name: str, held: Positions, replayed: Positions, findings: Findings) -> None:

@@ -10,7 +10,8 @@ from auctions.clearing.models.base import Recorded
 from auctions.clearing.registers.batch import Batch
 from auctions.clearing.registers.entries import enter
 from auctions.clearing.verification import verify
-from auctions.engine.events import AcceptResolved, OrderChanged
+from auctions.engine.core import Engine
+from auctions.engine.events import AcceptResolved, OrderChanged, Trade
 from auctions.feeds.viewer import Viewer
 from auctions.sequencer.errors import JournalDamaged
 from auctions.sequencer.stores import use_journal
@@ -169,3 +170,57 @@ def test_an_altered_journal_fails_verify_and_is_never_rebuilt_from(market, monke
     with pytest.raises(JournalDamaged):
         call_command("rebuild")
     assert positions()[CLIENT, "FAR"] == 7
+
+
+@pytest.fixture
+def corrected(market, monkeypatch):
+    """Call it once history is made: from then on, a replay gives its trades of 7 lots no events."""
+    apply = Engine.apply
+
+    def otherwise(engine, time_ns, item):
+        answer, events = apply(engine, time_ns, item)
+        return answer, [each for each in events if not (isinstance(each, Trade) and each.quantity == 7)]
+
+    market.trade(CLIENT, LP2, "FAR", "100", 7)
+    return lambda: monkeypatch.setattr(Engine, "apply", otherwise)
+
+
+def refusal_of_verify():
+    with pytest.raises(CommandError) as refused:
+        call_command("verify")
+    return refused.value.returncode, str(refused.value)
+
+
+def test_verify_tells_a_corrected_rule_from_damage(market, corrected):
+    traded = market.journal.head()
+    market.trade(CLIENT, LP2, "FAR", "100", 1)
+    snapshot = market.call(market.gateway.replica.checkpoint)
+    market.journal.save_checkpoint(snapshot)
+    market.trade(CLIENT, LP2, "FAR", "100", 2)
+    corrected()
+
+    status, said = refusal_of_verify()
+    assert status == 3
+    assert "The hash chain is whole" in said
+    assert "3 trades and 2 open positions" in said
+    assert f"Entry {traded} does not replay" in said
+    assert f"went on from the snapshot at entry {snapshot.sequence}." in said
+
+    models.Position.objects.update(quantity=F("quantity") * 2)
+    status, said = refusal_of_verify()
+    assert status == 1
+    assert "the stored position is 20; the replay gives 10" in said
+
+
+def test_verify_checks_the_registers_even_if_no_snapshot_follows_a_corrected_rule(market, corrected):
+    market.trade(LP2, CLIENT, "FAR", "100", 7)
+    corrected()
+    status, said = refusal_of_verify()
+    assert status == 3
+    assert "2 trades and 0 open positions" in said
+    assert "No snapshot follows it" in said
+
+    models.Trade.objects.filter(trade="T2").update(price="99")
+    status, said = refusal_of_verify()
+    assert status == 1
+    assert "Trade T2: the register of trades" in said

@@ -2,9 +2,12 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from auctions.clearing.verification import verify
+from auctions.clearing.verification import Stretch, verify
 from auctions.rulebook.units import counted
 from auctions.sequencer.errors import JournalError
+
+# The exit status when nothing is wrong but that today's rules would not have made every entry.
+OTHER_RULES = 3
 
 
 class Command(BaseCommand):
@@ -15,10 +18,29 @@ class Command(BaseCommand):
             findings = verify()
         except JournalError as error:
             raise CommandError(error) from None
+        unreplayed = [_explained(stretch) for stretch in findings.unreplayed]
         if findings.problems:
             advice = "The journal is the truth: `crosshall rebuild` builds the registers from it again."
-            raise CommandError("\n".join(["Verification failed.", *findings.problems, advice]))
-        self.stdout.write(
-            f"All agree: the journal up to entry {findings.entries:,}, {counted(findings.trades, 'trade')} "
-            f"and {counted(findings.positions, 'open position')}."
+            raise CommandError("\n".join(["Verification failed.", *findings.problems, advice, *unreplayed]))
+        checked = (
+            f"the journal up to entry {findings.entries:,}, {counted(findings.trades, 'trade')} "
+            f"and {counted(findings.positions, 'open position')}"
         )
+        if unreplayed:
+            sound = f"The hash chain is whole, and the registers agree with the stored events: {checked}."
+            advice = (
+                "That is to be expected if a release has since corrected the rule. If none has, the journal "
+                "may have been rewritten: compare it with a backup."
+            )
+            raise CommandError("\n".join([sound, *unreplayed, advice]), returncode=OTHER_RULES)
+        self.stdout.write(f"All agree: {checked}.")
+
+
+def _explained(stretch: Stretch) -> str:
+    said = f"Entry {stretch.first} does not replay to its stored events under this release's rules."
+    if stretch.last is not None:
+        return f"{said} The replay went on from the snapshot at entry {stretch.last}."
+    return (
+        f"{said} No snapshot follows it, so this release cannot start: "
+        "start the one that wrote it and stop it cleanly, which leaves a snapshot."
+    )
