@@ -12,7 +12,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 
-from participants.models import Account, AccountScope, ApiKey, Member, Role, User
+from participants.models import Account, AccountScope, ApiKey, Itm, Member, Role, User
 
 Rows = TypeVar("Rows", bound=QuerySet[Any])
 View = Callable[..., HttpResponseBase]
@@ -59,10 +59,6 @@ class Access:
         """Whether it may make and answer LP applications, which bind the member to the LP terms."""
         return self.can_administer or (self.key is not None and self.can_trade and not self.confined)
 
-    def sees(self, account: str) -> bool:
-        """For an account that is known to be the member's."""
-        return self.accounts is None or account in self.accounts
-
     def restrict(self, rows: Rows, *, member: str = "member__code", account: str | None = None) -> Rows:
         """Only the rows that it may see. `member` and `account` are the lookups that lead to their codes."""
         rows = rows.filter(**{member: self.member.code})
@@ -73,6 +69,11 @@ class Access:
     def visible_accounts(self) -> QuerySet[Account]:
         """Retired ones too."""
         return self.restrict(Account.objects.all(), account="code")
+
+    def visible_itms(self) -> QuerySet[Itm]:
+        """Retired ones too. Whoever is confined sees only its own."""
+        itms = self.member.itms.all()
+        return itms.filter(code__in=self.itms) if self.confined else itms
 
     def tradable_accounts(self) -> QuerySet[Account]:
         accounts = self.visible_accounts().filter(retired=False)

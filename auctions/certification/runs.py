@@ -5,6 +5,7 @@ from typing import Literal, cast
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from msgspec import Struct
 
@@ -15,6 +16,7 @@ from auctions.engine.answers import Reject
 from auctions.engine.inputs import Define
 from auctions.sequencer.gateway import current
 from participants import certifications
+from participants.access import Access
 from participants.models import Itm, User
 
 LONGEST_RUN = timedelta(hours=1)
@@ -43,6 +45,10 @@ class RunReport(Struct, frozen=True):
     symbol: str
     summary: str
     steps: tuple[StepReport, ...]
+
+
+def visible_to(access: Access) -> QuerySet[Run]:
+    return Run.objects.filter(itm__in=access.visible_itms()).select_related("itm__member")
 
 
 def listing(run: Run) -> Define:
@@ -108,7 +114,7 @@ def retry_step(run: Run, key: str) -> None:
 def describe(run: Run) -> RunReport:
     script = SCRIPTS[run.role]
     steps = []
-    for step in run.steps.order_by("pk"):
+    for step in run.steps.all():
         task = script.task(step.key)
         status = cast(StepStatus, step.status)
         steps.append(

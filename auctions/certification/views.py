@@ -24,7 +24,7 @@ RECENT_RUNS = 20
 
 
 def _runs(request: HttpRequest) -> QuerySet[Run]:
-    return Run.objects.filter(itm__member=of_request(request).member).select_related("itm__member")
+    return runs.visible_to(of_request(request))
 
 
 def _check_may_drive(request: HttpRequest, itm: str) -> None:

@@ -80,9 +80,8 @@ def membership(request: HttpRequest) -> HttpResponse:
 @member_required
 @require_safe
 def itms(request: HttpRequest) -> HttpResponse:
-    access = of_request(request)
-    rows = access.member.itms.prefetch_related("certifications").order_by("retired", "code")
-    page = paged(request, rows.filter(code__in=access.itms) if access.confined else rows)
+    rows = of_request(request).visible_itms().prefetch_related("certifications").order_by("retired", "code")
+    page = paged(request, rows)
     context = {
         "page": page,
         "rows": [(itm, certifications.statuses(itm)) for itm in page],

@@ -140,6 +140,8 @@ def test_a_key_sees_its_membership_as_far_as_it_reaches(api):
     assert picked(whole["accounts"], "code", "firm") == [("M100001", "M100"), ("M100002", "M100")]
     assert picked(whole["itms"], "code") == [("M1A",), ("M1B",)]
     assert b"M100002" not in confined.get("membership/").content
+    assert picked(confined.get("membership/").json()["itms"], "code") == [("M1A",)]
+    assert set(picked(confined.results("certifications/"), "itm")) == {("M1A",)}
     assert picked([confined.get("me/").json()], "itm", "read_only", "accounts") == [
         ("M1A", False, ["M100001"])
     ]

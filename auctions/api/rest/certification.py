@@ -19,7 +19,6 @@ from auctions.certification import evidence, models, runs
 from auctions.certification.runs import RunReport
 from auctions.engine.reference import ROLES
 from participants import certifications
-from participants.access import Access
 from participants.errors import Refusal
 from participants.models import Certification
 
@@ -36,8 +35,8 @@ class CertificationStatus(Struct, frozen=True):
 class Certifications(KeyView):
     @extend_schema(responses={200: many(CertificationStatus)})
     def get(self, request: Request) -> Response:
-        """The status of each of the member's ITMs in each role."""
-        itms = self.access.member.itms.filter(retired=False).prefetch_related("certifications")
+        """The status of each of the member's ITMs in each role. A confined key sees its own ITM's."""
+        itms = self.access.visible_itms().filter(retired=False).prefetch_related("certifications")
         return listing(
             [
                 CertificationStatus(
@@ -52,12 +51,6 @@ class Certifications(KeyView):
                 for held in certifications.statuses(itm)
             ]
         )
-
-
-def visible_runs(access: Access) -> QuerySet[models.Run]:
-    """What a run saw names accounts, so a confined key sees only its own ITM's."""
-    own = models.Run.objects.filter(itm__member=access.member).select_related("itm")
-    return own.filter(itm__code__in=access.itms) if access.confined else own
 
 
 class RunForm(Form):
@@ -82,7 +75,7 @@ class Runs(PagedView):
     filterset_class = RunFilter
 
     def rows(self) -> QuerySet[Any]:
-        return visible_runs(self.access).prefetch_related("steps")
+        return runs.visible_to(self.access).prefetch_related("steps")
 
     def present(self, page: Sequence[models.Run]) -> Sequence[RunReport]:
         return [runs.describe(run) for run in page]
@@ -96,7 +89,7 @@ class Runs(PagedView):
 
 class RunView(KeyView):
     def run(self, pk: int) -> models.Run:
-        return found(visible_runs(self.access).filter(pk=pk).first())
+        return found(runs.visible_to(self.access).filter(pk=pk).first())
 
     def own_run(self, pk: int) -> models.Run:
         run = self.run(pk)

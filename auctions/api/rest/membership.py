@@ -101,9 +101,9 @@ class Membership(KeyView):
         A confined key sees its own accounts, their firms and its own ITM.
         """
         access, member = self.access, self.access.member
-        accounts, firms, itms = access.visible_accounts(), member.firms.all(), member.itms.all()
+        accounts, firms = access.visible_accounts(), member.firms.all()
         if access.confined:
-            firms, itms = firms.filter(accounts__in=accounts).distinct(), itms.filter(code__in=access.itms)
+            firms = firms.filter(accounts__in=accounts).distinct()
         record = {
             "code": member.code,
             "name": member.name,
@@ -111,7 +111,7 @@ class Membership(KeyView):
             "standing": member.standing,
             "firms": list(firms),
             "accounts": list(accounts),
-            "itms": list(itms),
+            "itms": list(access.visible_itms()),
         }
         return Response(shaped(MemberRecord, record))
 
