@@ -139,6 +139,12 @@ def test_a_row_that_does_not_fit_the_records_is_refused(stored, import_file, kin
         import_file(kind, content)
 
 
+def test_no_account_is_added_to_a_retired_firm(stored, import_file):
+    Member.objects.get(code="M1").firms.create(code="M1AA", retired=True)
+    with pytest.raises(CommandError, match="Firm M1AA has been retired"):
+        import_file("accounts", FILES["accounts"])
+
+
 def test_a_failure_while_saving_leaves_nothing_behind(stored, import_file, monkeypatch):
     def fail(*arguments):
         raise OSError("The disk is full.")

@@ -106,6 +106,10 @@ class Accounts(Parties):
     def _members(self) -> dict[str, int]:
         return dict(Member.objects.filter(retired=False).values_list("code", "id"))
 
+    @cached_property
+    def _retired_firms(self) -> set[tuple[str, str]]:
+        return set(Firm.objects.filter(retired=True).values_list("member__code", "code"))
+
     def stored(self) -> Iterator[Values]:
         for pk, code, member, kind, name in Account.objects.values_list(
             "id", "code", "member__code", "kind", "name"
@@ -128,6 +132,8 @@ class Accounts(Parties):
             yield "member", f"There is no member {row['member'][:64]}. Import members first."
         elif not row["code"].startswith(row["member"]):
             yield "code", f"Start the code with the member's own, {row['member']}."
+        elif (row["member"], firm := row["code"][:FIRM_CODE_LENGTH]) in self._retired_firms:
+            yield "code", f"Firm {firm} has been retired."
         if row["type"] is None:
             yield "type", "A new account needs its type: client or house."
 
