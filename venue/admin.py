@@ -16,8 +16,7 @@ from django.utils.text import capfirst
 from unfold.contrib.filters.admin import RangeDateFilter, RangeDateTimeFilter
 from unfold.decorators import display
 
-from auctions.clearing import follower
-from auctions.clearing.admin.base import RecordAdmin
+from auctions.clearing.admin.base import RecordAdmin, RegisterAdmin
 from auctions.clearing.models import Auction, Penalty, Trade
 from auctions.clearing.models.auctions import FACILITY_NAMES
 from auctions.clearing.models.base import Recorded
@@ -45,15 +44,11 @@ class FacilityFilter(admin.SimpleListFilter):
         return queryset.filter(facility=self.value()) if self.value() else queryset
 
 
-class RegisterAdmin(RecordAdmin):
+class TimelineAdmin(RegisterAdmin):
     """A row opens as its timeline. Search is by whole codes, so that T1 does not find T10."""
 
     list_display_links = ("__str__",)
     list_filter_submit = True
-
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        follower.catch_up()
-        return super().changelist_view(request, extra_context)
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
@@ -79,7 +74,7 @@ class RegisterAdmin(RecordAdmin):
 
 
 @admin.register(Auction)
-class AuctionAdmin(RegisterAdmin):
+class AuctionAdmin(TimelineAdmin):
     list_display = ("__str__", time, "symbol", "itm", "quantity", "at_price", "traded", "outcome")
     list_filter = (FacilityFilter, ("day", RangeDateFilter), "test")
     search_fields = ("number", "symbol", "member", "itm")
@@ -95,7 +90,7 @@ class AuctionAdmin(RegisterAdmin):
 
 
 @admin.register(Trade)
-class TradeAdmin(RegisterAdmin):
+class TradeAdmin(TimelineAdmin):
     list_display = (
         "__str__",
         time,

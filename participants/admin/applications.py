@@ -111,12 +111,12 @@ class ApplicationAdmin(KeptAdmin):
         return [download, *super().get_urls()]
 
     def download(self, request: HttpRequest, object_id: str, attachment: int) -> FileResponse:
-        files = self._readable(request, object_id).attachments
+        files = self.found(request, object_id).attachments
         return attachments.download(get_object_or_404(files, pk=attachment))
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         """There is no form to save: a reviewer takes one step of the workflow at a time."""
-        application = self._readable(request, object_id)
+        application = self.found(request, object_id)
         reviewer: Any = request.user
         may_act = applications.may_act(application, reviewer)
         form = ReviewForm(initial={"assignee": application.assignee})
@@ -138,8 +138,8 @@ class ApplicationAdmin(KeptAdmin):
         return self.page(
             request,
             "review",
-            application,
-            title=str(application),
+            str(application),
+            original=application,
             application=application,
             timeline=applications.timeline_for(application, reviewer),
             checklist=applications.checklist(application),
@@ -151,11 +151,6 @@ class ApplicationAdmin(KeptAdmin):
                 Button("note", "Staff-only note", "default"),
             ],
         )
-
-    def _readable(self, request: HttpRequest, object_id: str) -> Application:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
-        return self.found(request, object_id)
 
 
 def _act(application: Application, reviewer: User, action: str, text: str, assignee: User | None) -> None:

@@ -1,10 +1,11 @@
-"""What the membership pages of the console have in common."""
+"""What the console's model pages have in common, and what membership's add to that."""
 
 from collections.abc import Callable
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -39,24 +40,40 @@ def invitation_notice(user: User, link: str) -> str:
     )
 
 
-class KeptAdmin(ModelAdmin):
-    """For records that are never deleted."""
+class ConsoleAdmin(ModelAdmin):
+    """The base of the console's model pages. Nothing is deleted unless a subclass allows it."""
 
     list_per_page = 50
-    warn_unsaved_form = False
+    # The folder of the templates that `page` renders.
+    templates: str
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
+    def require_view(self, request: HttpRequest) -> None:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+
     def found(self, request: HttpRequest, object_id: str) -> Any:
+        self.require_view(request)
         record = self.get_object(request, object_id)
         if record is None:
             raise Http404
         return record
 
-    def page(self, request: HttpRequest, template: str, record: Any, **context: Any) -> HttpResponse:
-        frame = {**self.admin_site.each_context(request), "opts": self.opts, "original": record}
-        return render(request, f"participants/console/{template}.html", frame | context)
+    def url(self, page: str, *args: object) -> str:
+        return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_{page}", args=args)
+
+    def page(self, request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+        frame = {"opts": self.opts, "title": title, "media": self.media}
+        context = self.admin_site.each_context(request) | frame | context
+        return render(request, f"{self.templates}/{template}.html", context)
+
+
+class KeptAdmin(ConsoleAdmin):
+    """For membership's records, which are never deleted."""
+
+    templates = "participants/console"
 
     def ask_then(
         self,
@@ -70,8 +87,7 @@ class KeptAdmin(ModelAdmin):
         form_class: type[forms.Form] = forms.Form,
     ) -> HttpResponse:
         """Show a small form; once it is valid, call `act` with its fields and report what that returns."""
-        pages = f"admin:{self.opts.app_label}_{self.opts.model_name}"
-        back = reverse(f"{pages}_change", args=[record.pk]) if record else reverse(f"{pages}_changelist")
+        back = self.url("change", record.pk) if record else self.url("changelist")
         form = form_class(request.POST if request.method == "POST" else None)
         if form.is_valid():
             try:
@@ -84,7 +100,9 @@ class KeptAdmin(ModelAdmin):
             else:
                 messages.success(request, outcome)
                 return redirect(back)
-        return self.page(request, "form", record, form=form, title=title, lead=lead, button=button, back=back)
+        return self.page(
+            request, "form", title, original=record, form=form, lead=lead, button=button, back=back
+        )
 
 
 class DecidedAdmin(KeptAdmin):

@@ -1,20 +1,20 @@
 from datetime import datetime
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
-from unfold.admin import ModelAdmin
+
+from auctions.clearing import follower
+from participants.admin.pages import ConsoleAdmin
 
 
 def in_utc(when: datetime) -> str:
     return f"{when.day} {when:%b %Y, %H:%M} UTC"
 
 
-class RecordAdmin(ModelAdmin):
+class RecordAdmin(ConsoleAdmin):
     """A list that nobody can change, and whose rows say all that there is to say."""
 
-    list_per_page = 50
+    templates = "clearing/console"
     list_display_links: tuple[str, ...] | None = None
 
     def has_add_permission(self, request: HttpRequest) -> bool:
@@ -23,13 +23,10 @@ class RecordAdmin(ModelAdmin):
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
 
-    def require_view(self, request: HttpRequest) -> None:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
+class RegisterAdmin(RecordAdmin):
+    """A list that includes the journal's last moments."""
 
-    def page(self, request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
-        frame = {**self.admin_site.each_context(request), "opts": self.opts, "title": title}
-        return render(request, f"clearing/console/{template}.html", frame | context)
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        follower.catch_up()
+        return super().changelist_view(request, extra_context)

@@ -1,16 +1,13 @@
 """Positions and contracts, and what the clearing runs made of them."""
 
-from typing import Any
-
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
 from unfold.decorators import display
 
-from auctions.clearing import follower
-from auctions.clearing.admin.base import RecordAdmin, in_utc
+from auctions.clearing.admin.base import RecordAdmin, RegisterAdmin, in_utc
 from auctions.clearing.models import CashFlow, ClearingRun, Contract, Position, Settlement
 from auctions.clearing.templatetags.clearing import cash
 
@@ -58,12 +55,6 @@ class CashFlowAdmin(RecordAdmin):
     @display(description="Paid to the account")
     def paid(self, flow: CashFlow) -> str:
         return f"{cash(flow.amount)} {flow.currency}"
-
-
-class RegisterAdmin(RecordAdmin):
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        follower.catch_up()
-        return super().changelist_view(request, extra_context)
 
 
 @admin.register(Position)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 
 from auctions.clearing import charts, follower, models, scorecards
@@ -33,9 +33,6 @@ class ScorecardAdmin(RecordAdmin):
         )
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
-        self.require_view(request)
-        member = self.get_object(request, object_id)
-        if member is None:
-            raise Http404("There is no such member.")
+        member = self.found(request, object_id)
         context = scorecard_context(request, Viewer(member.code))
         return self.page(request, "scorecard", f"Scorecard of {member}", original=member, **context)

@@ -5,16 +5,14 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.db import models
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.html import format_html
-from unfold.admin import ModelAdmin
 
 from auctions.rulebook import fields
 from auctions.rulebook.models import Change
+from participants.admin.pages import ConsoleAdmin
 
 Status = Change.Status
 
@@ -58,8 +56,8 @@ def report(request: HttpRequest, change: Change) -> None:
     )
 
 
-class RulebookAdmin(ModelAdmin):
-    list_per_page = 50
+class RulebookAdmin(ConsoleAdmin):
+    templates = "rulebook"
     actions = None
     change_list_template = "rulebook/list.html"
     # Stands above the list.
@@ -68,28 +66,6 @@ class RulebookAdmin(ModelAdmin):
     class Media:
         css = {"all": ["rulebook/console.css"]}
         js = ["rulebook/grid.js"]
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def found(self, request: HttpRequest, object_id: str) -> Any:
-        if not self.has_view_permission(request):
-            raise PermissionDenied
-        record = self.get_object(request, object_id)
-        if record is None:
-            raise Http404
-        return record
-
-    def url(self, page: str, *args: object) -> str:
-        return reverse(f"admin:rulebook_{self.opts.model_name}_{page}", args=args)
-
-    def page(self, request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
-        frame = self.admin_site.each_context(request) | {
-            "opts": self.opts,
-            "title": title,
-            "media": self.media,
-        }
-        return render(request, f"rulebook/{template}.html", frame | context)
 
 
 def posted(request: HttpRequest, form_class: type[forms.Form], button: str) -> Any:
