@@ -4,9 +4,10 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth import password_validation
+from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 
-from participants import applications, keys
+from participants import applications, keys, outbox, users
 from participants.models import (
     Account,
     AccountScope,
@@ -58,6 +59,17 @@ class RecordForm(forms.ModelForm):
         else:
             self.fields["code"].help_text += f" For example, {member.code}{self.example}."
             self.fields["code"].widget.attrs.update(autofocus=True, autocapitalize="characters")
+
+    def store(self) -> bool:
+        """Save a valid form. False, with an error on it, if someone has just taken the code."""
+        try:
+            with transaction.atomic():
+                # Only the name, so that a suspension made meanwhile is not written over.
+                self.instance.save(update_fields=["name"] if self.instance.pk else None)
+                outbox.publish_on_commit()
+        except IntegrityError:
+            self.add_error("code", "This code has just been taken.")
+        return not self.errors
 
 
 class FirmForm(RecordForm):
@@ -145,6 +157,18 @@ class UserForm(UserRules):
         _offer(self.fields["accounts"], member.accounts.filter(retired=False))
         if self.instance.pk:
             del self.fields["email"]
+
+    @transaction.atomic
+    def invite(self, author: str) -> tuple[User, str]:
+        """The new user, and the link that they were mailed."""
+        user = self.save()
+        return user, users.invite(user, author=author)
+
+    @transaction.atomic
+    def store(self) -> None:
+        """Only the form's own fields, so that a suspension made meanwhile is not written over."""
+        self.save(commit=False).save(update_fields=["name", "role", "scope"])
+        self.save_m2m()
 
 
 class KeyForm(forms.Form):

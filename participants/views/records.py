@@ -4,13 +4,12 @@ from typing import Any, NamedTuple
 
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
-from django.db import IntegrityError, transaction
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from participants import certifications, outbox, retirement
+from participants import certifications, retirement
 from participants.access import administrator_required, member_required, of_request
 from participants.errors import Refusal
 from participants.forms import AccountForm, FirmForm, ItmForm, RecordForm
@@ -100,17 +99,9 @@ def edit(request: HttpRequest, kind: str, pk: int | None = None) -> HttpResponse
     record = None if pk is None else _own(request, about, pk)
     data = request.POST if request.method == "POST" else None
     form = about.form(data, instance=record, member=of_request(request).member)
-    if form.is_valid():
-        try:
-            with transaction.atomic():
-                # Only the name, so that a suspension made meanwhile is not written over.
-                form.instance.save(update_fields=["name"] if record else None)
-                outbox.publish_on_commit()
-        except IntegrityError:
-            form.add_error("code", "This code has just been taken.")
-        else:
-            messages.success(request, f"{'Saved' if record else 'Added'} {about.noun} {form.instance.code}.")
-            return redirect(about.list_page)
+    if form.is_valid() and form.store():
+        messages.success(request, f"{'Saved' if record else 'Added'} {about.noun} {form.instance.code}.")
+        return redirect(about.list_page)
     context = {"form": form, "kind": about, "record": record, "retire_page": f"participants:{kind}-retire"}
     return render(request, "participants/record.html", context)
 

@@ -4,7 +4,6 @@ from allauth.account.utils import perform_login
 from allauth.mfa.models import Authenticator
 from django.contrib import messages
 from django.contrib.auth import logout
-from django.db import transaction
 from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -57,10 +56,7 @@ def invite(request: HttpRequest) -> HttpResponse:
     form = UserForm(request.POST if request.method == "POST" else None, member=access.member)
     if not form.is_valid():
         return render(request, "participants/user.html", {"form": form})
-    with transaction.atomic():
-        user = form.save()
-        link = users.invite(user, author=access.author)
-    return _show_invitation(request, user, link)
+    return _show_invitation(request, *form.invite(access.author))
 
 
 @administrator_required
@@ -70,9 +66,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     form = UserForm(data, instance=user, member=of_request(request).member)
     if not form.is_valid():
         return render(request, "participants/user.html", {"form": form, "colleague": user})
-    with transaction.atomic():
-        form.save(commit=False).save(update_fields=["name", "role", "scope"])
-        form.save_m2m()
+    form.store()
     messages.success(request, f"Saved {user}. The change applies at once.")
     return redirect("participants:users")
 

@@ -4,7 +4,6 @@ from typing import Any, get_args
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.db import IntegrityError, transaction
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -17,7 +16,7 @@ from auctions.api.rest.membership import AccountRecord, FirmRecord, ItmRecord
 from auctions.engine.parsing import MAX_TEXT
 from auctions.engine.reference import AccountType
 from participants import forms as portal_forms
-from participants import outbox, retirement
+from participants import retirement
 
 
 class AdministratorView(KeyView):
@@ -50,12 +49,8 @@ class RecordView(AdministratorView):
     def save(self, given: dict[str, Any], record: Any = None) -> Any:
         form = self.rules(given, instance=record, member=self.access.member)
         check(form)
-        try:
-            with transaction.atomic():
-                form.instance.save(update_fields=["name"] if record else None)
-                outbox.publish_on_commit()
-        except IntegrityError:
-            raise ValidationError({"code": "This code has just been taken."}) from None
+        if not form.store():
+            raise ValidationError(form.errors.as_data())
         return shaped(self.row_type, form.instance)
 
 

@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Any, Literal
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from msgspec import Struct
@@ -136,10 +135,7 @@ class Users(UserView, PagedView):
     def post(self, request: Request) -> Response:
         """Invite a trader, a risk officer or a read-only user."""
         form = self.checked(self.body(InvitationForm))
-        with transaction.atomic():
-            user = form.save()
-            link = users.invite(user, author=self.access.author)
-        return Response(user_record(user, link), 201)
+        return Response(user_record(*form.invite(self.access.author)), 201)
 
 
 class User(UserView):
@@ -149,10 +145,7 @@ class User(UserView):
         user = self.user(pk)
         held = {name: codes(getattr(user, name).filter(retired=False)) for name in ("itms", "accounts")}
         before = {"name": user.name, "role": user.role, "scope": user.scope} | held
-        form = self.checked(before | self.body(UserForm, partial=True), user)
-        with transaction.atomic():
-            form.save(commit=False).save(update_fields=["name", "role", "scope"])
-            form.save_m2m()
+        self.checked(before | self.body(UserForm, partial=True), user).store()
         return Response(user_record(user))
 
 
