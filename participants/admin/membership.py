@@ -16,7 +16,8 @@ from unfold.widgets import UnfoldAdminEmailInputWidget, UnfoldAdminTextInputWidg
 from participants import applications, keys, outbox, retirement, users
 from participants.admin.pages import KeptAdmin, ReasonForm, invitation_notice, text_field
 from participants.errors import Refusal
-from participants.forms import CodeField, unused_address
+from participants.forms.fields import CodeField
+from participants.forms.users import unused_address
 from participants.models import Account, ApiKey, Firm, Itm, Member, Role, User
 from participants.models.membership import Party
 from participants.notifications import notify

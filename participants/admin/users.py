@@ -12,7 +12,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from participants import keys, users
 from participants.admin.pages import DecidedAdmin, KeptAdmin, invitation_notice
-from participants.forms import UserRules
+from participants.forms.users import UserRules
 from participants.models import Account, ApiKey, Itm, Role, StaffUser, User
 from participants.signin import has_totp
 from participants.templatetags.standing import TONES

@@ -12,7 +12,7 @@ from participants import applications, attachments
 from participants.access import administrator_required, member_required, of_request
 from participants.certifications import has_certified_provider
 from participants.errors import Refusal
-from participants.forms import ApplicationForm, MessageForm, eligible_accounts
+from participants.forms.applications import ApplicationForm, MessageForm, eligible_accounts
 from participants.models import Application, LpTerms
 from participants.models.applications import Status
 from participants.views.records import paged

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from participants import keys
 from participants.access import administrator_required, of_request
 from participants.errors import Refusal
-from participants.forms import KeyForm
+from participants.forms.keys import KeyForm
 from participants.models import ApiKey
 from participants.views.records import paged
 

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from participants import certifications, retirement
 from participants.access import administrator_required, member_required, of_request
 from participants.errors import Refusal
-from participants.forms import AccountForm, FirmForm, ItmForm, RecordForm
+from participants.forms.records import AccountForm, FirmForm, ItmForm, RecordForm
 from participants.models import Account, Application, Certification, Firm, Itm, Member
 
 PAGE_SIZE = 50

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST, require_safe
 from participants import users
 from participants.access import administrator_required, of_request
 from participants.errors import Refusal
-from participants.forms import InvitationForm, UserForm
+from participants.forms.users import InvitationForm, UserForm
 from participants.models import Role, User
 from participants.views.records import paged
 

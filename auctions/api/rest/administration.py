@@ -15,8 +15,8 @@ from auctions.api.rest.base import Form, KeyView, found, shaped
 from auctions.api.rest.membership import AccountRecord, FirmRecord, ItmRecord
 from auctions.engine.parsing import MAX_TEXT
 from auctions.engine.reference import AccountType
-from participants import forms as portal_forms
 from participants import retirement
+from participants.forms import records as portal_forms
 
 
 class AdministratorView(KeyView):

@@ -16,9 +16,10 @@ from auctions.api.openapi import one
 from auctions.api.rest.administration import AdministratorView, check
 from auctions.api.rest.base import Form, PagedView, found
 from auctions.engine.parsing import MAX_TEXT
-from participants import forms as portal_forms
 from participants import keys, models, users
 from participants.errors import Refusal
+from participants.forms import keys as key_forms
+from participants.forms import users as user_forms
 from participants.models import AccountScope, Role
 
 MOST_CODES = 1000
@@ -108,14 +109,12 @@ class UserView(AdministratorView):
             raise Refusal("not_permitted", "An administrator is changed by another, in the portal.")
         return user
 
-    def checked(self, given: dict[str, Any], user: models.User | None = None) -> portal_forms.UserForm:
+    def checked(self, given: dict[str, Any], user: models.User | None = None) -> user_forms.UserForm:
         member = self.access.member
         chosen = {
             name: ids_of(getattr(member, name), given.get(name, []), name) for name in ("itms", "accounts")
         }
-        form = portal_forms.UserForm(
-            {"scope": AccountScope.ALL} | given | chosen, instance=user, member=member
-        )
+        form = user_forms.UserForm({"scope": AccountScope.ALL} | given | chosen, instance=user, member=member)
         check(form)
         return form
 
@@ -197,7 +196,7 @@ class ApiKeys(ApiKeyView, PagedView):
             "powers": "read_only" if given["read_only"] else "trading",
             "accounts": ids_of(member.accounts, given.get("accounts", []), "accounts"),
         }
-        form = portal_forms.KeyForm(chosen, member=member)
+        form = key_forms.KeyForm(chosen, member=member)
         check(form)
         return Response(key_record(*form.issue(self.access.author)), 201)
 
