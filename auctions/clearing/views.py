@@ -3,7 +3,6 @@
 from datetime import date
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -15,6 +14,7 @@ from auctions.clearing.reports.downloads import report_download
 from auctions.feeds.viewer import Viewer
 from participants import access
 from participants.access import member_required
+from participants.paging import paged
 
 DAYS_A_PAGE = 30
 PENALTIES_SHOWN = 50
@@ -50,7 +50,7 @@ def scorecard_context(request: HttpRequest, viewer: Viewer) -> dict[str, Any]:
 @member_required
 @require_safe
 def reports(request: HttpRequest) -> HttpResponse:
-    page = Paginator(archive.report_days(), DAYS_A_PAGE).get_page(request.GET.get("page"))
+    page = paged(request, archive.report_days(), DAYS_A_PAGE)
     cash = statements.daily_totals(viewer_of(request), page[-1].day, page[0].day)
     rows = [(each, cash.get(each.day, {})) for each in page]
     return render(request, "clearing/reports.html", {"page": page, "rows": rows})

@@ -15,7 +15,7 @@ from participants.errors import Refusal
 from participants.forms.applications import ApplicationForm, MessageForm, eligible_accounts
 from participants.models import Application, LpTerms
 from participants.models.applications import Status
-from participants.views.records import paged
+from participants.paging import paged
 
 
 def _own(request: HttpRequest, pk: int) -> Application:

@@ -12,7 +12,7 @@ from participants.access import administrator_required, of_request
 from participants.errors import Refusal
 from participants.forms.keys import KeyForm
 from participants.models import ApiKey
-from participants.views.records import paged
+from participants.paging import paged
 
 
 def _own(request: HttpRequest, pk: int) -> ApiKey:

@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from participants.models import Notification
-from participants.views.records import paged
+from participants.paging import paged
 
 
 @login_required

@@ -3,8 +3,7 @@
 from typing import Any, NamedTuple
 
 from django.contrib import messages
-from django.core.paginator import Page, Paginator
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
@@ -14,8 +13,7 @@ from participants.access import administrator_required, member_required, of_requ
 from participants.errors import Refusal
 from participants.forms.records import AccountForm, FirmForm, ItmForm, RecordForm
 from participants.models import Account, Application, Certification, Firm, Itm, Member
-
-PAGE_SIZE = 50
+from participants.paging import paged
 
 
 class Kind(NamedTuple):
@@ -39,10 +37,6 @@ class Milestone(NamedTuple):
     label: str
     page: str
     done: bool
-
-
-def paged(request: HttpRequest, rows: QuerySet[Any]) -> Page[Any]:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
 
 
 def _road_to_quoting(member: Member) -> list[Milestone]:

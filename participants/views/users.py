@@ -16,7 +16,7 @@ from participants.access import administrator_required, of_request
 from participants.errors import Refusal
 from participants.forms.users import InvitationForm, UserForm
 from participants.models import Role, User
-from participants.views.records import paged
+from participants.paging import paged
 
 CHANGES = {
     "suspend": (users.suspend, "is suspended, and has been signed out"),

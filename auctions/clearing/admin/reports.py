@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib import admin
-from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 
@@ -12,10 +11,9 @@ from auctions.clearing.models import ReportDay
 from auctions.clearing.reports import archive
 from auctions.clearing.reports.downloads import Download, report_download
 from auctions.clearing.reports.members import member_codes
-from auctions.clearing.views import day_or_404
+from auctions.clearing.views import DAYS_A_PAGE, day_or_404
 from auctions.feeds.viewer import Viewer
-
-DAYS_A_PAGE = 30
+from participants.paging import paged
 
 
 @admin.register(ReportDay)
@@ -30,7 +28,7 @@ class ReportsAdmin(RecordAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         self.require_view(request)
-        page = Paginator(archive.report_days(), DAYS_A_PAGE).get_page(request.GET.get("page"))
+        page = paged(request, archive.report_days(), DAYS_A_PAGE)
         archived = ReportDay.objects.in_bulk([each.day for each in page])
         rows = [(each, archived.get(each.day)) for each in page]
         return self.page(request, "reports", "Reports", page=page, rows=rows, members=member_codes())

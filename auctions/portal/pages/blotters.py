@@ -18,8 +18,8 @@ from auctions.engine.parsing import MAX_TEXT
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook.spreadsheets import csv_lines
 from participants.access import member_required, of_request
+from participants.paging import PAGE_ROWS
 
-PAGE_ROWS = 50
 SIDES = {"buy": "Buy", "sell": "Sell"}
 AUCTIONS = {"rfc": "RFC", "rcross": "Cross", "rfs": "RFS"}
 

@@ -3,7 +3,6 @@
 from decimal import Decimal
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -11,8 +10,8 @@ from django.views.decorators.http import require_safe
 from auctions.feeds.messages import AccountState
 from auctions.portal import catalogue
 from auctions.portal.market import look
-from auctions.portal.pages.blotters import PAGE_ROWS
 from participants.access import member_required, of_request
+from participants.paging import paged
 
 
 @require_safe
@@ -26,7 +25,7 @@ def positions(request: HttpRequest) -> HttpResponse:
         for symbol, lots in sorted(account.positions.items())
         if lots
     ]
-    page = Paginator(held, PAGE_ROWS).get_page(request.GET.get("page"))
+    page = paged(request, held)
     listings = {each.symbol: each for each in catalogue.visible(access, [symbol for _, symbol, _ in page])}
     rows = [
         {
