@@ -54,7 +54,7 @@ def play(trades: int) -> None:
     from auctions.clearing import follower
     from auctions.engine.inputs import Submission
     from auctions.engine.parsing import parse_command
-    from auctions.rulebook.instruments import chunks
+    from auctions.rulebook.chunks import chunks
     from auctions.sequencer.stores import open_journal
     from tests.support.venue import Venue
 

@@ -4,8 +4,8 @@ from django import forms
 from django.http import QueryDict
 
 from auctions.clearing import days
+from auctions.clearing.scorecards import DEFAULT_DAYS
 
-DEFAULT_DAYS = 30
 MAX_DAYS = 366
 
 

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from auctions.clearing import days, follower
 from auctions.clearing.ledger import Ledger
 from auctions.clearing.models import CashFlow, ClearingRun, Contract, Cursor, Holding, Settlement, Trade
+from auctions.clearing.models.base import ROWS_AT_A_TIME
 from auctions.clearing.money import exactly
 from auctions.clearing.prices import Price, Source, settlement_price
 from auctions.clearing.terms import Terms
@@ -19,7 +20,6 @@ from auctions.rulebook.models import SettlementPrice
 from auctions.sequencer.errors import JournalError
 
 Kind = ClearingRun.Kind
-ROWS_AT_A_TIME = 2000
 
 
 class OtherRuns(JournalError):

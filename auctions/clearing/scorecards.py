@@ -9,11 +9,12 @@ from statistics import median
 from msgspec import Struct
 
 from auctions.clearing.models import Penalty
-from auctions.clearing.models.base import NS_PER_MS
 from auctions.clearing.tallies import Period, Tally, tallies
+from auctions.engine.state import MS
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook.units import plain
 
+DEFAULT_DAYS = 30
 RATE_PLACES = Decimal("0.0001")
 
 
@@ -102,7 +103,7 @@ def _scores(days: list[Tally]) -> tuple[Provider, Initiator, Consumer]:
         requests=offered,
         quoted=quoted,
         response_rate=_rate(quoted, offered),
-        median_response_ms=round(median(delays_ns) / NS_PER_MS) if delays_ns else None,
+        median_response_ms=round(median(delays_ns) / MS) if delays_ns else None,
         won=total["won"],
         win_rate=_rate(total["won"], quoted),
         accepted=total["accepted"],

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import Exists, F, OuterRef, QuerySet, Sum
 
 from auctions.clearing import follower, models
+from auctions.clearing.models.base import ROWS_AT_A_TIME
 from auctions.clearing.money import exactly
 from auctions.clearing.registers.trading import outrights, sides
 from auctions.engine.commands import OPPOSITE
@@ -22,7 +23,6 @@ from auctions.sequencer.errors import ReplayDiverged
 from auctions.sequencer.stores import Journal, open_journal
 
 MAX_PROBLEMS = 20
-ROWS_AT_A_TIME = 2000
 TRADE_COLUMNS = (
     "trade", "at_ns", "symbol", "price", "quantity", "facility", "step", "auction", "large_in_scale", "test",
     "buy_member", "buy_account", "buy_itm", "sell_member", "sell_account", "sell_itm",

@@ -1,24 +1,13 @@
 """What clearing does to instruments."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
-from itertools import islice
-from typing import TypeVar
 
 from django.db import transaction
 
+from auctions.rulebook.chunks import chunks
 from auctions.rulebook.models import Instrument
 from participants.outbox import mark_changed
-
-T = TypeVar("T")
-# Well inside every database's limit on the parameters of one statement.
-CHUNK = 500
-
-
-def chunks(items: Iterable[T], size: int = CHUNK) -> Iterator[list[T]]:
-    rest = iter(items)
-    while chunk := list(islice(rest, size)):
-        yield chunk
 
 
 @transaction.atomic

@@ -32,6 +32,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def some(names: list[str], most: int = 10) -> str:
+    """The first few, and how many more there are."""
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
 def duration(ms: int) -> str:
     """In the unit that the exchanges publish: 200 ms, 1.5 s, 120 s, 30 min."""
     if ms < 1000:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import islice
 from typing import Any
 from zipfile import ZipFile
 
 from msgspec import Struct, msgpack
+
+from auctions.rulebook.chunks import chunks
 
 BACKUP_FORMAT = 1
 MANIFEST = "manifest.json"
@@ -33,9 +34,8 @@ class Manifest(Versioned):
 
 
 def write_rows(archive: ZipFile, name: str, rows: Iterable[Row]) -> None:
-    remaining = iter(rows)
     with archive.open(name, "w", force_zip64=True) as file:
-        while page := list(islice(remaining, PAGE_ROWS)):
+        for page in chunks(rows, PAGE_ROWS):
             packed = msgpack.encode(page)
             file.write(len(packed).to_bytes(LENGTH_BYTES) + packed)
 

@@ -10,18 +10,14 @@ from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
 from auctions.clearing.models.base import moment
+from auctions.rulebook.describe import FACILITY_TITLES
 from participants.models import Member
 from venue.narration import Narrator
 from venue.templatetags.console import clock
 
 View = Callable[..., HttpResponse]
 
-FACILITIES = {
-    "rfc": "Request for Cross",
-    "rcross": "R-Cross and C-Cross",
-    "rfs": "Request for Stream",
-    "book": "Order book",
-}
+FACILITIES = FACILITY_TITLES | {"book": "Order book"}
 
 
 def staff_view(permission: str) -> Callable[[View], View]:

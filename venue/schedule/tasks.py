@@ -8,14 +8,13 @@ from celery import shared_task
 
 from auctions.clearing import days, expiries, runs
 from auctions.clearing.reports import archive
-from auctions.rulebook.units import counted
+from auctions.rulebook.units import counted, some
 from participants import certifications
 from participants.applications.notices import remind_waiting
 from venue.schedule.results import record
 
 # Is given the trading day on which it fell due, and says what it did.
 Work = Callable[[date], str]
-NAMED = 10
 
 
 class Job(NamedTuple):
@@ -60,11 +59,11 @@ def evening_clearing(due: date) -> str:
 def expire_instruments(due: date) -> str:
     """Withdraws expired instruments and closes their positions at the final price."""
     expired, closed, waiting = expiries.expire_due()
-    said = [f"Expired {_listed(expired)}."] if expired else []
+    said = [f"Expired {some(expired)}."] if expired else []
     if closed:
-        said.append(f"Closed {_listed([f'{symbol} at {price:f}' for symbol, price in closed.items()])}.")
+        said.append(f"Closed {some([f'{symbol} at {price:f}' for symbol, price in closed.items()])}.")
     if waiting:
-        said.append(f"Still open: {_listed([f'{symbol} ({why})' for symbol, why in waiting.items()])}.")
+        said.append(f"Still open: {some([f'{symbol} ({why})' for symbol, why in waiting.items()])}.")
     return " ".join(said) or "Nothing has expired."
 
 
@@ -104,15 +103,10 @@ def _settled(made: list[runs.ClearingRun]) -> str:
         contracts = counted(sum(run.contracts for run in made), "contract")
         said = f"Settled {contracts} of {_span([run.day for run in made])}."
     if unpriced := runs.unpriced():
-        said += f" Variation margin waits for a settlement price in {_listed(unpriced)}."
+        said += f" Variation margin waits for a settlement price in {some(unpriced)}."
     return said
 
 
 def _span(covered: list[date]) -> str:
     first, last = min(covered), max(covered)
     return str(first) if first == last else f"{first} to {last}"
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - NAMED:,} more" if len(names) > NAMED else ""
-    return ", ".join(names[:NAMED]) + more

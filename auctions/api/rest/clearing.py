@@ -21,8 +21,6 @@ from auctions.clearing.reports import archive
 from auctions.clearing.reports.downloads import report_download
 from participants.errors import Refusal
 
-DEFAULT_SCORECARD_DAYS = 30
-
 
 class DayQuery(Form):
     day = serializers.DateField(default=days.today, help_text="The trading day; by default, today.")
@@ -30,12 +28,12 @@ class DayQuery(Form):
 
 class PeriodQuery(Form):
     from_day = serializers.DateField(
-        required=False, help_text=f"By default, {DEFAULT_SCORECARD_DAYS} days back."
+        required=False, help_text=f"By default, {scorecards.DEFAULT_DAYS} days back."
     )
     to_day = serializers.DateField(default=days.today)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        span = min(timedelta(days=DEFAULT_SCORECARD_DAYS - 1), attrs["to_day"] - date.min)
+        span = min(timedelta(days=scorecards.DEFAULT_DAYS - 1), attrs["to_day"] - date.min)
         if attrs.setdefault("from_day", attrs["to_day"] - span) > attrs["to_day"]:
             raise serializers.ValidationError({"from_day": "Give a day that is not after to_day."})
         return attrs

@@ -4,7 +4,9 @@ from datetime import UTC, datetime, timedelta
 
 from django.db import models
 
-NS_PER_MS = 1_000_000
+from auctions.engine.state import MS
+
+ROWS_AT_A_TIME = 2000
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -35,7 +37,7 @@ class Recorded(models.Model):
 
     @property
     def at_ms(self) -> int:
-        return self.at_ns // NS_PER_MS
+        return self.at_ns // MS
 
 
 class Owned(Recorded):

@@ -5,8 +5,9 @@ from heapq import merge
 
 from auctions.clearing import queries
 from auctions.clearing.models import Accept, Participation
+from auctions.clearing.models.base import ROWS_AT_A_TIME
 from auctions.clearing.reports.own import fills_and_cancels
-from auctions.clearing.reports.sheets import ROWS_AT_A_TIME, Row, Scope, Sheet, timestamp
+from auctions.clearing.reports.sheets import Row, Scope, Sheet, timestamp
 from auctions.engine.commands import OPPOSITE
 from participants.models import Account
 
@@ -62,9 +63,8 @@ def _links(scope: Scope) -> Iterator[Row]:
 def _clients(scope: Scope) -> Iterator[Row]:
     for account in Account.objects.filter(member__code=scope.viewer.member).order_by("code"):
         if account.code in scope.firms:
-            status = "retired" if account.retired else "suspended" if account.suspended else "active"
             lp_code = account.lp_code if account.lp else ""
-            yield (*scope.owner(account.code), account.name, account.kind, status, lp_code)
+            yield (*scope.owner(account.code), account.name, account.kind, account.standing, lp_code)
 
 
 REQUESTS = Sheet(

@@ -16,13 +16,13 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from django.db.models import Model, QuerySet
 
 from auctions.clearing import queries
+from auctions.clearing.models.base import ROWS_AT_A_TIME
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook.spreadsheets import Writer
 
 M = TypeVar("M", bound=Model)
 Row = tuple[Any, ...]
 
-ROWS_AT_A_TIME = 2000
 SPOOL_BYTES = 256 * 1024
 
 

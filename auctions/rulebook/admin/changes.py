@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from unfold.decorators import display
 
-from auctions.rulebook import changes, consequences
+from auctions.rulebook import changes, consequences, units
 from auctions.rulebook.admin.pages import TONES, RulebookAdmin, posted, report
 from auctions.rulebook.models import Change
 from participants.admin.pages import text_field
@@ -39,8 +39,7 @@ class ChangeAdmin(RulebookAdmin):
 
     @display(description="Values")
     def summary(self, change: Change) -> str:
-        labels = [label for label, _, _ in change.differences]
-        return ", ".join(labels[:3]) + (f" and {len(labels) - 3} more" if len(labels) > 3 else "")
+        return units.some([label for label, _, _ in change.differences], 3)
 
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None

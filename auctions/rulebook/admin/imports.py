@@ -18,7 +18,7 @@ from auctions.rulebook import changes
 from auctions.rulebook.admin.forms import ProposalForm
 from auctions.rulebook.admin.pages import TONES, RulebookAdmin, posted
 from auctions.rulebook.imports import dates, exports, jobs
-from auctions.rulebook.imports.base import MOST_BYTES, MOST_ROWS, Hints
+from auctions.rulebook.imports.base import MOST_BYTES, MOST_ROWS, TOO_LARGE, Hints
 from auctions.rulebook.imports.decoding import ENCODINGS
 from auctions.rulebook.imports.plans import Kind
 from auctions.rulebook.models import Change, ImportJob
@@ -57,9 +57,7 @@ class UploadForm(forms.Form):
 
     def clean_file(self) -> Any:
         if self.cleaned_data["file"].size > MOST_BYTES:
-            raise ValidationError(
-                f"The file is larger than the limit of {MOST_BYTES // 2**20} MiB. Split it."
-            )
+            raise ValidationError(TOO_LARGE)
         return self.cleaned_data["file"]
 
 

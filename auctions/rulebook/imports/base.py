@@ -10,8 +10,8 @@ MOST_BYTES = 32 * 2**20
 MOST_ROWS = 250_000
 MOST_COLUMNS = 64
 MOST_PROBLEMS = 200
-MOST_NAMED = 10
 PROGRESS_EVERY = 1000
+TOO_LARGE = f"The file is larger than the limit of {MOST_BYTES // 2**20} MiB. Split it."
 
 T = TypeVar("T")
 # Told a stage's name, how much of it is done, and how much there is (0 if that is not yet known).
@@ -63,11 +63,6 @@ class ImportRefused(ValidationError):
 
 def refusal(message: str, row: int | None = None) -> ImportRefused:
     return ImportRefused([Problem(message, row)])
-
-
-def some(names: list[str]) -> str:
-    rest = len(names) - MOST_NAMED
-    return ", ".join(sorted(names)[:MOST_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def quoted(value: object) -> str:

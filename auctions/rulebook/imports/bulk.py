@@ -9,9 +9,9 @@ from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
+from auctions.rulebook.chunks import chunks
 from auctions.rulebook.imports.base import Progress
 from auctions.rulebook.imports.sheets import Values
-from auctions.rulebook.instruments import chunks
 from participants.outbox import OutboxRow, mark_changed
 
 BATCH = 2000

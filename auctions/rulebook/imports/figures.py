@@ -6,7 +6,6 @@ from functools import cached_property
 from django.db.models import F
 
 from auctions.rulebook import units
-from auctions.rulebook.imports.base import some
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.plans import Kind, Plan, field_of, only
@@ -58,7 +57,8 @@ class MinimumVolumeTable(Kind):
             plan.rule_changes.append((label, old, new))
         known = {ANY_UNDERLYING, *Product.objects.values_list("underlying", flat=True)}
         if unused := [row["underlying"] for row in plan.added if row["underlying"] not in known]:
-            plan.notes.append(f"No product has this underlying yet, spelled exactly so: {some(unused)}.")
+            named = units.some(sorted(unused))
+            plan.notes.append(f"No product has this underlying yet, spelled exactly so: {named}.")
 
     def write(self, plan: Plan, writer: Writer, reason: str) -> None:
         writer.insert(MinimumVolume(), only(plan.added, "underlying", volume="min_volume"))

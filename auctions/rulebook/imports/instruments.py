@@ -9,7 +9,6 @@ from typing import Any
 from django.db.models import F
 
 from auctions.rulebook import consequences, units
-from auctions.rulebook.imports.base import some
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.plans import Kind, Plan, field_of, only
@@ -121,8 +120,9 @@ class Instruments(Kind):
                 template = Product(**PRESETS[preset].values)
                 plan.notes.append(
                     f"{units.counted(len(codes), 'new product')} from the {PRESETS[preset].name} preset, "
-                    f"with fair-market controls on: {some(codes)}. Unless the file has currency and "
-                    f"multiplier columns, these are {template.currency} and {template.multiplier}."
+                    f"with fair-market controls on: {units.some(sorted(codes))}. Unless the file has "
+                    f"currency and multiplier columns, these are {template.currency} and "
+                    f"{template.multiplier}."
                 )
         for code, said in self._said.items():
             if product := self._products.get(code):
@@ -130,7 +130,7 @@ class Instruments(Kind):
         if any(row["tick"] != self._products[row["code"]]["tick"] for row in self._changed_products):
             plan.notes.append(consequences.OF_A_TICK)
         if expired := [row["symbol"] for row in plan.added if row["expiry"] < self._today]:
-            plan.notes.append(f"Kept as expired, and not for trading: {some(expired)}.")
+            plan.notes.append(f"Kept as expired, and not for trading: {units.some(sorted(expired))}.")
 
     def _plan_product(self, plan: Plan, old: Values, given: Values) -> None:
         differing = [name for name in given if given[name] != old[name]]

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from auctions.rulebook.chunks import chunks
 from auctions.rulebook.imports import dates, numbers
 from auctions.rulebook.imports.base import Hints, Problem, Progress, quoted, watched
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.tables import Table, read_table
 from auctions.rulebook.imports.workbooks import Uncalculated
-from auctions.rulebook.instruments import chunks
 
 # What people and databases put where a number or a date does not apply.
 _NOTHING = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan", "\\n"})

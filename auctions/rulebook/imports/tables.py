@@ -16,6 +16,7 @@ from auctions.rulebook.imports.base import (
     MOST_COLUMNS,
     MOST_ROWS,
     PROGRESS_EVERY,
+    TOO_LARGE,
     Hints,
     ImportRefused,
     Problem,
@@ -46,7 +47,7 @@ class Table(NamedTuple):
 
 def read_table(content: bytes, columns: Sequence[Column], hints: Hints, progress: Progress) -> Table:
     if len(content) > MOST_BYTES:
-        raise refusal(f"The file is larger than the limit of {MOST_BYTES // 2**20} MiB. Split it.")
+        raise refusal(TOO_LARGE)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal("This is an old .xls workbook, or has a password. Save it as .xlsx or CSV, with none.")
     header = Header(columns)
