@@ -29,7 +29,6 @@ def notify(
     link: str = "",
     account: str | None = None,
     roles: Collection[str] | None = None,
-    email: bool = True,
 ) -> None:
     """Tell a member's users, or with None those of every member.
 
@@ -50,7 +49,7 @@ def notify(
     Notification.objects.create(
         member=member, account=account or "", subject=_one_line(subject), body=body, link=link
     )
-    notify_users(users.distinct(), subject, body, link=link, email=email)
+    notify_users(users.distinct(), subject, body, link=link)
 
 
 def for_key(access: Access) -> QuerySet[Notification]:
@@ -66,18 +65,15 @@ def staff_with(permission: str) -> QuerySet[User]:
     return ModelBackend().with_perm(permission).filter(is_staff=True)
 
 
-def notify_users(
-    users: Iterable[User], subject: str, body: str = "", *, link: str = "", email: bool = True
-) -> None:
+def notify_users(users: Iterable[User], subject: str, body: str = "", *, link: str = "") -> None:
     """`link` is a path on this site."""
     subject, users = _one_line(subject), list(users)
     Notification.objects.bulk_create(
         Notification(user=user, subject=subject, body=body, link=link) for user in users
     )
-    if email:
-        text = "\n\n".join(part for part in (body or subject, link and absolute_url(link)) if part)
-        for user in users:
-            mail(user.email, subject, text)
+    text = "\n\n".join(part for part in (body or subject, link and absolute_url(link)) if part)
+    for user in users:
+        mail(user.email, subject, text)
 
 
 def absolute_url(path: str) -> str:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from django.db.models import Model, QuerySet
 
-from auctions.clearing.models import CashFlow, Contract, Fill, Order, Participation, Penalty, Position, Quote
+from auctions.clearing.models import Contract, Fill, Order, Participation, Penalty, Position, Quote
 from auctions.feeds.viewer import Viewer
 
 M = TypeVar("M", bound=Model)
@@ -44,7 +44,3 @@ def penalties(viewer: Viewer) -> QuerySet[Penalty]:
 
 def positions(viewer: Viewer) -> QuerySet[Position]:
     return owned(Position, viewer).exclude(quantity=0).order_by("account", "symbol")
-
-
-def cash_flows(viewer: Viewer) -> QuerySet[CashFlow]:
-    return owned(CashFlow, viewer).order_by("-day", "account", "symbol", "run")

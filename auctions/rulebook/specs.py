@@ -70,16 +70,12 @@ def _strategy(instrument: Instrument) -> reference.Instrument:
     )
 
 
-def penalties_spec(table: PenaltyTable) -> reference.PenaltyTable:
-    return _spec(reference.PenaltyTable, table)
-
-
 def _policy(keys: Collection[str]) -> Found:
     yield "", _spec(reference.Policy, VenueSettings.current())
 
 
 def _penalties(keys: Collection[str]) -> Found:
-    yield "", penalties_spec(PenaltyTable.current())
+    yield "", _spec(reference.PenaltyTable, PenaltyTable.current())
 
 
 def _members(codes: Collection[str]) -> Found:

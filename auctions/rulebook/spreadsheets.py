@@ -8,8 +8,6 @@ from decimal import Decimal
 from itertools import chain
 from typing import IO
 
-# Without the byte-order mark, Excel reads a file in the local code page.
-ENCODING = "utf-8-sig"
 TEXT_MARK = "'"
 FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
@@ -59,16 +57,13 @@ class Writer:
             ]
         )
 
-    def writerows(self, rows: Iterable[Iterable[object]]) -> None:
-        for row in rows:
-            self.writerow(row)
-
 
 def csv_lines(header: Iterable[str], rows: Iterable[Iterable[object]], *, bom: bool = True) -> Iterator[str]:
     """A whole file, a line at a time."""
     line = io.StringIO(newline="")
     writer = Writer(line)
     if bom:
+        # Without the byte-order mark, Excel reads a file in the local code page.
         line.write("\ufeff")
     for row in chain([header], rows):
         writer.writerow(row)

@@ -12,6 +12,7 @@ from auctions.certification.models import Run
 from auctions.certification.scripts import SCRIPTS
 from auctions.clearing import days, follower, queries, verification
 from auctions.clearing import runs as clearing
+from auctions.clearing.models import CashFlow
 from auctions.clearing.reports import archive
 from auctions.engine.answers import Ack
 from auctions.engine.reference import Instrument, Product, RfsRules
@@ -65,8 +66,9 @@ def test_test_trading_touches_nothing_real(start, venue, tmp_path):
 
     follower.catch_up()
     clearing.clear("intraday")
-    for rows in (queries.positions, queries.contracts, queries.penalties, queries.cash_flows):
+    for rows in (queries.positions, queries.contracts, queries.penalties):
         assert not rows(own).exists()
+    assert not CashFlow.objects.exists()
     assert {fill.test for fill in queries.fills(own)} == {True}
     assert verification.verify().problems == []
     for path in archive.write_day(tmp_path, days.today()):

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from auctions.engine.reference import Instrument
 from auctions.portal.market import Listing
 
-WIDTH, HEIGHT = 640, 280
 LEFT, RIGHT, TOP, BOTTOM = 56, 624, 12, 252
 SAMPLES = 120
 # Only for legs that outlive the first expiry, whose time value no rule fixes.
