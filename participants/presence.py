@@ -3,7 +3,7 @@
 import asyncio
 import secrets
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Literal, NamedTuple
 
 from django.core.cache import cache
@@ -24,6 +24,8 @@ class Connection(NamedTuple):
     door: Door
     who: str
 
+
+Counting = Callable[[], Awaitable[Counter[Connection]]]
 
 _here: dict[object, Connection] = {}
 
@@ -47,10 +49,25 @@ async def report() -> None:
         await asyncio.sleep(REPORT_S)
 
 
+async def report_for(in_other: Callable[[Counting], Awaitable[Counter[Connection]]]) -> None:
+    """For another process, which cannot reach the cache."""
+    while True:
+        _store(f"{_OWN}:other", await in_other(_counting))
+        await asyncio.sleep(REPORT_S)
+
+
 def share() -> None:
-    cache.set(_OWN, _count(), FORGET_S)
+    _store(_OWN, _count())
+
+
+def _store(process: str, count: Counter[Connection]) -> None:
+    cache.set(process, count, FORGET_S)
     # Of two that write the list at once one may be left out, until its next report.
-    cache.set(_PROCESSES, {*cache.get_many(cache.get(_PROCESSES, ())), _OWN}, FORGET_S)
+    cache.set(_PROCESSES, {*cache.get_many(cache.get(_PROCESSES, ())), process}, FORGET_S)
+
+
+async def _counting() -> Counter[Connection]:
+    return _count()
 
 
 def _count() -> Counter[Connection]:

@@ -118,7 +118,7 @@ async def check() -> None:
     await asyncio.sleep(0)
 
 
-async def run(gateway: object = None) -> None:
+async def run() -> None:
     while True:
         await check()
         await asyncio.sleep(POLL_S)

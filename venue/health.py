@@ -20,11 +20,8 @@ QUEUE_DEPTH = Gauge("crosshall_queue_depth", "Work that is waiting", ["queue"])
 CLEARING_LAG = Gauge("crosshall_clearing_lag_entries", "Journal entries not yet in the clearing tables")
 
 
-def _health() -> Health:
-    try:
-        return current().health()
-    except VenueDown as error:
-        return Health(False, False, 0, 0, str(error))
+async def _health() -> Health:
+    return current().health()
 
 
 async def live(scope: Scope, receive: Receive, send: Send) -> None:
@@ -33,7 +30,10 @@ async def live(scope: Scope, receive: Receive, send: Send) -> None:
 
 async def ready(scope: Scope, receive: Receive, send: Send) -> None:
     """Open to anyone, so it omits the sequence, which would betray hidden activity, and the problem."""
-    health = _health()
+    try:
+        health = await current().in_main_process(_health)
+    except VenueDown:
+        health = Health(False, False, 0, 0)
     body = msgspec.json.encode(
         {"status": "ready" if health.ready else "unavailable", "leading": health.leading}
     )
@@ -48,13 +48,17 @@ async def metrics(scope: Scope, receive: Receive, send: Send) -> None:
     if not hmac.compare_digest(offered, f"Bearer {settings.METRICS_TOKEN}".encode()):
         await respond(send, HTTPStatus.FORBIDDEN, b'{"message":"Send the metrics token as a bearer token."}')
         return
-    health = _health()
+    await respond(send, HTTPStatus.OK, await current().in_main_process(_measure), CONTENT_TYPE_LATEST)
+
+
+async def _measure() -> bytes:
+    health = current().health()
     READY.set(health.ready)
     LEADING.set(health.leading)
     SEQUENCE.set(health.sequence)
     QUEUE_DEPTH.labels("commands").set(health.queued)
     await asyncio.to_thread(_measure_tables, health.sequence)
-    await respond(send, HTTPStatus.OK, generate_latest(), CONTENT_TYPE_LATEST)
+    return generate_latest()
 
 
 def _measure_tables(sequence: int) -> None:

@@ -2,12 +2,13 @@
 
 import asyncio
 import logging
+import time
 
 from auctions.engine.inputs import Input
 from auctions.sequencer import refusals
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import Reply
-from auctions.sequencer.node import Node
+from auctions.sequencer.node import PULSE_S, STALL_S, Node
 
 logger = logging.getLogger(__name__)
 
@@ -15,6 +16,9 @@ RETRY_S = 0.25
 
 
 class EmbeddedGateway(Node):
+    # When the companion process last reported, if members were then depending on it.
+    _companion_at: float | None = None
+
     def submit(self, item: Input, reply: Reply) -> None:
         if self.sequencer is None or self.closing:
             why = refusals.NO_LEADER if self.closing else refusals.NO_JOURNAL
@@ -31,11 +35,20 @@ class EmbeddedGateway(Node):
     def lead(self) -> None:
         self._lead(self.replica.journal.writer())
 
+    def hear_companion(self, listening: bool) -> None:
+        self._last_outage_ns()
+        self._companion_at = time.monotonic() if listening else None
+
     async def run(self) -> None:
         while True:
             if self.sequencer is None:
                 await self._resume()
             await self._pulse()
+
+    def _last_outage_ns(self) -> int:
+        if self._companion_at is not None and time.monotonic() - self._companion_at > STALL_S + PULSE_S:
+            self.excuse()
+        return super()._last_outage_ns()
 
     async def _resume(self) -> None:
         try:

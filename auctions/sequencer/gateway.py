@@ -2,7 +2,7 @@
 
 import asyncio
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, TypeVar
 
 from msgspec import Struct
@@ -59,6 +59,13 @@ class Gateway(ABC):
     @abstractmethod
     def health(self) -> Health: ...
 
+    async def come_level(self) -> None:  # noqa: B027
+        """Afterwards, `engine` holds all that the main process has answered."""
+
+    async def in_main_process(self, work: Callable[[], Awaitable[T]]) -> T:
+        """Run a module's function in the process that `serve` began as, which has the programs' sockets."""
+        return await work()
+
     async def ask(self, item: Input) -> Answer:
         answered: asyncio.Future[Answer] = self.loop.create_future()
         self.submit(item, lambda answer: None if answered.done() else answered.set_result(answer))
@@ -71,6 +78,7 @@ class Gateway(ABC):
         """Run `reader` between commits. It must be brief, and return nothing that the engine mutates."""
 
         async def run() -> T:
+            await self.come_level()
             return reader(self.engine)
 
         return self._wait_for(run())

@@ -14,7 +14,6 @@ from auctions.sequencer.forking import in_background
 from auctions.sequencer.gateway import Gateway, Health
 from auctions.sequencer.hours import SECOND_NS
 from auctions.sequencer.replica import Replica
-from auctions.sequencer.stores import Journal
 from auctions.sequencer.stores.base import Writer
 
 logger = logging.getLogger(__name__)
@@ -29,9 +28,9 @@ LONGEST_SLEEP_S = 1
 
 
 class Node(Gateway):
-    def __init__(self, journal: Journal, clock: Callable[[], int] = time.time_ns) -> None:
+    def __init__(self, replica: Replica, clock: Callable[[], int] = time.time_ns) -> None:
         self.loop = asyncio.get_running_loop()
-        self.replica = Replica(journal)
+        self.replica = replica
         self.hub = self.replica.hub
         self.sequencer: Sequencer | None = None
         self.problem: str | None = "Starting."

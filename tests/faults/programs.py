@@ -22,6 +22,9 @@ UNSURE = ("unavailable", "outcome_unknown")
 RETRY_S = 0.1
 OUTRIGHTS = defaultdict(lambda: Instrument("ANY", "FUT", "future"))
 
+# Shared, so that two programs of one ITM never use the same id.
+_ids = itertools.count(1)
+
 
 class Program:
     """A thread keeps the connection; any other may `ask`."""
@@ -33,7 +36,6 @@ class Program:
         self.fills = Counter()
         self.accepted = {}
         self.repeats = Counter()
-        self._ids = itertools.count(1)
         self._changed = threading.Condition()
         self._answers = {}
         self._link = None
@@ -44,7 +46,7 @@ class Program:
 
     def ask(self, **command):
         """Returns the venue's definite answer."""
-        command.setdefault("id", f"c{next(self._ids)}")
+        command.setdefault("id", f"c{next(_ids)}")
         deadline = time.monotonic() + WAIT_S
         while True:
             answer = self._try(command, deadline)

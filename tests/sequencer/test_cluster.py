@@ -16,6 +16,7 @@ from auctions.feeds.viewer import Viewer
 from auctions.sequencer.cluster.bus import Letter, Request
 from auctions.sequencer.cluster.gateway import ClusterGateway
 from auctions.sequencer.entries import encode_input
+from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores.postgresql import PostgresJournal
 from tests.support.market import DEFINITIONS, last_look, order
 from venue.server.services import cancel, until
@@ -26,7 +27,7 @@ def start(database_url, redis_server):
     @asynccontextmanager
     async def start(*, may_lead):
         with closing(PostgresJournal(database_url)) as journal:
-            gateway = ClusterGateway(journal, redis_server.url, may_lead=may_lead)
+            gateway = ClusterGateway(Replica(journal), redis_server.url, may_lead=may_lead)
             gateway.replica.start()
             gateway.task = asyncio.create_task(gateway.run())
             try:

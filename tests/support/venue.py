@@ -12,6 +12,7 @@ from auctions.engine.inputs import Define, Refused, Submission
 from auctions.engine.parsing import parse_command
 from auctions.sequencer.embedded import EmbeddedGateway
 from auctions.sequencer.gateway import install
+from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores import use_journal
 from auctions.sequencer.stores.memory import MemoryJournal
 
@@ -103,7 +104,7 @@ class Venue:
         use_journal(None)
 
     def _start(self):
-        self.gateway = EmbeddedGateway(self.journal, lambda: self.now_ns)
+        self.gateway = EmbeddedGateway(Replica(self.journal), lambda: self.now_ns)
         self.gateway.lead()
         assert self.gateway.problem is None, self.gateway.problem
         install(self.gateway)

@@ -1,7 +1,8 @@
 """Ports, and the HTTP server that answers on one."""
 
+import asyncio
 import socket
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 import uvicorn
@@ -10,6 +11,7 @@ from django.core.management import CommandError
 
 from auctions.api.ws.protocol import Wire
 from venue.server.asgi_types import Application
+from venue.server.services import until
 
 EVERY_INTERFACE = ("0.0.0.0", "::", "")
 # Far above the limit on a command, so that an oversized one gets a rejection on an open socket.
@@ -50,12 +52,12 @@ def allow_own_names(host: str) -> None:
 
 
 class HttpServer(uvicorn.Server):
-    def __init__(self, application: Application, *, sockets: bool) -> None:
+    def __init__(self, application: Application, *, sockets: type[Wire] | None) -> None:
         config = uvicorn.Config(
             application,
             interface="asgi3",
             lifespan="off",
-            ws=Wire if sockets else "none",
+            ws=sockets or "none",
             ws_max_size=MAX_FRAME_BYTES,
             # Compression would cost every recipient of a broadcast its own turn of the processor.
             ws_per_message_deflate=False,
@@ -67,6 +69,31 @@ class HttpServer(uvicorn.Server):
             timeout_graceful_shutdown=DRAIN_S,
         )
         super().__init__(config)
+        self._serving: asyncio.Task[None] | None = None
+
+    async def start(
+        self, listener: socket.socket | None, announce: Callable[[], object]
+    ) -> asyncio.Task[None]:
+        """Returns the task that serves. With no listener, it has only the sockets that it adopts."""
+        serving = self._serving = asyncio.create_task(self.serve([listener] if listener else []))
+        await until(lambda: self.started or serving.done())
+        if self.started:
+            announce()
+        return serving
+
+    async def stop(self) -> None:
+        self.should_exit = True
+        if self._serving is not None:
+            await asyncio.wait([self._serving])
+
+    async def adopt(self, connection: socket.socket, handshake: bytes) -> None:
+        """Serve a WebSocket that another process accepted, and whose first bytes it has read."""
+        if self.should_exit:
+            connection.close()
+            return
+        wire = Wire(config=self.config, server_state=self.server_state, app_state={})
+        await asyncio.get_running_loop().connect_accepted_socket(lambda: wire, connection)
+        wire.data_received(handshake)
 
     @contextmanager
     def capture_signals(self) -> Iterator[None]:

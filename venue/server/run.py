@@ -6,39 +6,38 @@ import logging
 import signal
 import socket
 import ssl
-import sys
 import time
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from functools import cached_property
+from importlib import import_module
 from typing import Literal
 
 from django.conf import settings
 from django.db import DatabaseError
 from django.urls import reverse
+from django.utils.module_loading import import_string
 
+from auctions.api.ws.protocol import Wire
 from auctions.sequencer.embedded import EmbeddedGateway
 from auctions.sequencer.gateway import install
 from auctions.sequencer.node import Node
+from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores import open_journal
 from participants.outbox import OutboxRow
 from venue import health
-from venue.server import home, listening, pooling, services
+from venue.server import companion, home, listening, loops, pooling, services
 
 logger = logging.getLogger(__name__)
 
 Role = Literal["web", "fix", "sequencer", "worker", "beat"]
 ROLES: tuple[Role, ...] = ("web", "fix", "sequencer", "worker", "beat")
 
-THREADS = 32
-# How long a thread that renders a page may keep the loop waiting for the GIL. Python's default is 5 ms.
-SWITCH_INTERVAL_S = 0.0005
 LEADER_WAIT_S = 2
 REFERENCE_WAIT_S = 30
 FIX_WAIT_S = 10
-# Long enough for this process to stop, and for its members to connect to another.
-STOPPING_MS = 10_000
+# Long enough for a process to stop, and for its members to connect to another.
+RECONNECTING_MS = 10_000
 
 
 @dataclass(frozen=True)
@@ -70,16 +69,32 @@ def serve(
         if fix_port is not None and "fix" in roles:
             fix = FixPort(fix_host or host, fix_port, fix_tls)
             listening.bind(fix.host, fix.port, "--fix-port").close()
-        with asyncio.Runner(loop_factory=_new_loop) as runner:
-            runner.run(Process(roles, listener, fix, announce).run())
+        replica = _recover(with_site="web" in roles)
+
+        def announce_address() -> None:
+            assert listener is not None
+            announce(listening.address_of(listener))
+
+        pages = None
+        if settings.EMBEDDED and listener is not None and companion.POSSIBLE:
+            pages = companion.Companion(replica, listener, announce_address)
+            stack.callback(pages.end)
+        loops.run(Process(roles, listener, fix, pages, announce_address).run(replica))
 
 
-def _new_loop() -> asyncio.AbstractEventLoop:
-    with suppress(ImportError):
-        import uvloop
+def _recover(*, with_site: bool) -> Replica:
+    def import_site() -> None:
+        # Every view, now, so that no first visitor makes the market wait for it.
+        import_module("venue.asgi")
+        reverse("admin:index")
 
-        return uvloop.new_event_loop()
-    return asyncio.new_event_loop()
+    replica = Replica(open_journal())
+    gc.disable()
+    replica.start(meanwhile=import_site if with_site else lambda: None)
+    # What exists now lives as long as the process; collections that skip it are much shorter.
+    gc.freeze()
+    gc.enable()
+    return replica
 
 
 class Process:
@@ -88,20 +103,21 @@ class Process:
         roles: Collection[Role],
         listener: socket.socket | None,
         fix: FixPort | None,
-        announce: Callable[[str], object],
+        pages: companion.Companion | None,
+        announce: Callable[[], object],
     ) -> None:
         self._roles = roles
         self._listener = listener
         self._fix = fix
+        self._pages = pages
         self._announce = announce
         self._stop = asyncio.Event()
-        self._serving: asyncio.Task[None] | None = None
+        self._servers: list[listening.HttpServer] = []
         self._services: list[asyncio.Task[None]] = []
 
-    async def run(self) -> None:
+    async def run(self, replica: Replica) -> None:
         loop = asyncio.get_running_loop()
-        loop.set_default_executor(services.OrmThreads(THREADS))
-        gateway = self._recover()
+        gateway = self._gateway(replica)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._stop.set))
         install(gateway)
@@ -115,62 +131,60 @@ class Process:
         finally:
             await self._shut_down(gateway, market, doors)
 
-    @cached_property
-    def _http(self) -> listening.HttpServer:
-        if "web" not in self._roles:
-            return listening.HttpServer(health.application, sockets=False)
-        from venue.asgi import application
-
-        # Imports every view now, so that no first visitor makes the market wait for it.
-        reverse("admin:index")
-        return listening.HttpServer(application, sockets=True)
-
-    def _recover(self) -> Node:
-        journal = open_journal()
-        gateway: Node
+    def _gateway(self, replica: Replica) -> Node:
         if settings.EMBEDDED:
-            gateway = EmbeddedGateway(journal)
-        else:
-            from auctions.sequencer.cluster.gateway import ClusterGateway
-            from auctions.sequencer.stores.postgresql import PostgresJournal
+            return EmbeddedGateway(replica)
+        from auctions.sequencer.cluster.gateway import ClusterGateway
 
-            assert isinstance(journal, PostgresJournal)
-            gateway = ClusterGateway(journal, settings.REDIS_URL, may_lead="sequencer" in self._roles)
-        gc.disable()
-        gateway.replica.start(meanwhile=lambda: self._http)
-        # What exists now lives as long as the process; collections that skip it are much shorter.
-        gc.freeze()
-        gc.enable()
-        sys.setswitchinterval(SWITCH_INTERVAL_S)
-        return gateway
+        return ClusterGateway(replica, settings.REDIS_URL, may_lead="sequencer" in self._roles)
+
+    def _new_server(self) -> listening.HttpServer:
+        if "web" in self._roles:
+            server = listening.HttpServer(import_string("venue.asgi.application"), sockets=Wire)
+        else:
+            server = listening.HttpServer(health.application, sockets=None)
+        self._servers.append(server)
+        return server
 
     async def _open_doors(self, gateway: Node) -> None:
+        if self._pages:
+            adopter = self._new_server()
+            await adopter.start(None, lambda: None)
+            await self._pages.connect(adopter)
         if "sequencer" in self._roles:
-            leading = services.while_leading(gateway, services.leader_services(gateway))
-            self._services.append(asyncio.create_task(leading))
+            back_office = {} if self._pages else services.back_office(gateway)
+            self._begin(services.while_leading(gateway, services.traders(gateway) | back_office))
         await _reference_data_published(gateway)
+        await self._begin_own_services(gateway)
+        if self._pages:
+            await self._pages.open()
+            assert isinstance(gateway, EmbeddedGateway)
+            gateway.hear_companion(listening=False)
+            gateway.excuse(RECONNECTING_MS)
+            self._begin(services.while_leading(gateway, services.back_office(gateway)))
+        if self._listener is None:
+            await self._stop.wait()
+        else:
+            await asyncio.shield(await self._new_server().start(self._listener, self._announce))
+
+    async def _begin_own_services(self, gateway: Node) -> None:
         own = {} if settings.EMBEDDED else services.production_services(gateway, self._roles)
         if "web" in self._roles or self._fix:
-            own |= services.load(["participants.revocation.run"], gateway)
+            own |= services.load(["participants.revocation.run"])
         fix_open = asyncio.Event()
         if fix := self._fix:
             own |= services.load(
                 ["auctions.fix.acceptor.run"], gateway, fix.host, fix.port, fix.tls, fix_open
             )
-        self._services.append(asyncio.create_task(services.keep_running(own)))
+        self._begin(services.keep_running(own))
         if fix:
             # Whoever finds /healthz ready may connect at once.
             with suppress(TimeoutError):
                 async with asyncio.timeout(FIX_WAIT_S):
                     await fix_open.wait()
-        if self._listener is None:
-            await self._stop.wait()
-            return
-        serving = self._serving = asyncio.create_task(self._http.serve([self._listener]))
-        await services.until(lambda: self._http.started or serving.done())
-        if self._http.started:
-            self._announce(listening.address_of(self._listener))
-        await asyncio.shield(serving)
+
+    def _begin(self, work: loops.Work) -> None:
+        self._services.append(asyncio.create_task(work))
 
     async def _shut_down(self, gateway: Node, market: asyncio.Task[None], doors: asyncio.Task[None]) -> None:
         """Answer all that was taken in, then close the doors, and only then let go of the journal."""
@@ -178,13 +192,11 @@ class Process:
         for number in (signal.SIGINT, signal.SIGTERM):
             # A second signal ends the process at once, which loses nothing either.
             signal.signal(number, signal.SIG_DFL)
-        gateway.excuse(STOPPING_MS)
+        gateway.excuse(RECONNECTING_MS)
         await services.cancel(doors)
         await gateway.drain()
-        self._http.should_exit = True
-        await services.cancel(*self._services)
-        if self._serving is not None:
-            await asyncio.wait([self._serving])
+        closing = [each.stop() for each in (*self._servers, self._pages) if each]
+        await asyncio.gather(*closing, services.cancel(*self._services))
         await services.cancel(market)
         await gateway.close()
 

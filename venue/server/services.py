@@ -28,18 +28,23 @@ CLEAN_UP_S = 5
 OUTAGES = (DatabaseError, InterfaceError, psycopg.OperationalError, JournalUnavailable, VenueDown)
 
 
-def leader_services(gateway: Gateway) -> dict[str, Service]:
-    """What must run exactly once in a venue, and so runs wherever the lead is."""
+def traders(gateway: Gateway) -> dict[str, Service]:
+    """What must run exactly once in a venue, and must answer an auction at once."""
+    paths = ["auctions.standing.agent.run"]
+    if settings.DEMO:
+        paths.append("venue.demo.robots.run")
+    return load(paths, gateway)
+
+
+def back_office(gateway: Gateway) -> dict[str, Service]:
+    """What must run exactly once in a venue, and mostly works in the database."""
     paths = [
         "auctions.rulebook.relay.run",
         "auctions.clearing.follower.run",
         "auctions.certification.agent.run",
-        "auctions.standing.agent.run",
     ]
     if settings.EMBEDDED:
         paths.append("venue.schedule.embedded.run")
-    if settings.DEMO:
-        paths.append("venue.demo.robots.run")
     return load(paths, gateway)
 
 

@@ -17,6 +17,7 @@ from auctions.sequencer.cluster.leading import Leading
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import Health, Reply
 from auctions.sequencer.node import Node
+from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores.postgresql import PostgresJournal, PostgresWriter
 
 logger = logging.getLogger(__name__)
@@ -28,9 +29,10 @@ STAND_BACK_S = 0.5
 
 
 class ClusterGateway(Node):
-    def __init__(self, journal: PostgresJournal, redis_url: str, *, may_lead: bool) -> None:
-        super().__init__(journal)
-        self._journal = journal
+    def __init__(self, replica: Replica, redis_url: str, *, may_lead: bool) -> None:
+        super().__init__(replica)
+        assert isinstance(replica.journal, PostgresJournal)
+        self._journal = journal = replica.journal
         self._may_lead = may_lead
         self._bus = Bus(redis_url, journal.venue, journal.bus_key)
         self._following = Following(self._bus, self.replica, self._last_outage_ns, self.excuse)
