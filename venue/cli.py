@@ -20,6 +20,12 @@ UNMIGRATED = {
 }  # fmt: skip
 # On PostgreSQL, which other processes share, only these migrate unasked.
 ALWAYS_MIGRATED = {"load", "serve"}
+UNDEFINED_TABLE = "42P01"
+# Django's own list would bury these among some forty that an operator has no use for.
+OVERVIEW = (
+    "demo", "serve", "invitestaff", "import", "export", "load", "simulate", "reports", "verify", "rebuild",
+    "backup", "restore",
+)  # fmt: skip
 
 
 def home_path() -> Path:
@@ -52,6 +58,9 @@ def main() -> None:
         django.setup()
         gc.freeze()
         gc.enable()
+        if len(arguments) <= 1 and command in {"help", *HELP_FLAGS}:
+            print(_overview())
+            return
         if not stateless:
             _prepare_database(command)
         execute_from_command_line(["crosshall", *arguments])
@@ -60,6 +69,8 @@ def main() -> None:
     except DatabaseError as error:
         if "--traceback" in arguments:
             raise
+        if getattr(error.__cause__, "sqlstate", None) == UNDEFINED_TABLE:
+            sys.exit("crosshall: the database lacks this release's tables. Run `crosshall migrate` first.")
         sys.exit(f"crosshall: the database cannot be used: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
@@ -67,6 +78,14 @@ def main() -> None:
         # The reader, such as `head`, has had enough; keep Python from complaining as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)
+
+
+def _overview() -> str:
+    from django.core.management import get_commands, load_command_class
+
+    lines = [f"  {name:<12} {load_command_class(get_commands()[name], name).help}" for name in OVERVIEW]
+    more = "`crosshall COMMAND --help` gives its options. `crosshall help --commands` lists Django's too."
+    return "\n".join(["usage: crosshall COMMAND", "", *lines, "", more])
 
 
 def _enter_demo() -> None:
