@@ -118,6 +118,16 @@ def test_only_operations_run_a_job_by_hand(operator):
     assert runs.evening_done(MONDAY)
 
 
+def test_a_job_goes_by_its_name_and_not_by_its_cron_line(operator):
+    address = f"{LIST}{evening().pk}/change/"
+    saved = operator.post(address, {"name": "Evening clearing", "every": 30}, follow=True)
+    assert "Evening clearing</a>” was changed" in saved.text
+    other = PeriodicTask.objects.get(name="Reports")
+    page = operator.get(f"{LIST}{other.pk}/change/").text
+    assert "* * *" not in page
+    assert "periodic task" not in page.lower()
+
+
 def test_staff_move_a_job_and_add_another_run_of_one(operator):
     moved = {"name": "Evening clearing", "enabled": "on", "at": "18:45", "days": [1, 2, 0]}
     assert operator.post(f"{LIST}{evening().pk}/change/", moved).status_code == 302

@@ -29,6 +29,9 @@ TONES = {"succeeded": "success", "failed": "danger", "running": "info", "interru
 admin.site.unregister(
     [beat.PeriodicTask, beat.CrontabSchedule, beat.IntervalSchedule, beat.ClockedSchedule, beat.SolarSchedule]
 )
+# Beat names a job with its cron line, which would reach the headings, the messages and the audit trail.
+beat.PeriodicTask.__str__ = lambda job: job.name
+beat.PeriodicTask._meta.verbose_name, beat.PeriodicTask._meta.verbose_name_plural = "job", "jobs"
 
 
 @admin.register(beat.PeriodicTask)
