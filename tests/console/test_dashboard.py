@@ -7,6 +7,7 @@ from auctions.clearing import follower
 from auctions.clearing.models import JobRun
 from auctions.engine.events import Trade
 from auctions.engine.inputs import CancelTrade
+from auctions.rulebook.models import Instrument
 from auctions.sequencer.gateway import install
 from participants import presence
 from participants.models import Account, Application
@@ -104,6 +105,14 @@ def test_first_steps_are_offered_to_the_role_that_can_take_them(db, venue):
     assert steps(roles.OPERATIONS) == [(False, True)] * 2 + [(False, False)] * 3
     make_member()
     assert steps(roles.MEMBERSHIP) == [(False, False)] * 2 + [(True, True)] * 3
+
+
+def test_first_steps_ask_for_collateral_where_an_instrument_has_a_margin(console, floor):
+    Instrument.objects.update(initial_margin=100)
+    Account.objects.update(collateral=0)
+    assert "Set collateral" in text(console.get(HOME))
+    Account.objects.filter(code="M100001").update(collateral=1000)
+    assert "Open your venue" not in text(console.get(HOME))
 
 
 def test_first_steps_go_once_the_venue_can_trade(console, floor):

@@ -37,7 +37,19 @@ def first_steps(request: HttpRequest) -> list[Step]:
         )
         for model, unreal, title, text in WALK
     ]
+    if Instrument.objects.filter(product__test=False, initial_margin__gt=0).exists():
+        steps.append(_collateral(request))
     return [] if all(step.done for step in steps) else steps
+
+
+def _collateral(request: HttpRequest) -> Step:
+    return Step(
+        "Set collateral",
+        "An account needs some to trade an instrument that has a margin.",
+        reverse("admin:rulebook_collateral_changelist"),
+        Account.objects.filter(member__robot=False, collateral__gt=0).exists(),
+        request.user.has_perm("rulebook.change_collateral"),
+    )
 
 
 def on_every_page(request: HttpRequest) -> dict[str, object]:
