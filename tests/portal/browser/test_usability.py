@@ -79,6 +79,17 @@ def test_axe_finds_nothing_serious_in_either_theme_and_pages_fit_a_phone(busy):
         assert not scrolls_sideways(page), address
 
 
+def test_the_membership_pages_hide_nothing_to_the_side_of_a_phone(person):
+    page = person(viewport=PHONE).page
+    lists = ("/membership/", "/membership/itms/", "/membership/users/", "/membership/keys/")
+    for address in (*lists, "/membership/users/new/", "/applications/new/"):
+        assert page.goto(address).ok
+        assert page.evaluate(
+            "[...document.querySelectorAll('html, .tabs, .table-wrap')]"
+            ".every(e => e.scrollWidth <= e.clientWidth)"
+        ), address
+
+
 def test_the_chosen_theme_and_watchlist_are_kept(floor, person, program):
     symbol = floor.symbol()
     trader = person(theme="light").trade(symbol)
