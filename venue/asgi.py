@@ -4,22 +4,22 @@ import warnings
 
 from channels.auth import AuthMiddlewareStack
 from channels.routing import URLRouter
-from django.core.asgi import get_asgi_application
 from django.urls import re_path
 
 from auctions.api import routing as api
-from auctions.api.turns import taking_turns
 from auctions.portal import routing as portal
 from venue import health
+from venue.server import turns
 from venue.server.asgi_types import Receive, Scope, Send
-from venue.server.guards import bounded_body, reads_take_turns, refuse_socket, same_origin_only
+from venue.server.guards import bounded_body, refuse_socket, same_origin_only
+from venue.server.handler import Handler
 
 # Static files and downloads are plain iterators, which Django reads on a thread and warns about.
 warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronous iterators")
 
 NO_SUCH_SOCKET = re_path("", refuse_socket)  # type: ignore[arg-type]
 
-pages = bounded_body(taking_turns(reads_take_turns(get_asgi_application())))  # type: ignore[arg-type]
+pages = bounded_body(turns.by_key(turns.for_reads(Handler())))  # type: ignore[arg-type]
 portal_sockets = same_origin_only(
     AuthMiddlewareStack(URLRouter([*portal.websocket_urlpatterns, NO_SUCH_SOCKET]))
 )

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 
 from auctions.engine.events import Event, StandingChanged
 from auctions.engine.market import Market
-from auctions.feeds.audiences import Everyone, Owner
-from auctions.feeds.messages import BookLevel, Message, PublicTrade
-from auctions.feeds.routing import route
+from auctions.feeds.messages import Message
+from auctions.feeds.news import News
+from auctions.feeds.routing import Told, route
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 
@@ -18,12 +18,11 @@ logger = logging.getLogger(__name__)
 # It is never empty, and a snapshot comes in a list of its own.
 Listener = Callable[[list[Message]], None]
 
-# Telling a crowd of each change to a book would take the whole processor, so past this many listeners
-# market data is gathered for a moment. Auction notices and a member's own business never wait.
+# Market data is gathered to the end of its batch; and past this many listeners for a moment more, or telling
+# them would take the whole processor. Auction notices and a member's own business never wait.
 CROWD = 32
 GATHER_S_PER_LISTENER = 0.000_1
 LONGEST_GATHER_S = 0.025
-MARKET_DATA = (BookLevel, PublicTrade)
 
 
 class Subscription:
@@ -43,7 +42,7 @@ class Subscription:
             self.tell(missed)
 
     def tell(self, messages: list[Message]) -> None:
-        if self.closed:
+        if self.closed or not messages:
             return
         try:
             self.listener(messages)
@@ -74,7 +73,7 @@ class Hub:
         return len(self._prompt) + len(self._patient)
 
     def subscribe(self, viewer: Viewer, listener: Listener, *, patient: bool = False) -> Subscription:
-        """A `patient` listener hears all the same things in the same order, but may be one of a crowd."""
+        """A `patient` listener hears all the same things in the same order, but market data may wait."""
         subscription = Subscription(self, viewer, listener, len(self.gathered) if patient else None)
         self._by_member[viewer.member] = (*self._by_member.get(viewer.member, ()), subscription)
         if patient:
@@ -95,59 +94,43 @@ class Hub:
         self.sequence = sequence
         if not self._by_member:
             return
-        market = self._market()
-        told = []
+        told: Told = []
         for event in events:
             if type(event) is StandingChanged:
                 self._unsettled.add(event.member)
             told += route(event)
         if not told:
             return
-        # Most members hear only what is public, so that list is made once.
-        public: list[Message] = []
-        addressed: set[str] = set()
-        selective = False
-        for audience, message in told:
-            if type(audience) is Owner:
-                addressed.add(audience.member)
-            elif type(audience) is Everyone and not (
-                audience.symbol and market.instruments[audience.symbol].members
-            ):
-                public.append(message)
-            else:
-                selective = True
-        crowded = len(self._patient) > CROWD
-        can_wait = not selective and (
-            not public or (crowded and all(type(each) in MARKET_DATA for each in public))
-        )
-        if not can_wait:
+        news = News(told, self._market())
+        if news.can_wait:
+            self._tell_owners(news)
+            self._gather(news)
+        else:
             self._release()
-        last_told = public
-        gathered_upto = len(self.gathered) + len(public)
-        for member in addressed if can_wait else list(self._by_member):
-            for subscription in self._by_member.get(member, ()):
-                messages = public
-                if selective or member in addressed:
-                    viewer = subscription.viewer
-                    messages = [message for audience, message in told if audience.includes(viewer, market)]
-                    messages = last_told if messages == last_told else (last_told := messages)
-                if can_wait and subscription.told_upto is not None:
-                    subscription.catch_up()
-                    subscription.told_upto = gathered_upto
-                if messages:
-                    subscription.tell(messages)
-        if can_wait and public:
-            self._gather(public, addressed)
+            for member in list(self._by_member):
+                for subscription in self._by_member.get(member, ()):
+                    subscription.tell(news.for_viewer(subscription.viewer))
 
     def settle(self) -> None:
-        """After a batch: a member whose standing changed may now see more or less, so it starts afresh."""
+        """After a batch. A member whose standing changed may now see more or less, so it starts afresh."""
+        if len(self._patient) <= CROWD:
+            self._release()
+        elif self.gathered and self._timer is None:
+            wait_s = min(GATHER_S_PER_LISTENER * len(self._patient), LONGEST_GATHER_S)
+            self._timer = asyncio.get_running_loop().call_later(wait_s, self._release)
         if self._unsettled:
             members, self._unsettled = self._unsettled, set()
             self._send_snapshots(members)
 
-    def resync(self) -> None:
-        self._unsettled = set()
-        self._send_snapshots(list(self._by_member))
+    def _tell_owners(self, news: News) -> None:
+        """Each is first told what has gathered, so that it hears everything in order."""
+        gathered_upto = len(self.gathered) + len(news.public)
+        for member in news.owners:
+            for subscription in self._by_member.get(member, ()):
+                if subscription.told_upto is not None:
+                    subscription.catch_up()
+                    subscription.told_upto = gathered_upto
+                subscription.tell(news.for_viewer(subscription.viewer))
 
     def _send_snapshots(self, members: Iterable[str]) -> None:
         self._release()
@@ -156,24 +139,23 @@ class Hub:
             for subscription in self._by_member.get(member, ()):
                 subscription.tell([View(market, subscription.viewer, market.now_ns).snapshot()])
 
-    def _gather(self, market_data: list[Message], already_told: set[str]) -> None:
-        self.gathered += market_data
-        if self._timer is None:
-            wait_s = min(GATHER_S_PER_LISTENER * len(self._patient), LONGEST_GATHER_S)
-            self._timer = asyncio.get_running_loop().call_later(wait_s, self._release)
-        for subscription in self._prompt:
-            if subscription.viewer.member not in already_told:
-                subscription.tell(market_data)
+    def _gather(self, news: News) -> None:
+        if news.public:
+            self.gathered += news.public
+            for subscription in self._prompt:
+                if subscription.viewer.member not in news.owners:
+                    subscription.tell(news.public)
 
     def _release(self) -> None:
-        if self._timer is None:
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer = None
+        if not self.gathered:
             return
-        self._timer.cancel()
-        gathered, self.gathered, self._timer = self.gathered, [], None
+        gathered, self.gathered = self.gathered, []
         partly_told = [subscription for subscription in self._patient if subscription.told_upto]
         for subscription in [subscription for subscription in self._patient if not subscription.told_upto]:
             subscription.tell(gathered)
         for subscription in partly_told:
             missed, subscription.told_upto = gathered[subscription.told_upto :], 0
-            if missed:
-                subscription.tell(missed)
+            subscription.tell(missed)

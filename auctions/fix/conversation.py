@@ -1,6 +1,5 @@
 """One member's connection: its commands go to the sequencer, and its questions to its view of the market."""
 
-import asyncio
 from collections.abc import Callable, Iterable
 from functools import partial
 
@@ -21,12 +20,10 @@ from auctions.fix.protocol.session import Session
 from auctions.fix.reports import answers, status
 from auctions.fix.reports.reporter import Reporter
 from auctions.sequencer.gateway import Gateway
+from auctions.sequencer.lease import Lease
 from participants import presence, revocation
 from participants.access import Access
 
-_RENEW_S = 1
-# On top of the grace period, so that a late renewal does not cancel a live session's orders.
-_LEASE_MS = 3000
 _FIELDS_PER_TURN = 2000
 _SCOPE_NOTE = "accounts"
 
@@ -57,9 +54,8 @@ class MemberConversation(Conversation):
         revoked = partial(session.log_out, "The key has been revoked.")
         self._closers.append(revocation.watch(revoked, api_key_id=self._access.key.pk).close)
         self._closers.append(presence.arrive(self._viewer.member, "FIX", self._itm))
-        if self._lease is not None and self._grace_ms is not None:
-            self._closers.append(asyncio.create_task(self._renew(self._lease, self._grace_ms)).cancel)
-            self._closers.append(partial(self._gateway.keep_alive, self._lease, self._grace_ms))
+        if self._lease is not None:
+            self._closers.append(Lease(self._gateway, self._lease, self._grace_ms).release)
         self._reporter = Reporter(session, self._view, drop_copy=not self._trading)
         self._context = Context(self._itm, self._reporter)
         self._follower = Follower(self._gateway, self._viewer, session, self._reporter, self._trading)
@@ -149,8 +145,3 @@ class MemberConversation(Conversation):
 
     def _view(self) -> View:
         return View(self._gateway.engine.market, self._viewer, self._gateway.now_ns())
-
-    async def _renew(self, lease: str, grace_ms: int) -> None:
-        while True:
-            self._gateway.keep_alive(lease, grace_ms + _LEASE_MS)
-            await asyncio.sleep(_RENEW_S)

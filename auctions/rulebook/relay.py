@@ -83,14 +83,6 @@ def drain(submit: Callable[[Define], Answer]) -> None:
         _settle(batch, submit(batch.define))
 
 
-async def publish_pending(gateway: Gateway) -> None:
-    """Returns once the engine has all that was due or waiting."""
-    async with _database_thread() as in_thread:
-        await in_thread(changes.apply_due)
-        while await _publish_batch(gateway, in_thread):
-            pass
-
-
 async def run(gateway: Gateway) -> None:
     async with asyncio.TaskGroup() as tasks:
         tasks.create_task(_keep_publishing(gateway))

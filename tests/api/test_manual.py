@@ -3,7 +3,6 @@
 import re
 from typing import get_args
 
-from auctions.api import turns
 from auctions.api.catalogue import catalogue
 from auctions.api.codec import BODY_BYTES
 from auctions.api.errors import STATUS_OF_REASON
@@ -18,7 +17,7 @@ from auctions.sequencer import lease
 from tests.api.clients import Rest
 from tests.support.people import make_key
 from tests.support.server import ROOT
-from venue.server import listening
+from venue.server import listening, turns
 
 REST = (ROOT / "docs" / "api.md").read_text()
 SOCKET = (ROOT / "docs" / "api-websocket.md").read_text()

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from auctions.api.ws.protocol import Wire
 from auctions.engine.scenario import read_scenario
 from auctions.fix.application import Venue
 from auctions.fix.protocol.database import Sqlite
@@ -19,7 +20,7 @@ from venue.server import listening, services
 
 @asynccontextmanager
 async def web():
-    server = listening.HttpServer(application, sockets=True)
+    server = listening.HttpServer(application, sockets=Wire)
     with listening.bind("127.0.0.1", 0) as listener:
         serving = create_task(server.serve([listener]))
         await services.until(lambda: server.started)

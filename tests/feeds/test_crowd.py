@@ -9,6 +9,7 @@ from auctions.engine.core import Engine
 from auctions.engine.inputs import Define
 from auctions.engine.state import MS
 from auctions.feeds import hub as hubs
+from auctions.feeds.news import MARKET_DATA
 from auctions.feeds.viewer import Viewer
 from tests.feeds.test_any_flow import VIEWERS
 from tests.support.flow import Flow
@@ -19,13 +20,14 @@ def listen(hub, viewer, **options):
     return heard, hub.subscribe(viewer, heard.extend, **options)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_crowd_hears_the_same_in_the_same_order_and_waits_only_for_market_data(seed):
+@pytest.mark.parametrize("others", [0, hubs.CROWD])
+@pytest.mark.parametrize("seed", range(3))
+def test_patient_listeners_hear_the_same_in_the_same_order_and_wait_only_for_market_data(seed, others):
     async def play():
         flow, engine, chance = Flow(seed), Engine(), random.Random(seed)
         engine.apply(0, Define(tuple(flow.definitions())))
         hub = hubs.Hub(lambda: engine.market)
-        for _ in range(hubs.CROWD):
+        for _ in range(others):
             listen(hub, Viewer("ZZ"), patient=True)
         pairs, now_ns, waits = [], 0, 0
         for step in range(1000):
@@ -35,10 +37,15 @@ def test_a_crowd_hears_the_same_in_the_same_order_and_waits_only_for_market_data
             gap_ms, item = flow.next_input(engine.market)
             now_ns += gap_ms * MS
             hub.publish(step, engine.apply(now_ns, item)[1])
-            hub.settle()
+            if step % 5 == 4:
+                hub.settle()
+                assert others or not hub.gathered
+            if step % 5 == 4:
+                hub.settle()
+                assert others or not hub.gathered
             for prompt, patient, subscription in pairs:
                 waiting = prompt[len(patient) :]
-                assert all(type(message) in hubs.MARKET_DATA for message in waiting)
+                assert all(type(message) in MARKET_DATA for message in waiting)
                 waits += bool(waiting)
                 if chance.random() < 0.05:
                     subscription.catch_up()

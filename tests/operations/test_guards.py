@@ -85,31 +85,3 @@ def test_nothing_from_redis_or_a_cookie_is_unpickled():
     assert settings.CELERY_ACCEPT_CONTENT == ["json"]
     assert settings.SESSION_SERIALIZER.endswith("JSONSerializer")
     assert "redis" not in settings.CACHES["default"]["BACKEND"].lower()
-
-
-def test_reads_take_turns_but_commands_never_wait_and_a_stuck_read_gives_way(monkeypatch):
-    async def play():
-        running, done = [], asyncio.Event()
-
-        async def inner(scope, receive, send):
-            running.append(scope["method"])
-            await done.wait()
-
-        async def begun(longest_turn_s, methods):
-            monkeypatch.setattr(guards, "LONGEST_TURN_S", longest_turn_s)
-            running.clear()
-            site = guards.reads_take_turns(inner)
-            tasks.extend(asyncio.create_task(site({"method": method}, None, None)) for method in methods)
-            await asyncio.sleep(0)
-
-        tasks = []
-        await begun(0, ["GET"] * 5)
-        while len(running) < 5:
-            await asyncio.sleep(0)
-        await begun(3600, ["GET", "GET", "GET", "POST"])
-        assert running == ["GET", "GET", "POST"]
-        done.set()
-        await asyncio.gather(*tasks)
-        assert running == ["GET", "GET", "POST", "GET"]
-
-    asyncio.run(play())

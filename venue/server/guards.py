@@ -1,7 +1,5 @@
 """Checks made before a request or a socket reaches Django."""
 
-import asyncio
-from contextlib import ExitStack
 from http import HTTPStatus
 from typing import Any
 
@@ -11,9 +9,6 @@ from django.http.request import split_domain_port, validate_host
 from venue.server.asgi_types import Application, Receive, Scope, Send, header, respond
 
 MAX_BODY_MIB = 64
-READS_AT_ONCE = 2
-# A request that is still going by then is probably waiting, not working, so it gives up its turn.
-LONGEST_TURN_S = 0.5
 TOO_LARGE = b'{"reason":"malformed","message":"A request may be at most %d MiB."}' % MAX_BODY_MIB
 
 
@@ -54,23 +49,5 @@ def bounded_body(inner: Application) -> Application:
             await inner(scope, counting, send)
         if too_large or received > limit:
             await respond(send, HTTPStatus.REQUEST_ENTITY_TOO_LARGE, TOO_LARGE)
-
-    return guarded
-
-
-def reads_take_turns(inner: Application) -> Application:
-    """Each request has a thread, and each running thread delays the market. Commands, as POSTs, go first."""
-    turns = asyncio.Semaphore(READS_AT_ONCE)
-
-    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["method"] != "GET":
-            await inner(scope, receive, send)
-            return
-        await turns.acquire()
-        turn = ExitStack()
-        turn.callback(turns.release)
-        turn.callback(asyncio.get_running_loop().call_later(LONGEST_TURN_S, turn.close).cancel)
-        with turn:
-            await inner(scope, receive, send)
 
     return guarded

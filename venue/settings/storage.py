@@ -46,6 +46,8 @@ DATABASES: dict[str, dict[str, Any]] = {
     else {
         "ENGINE": "django.db.backends.sqlite3",
         "NAME": ":memory:" if STATELESS else HOME / "crosshall.sqlite3",
+        # Opening it means reading its whole schema, which takes longer than most queries.
+        "CONN_MAX_AGE": None,
         "OPTIONS": {
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
             "transaction_mode": "IMMEDIATE",

@@ -3,12 +3,11 @@
 import secrets
 from asyncio import TimerHandle
 from collections import defaultdict, deque
-from itertools import compress, count, islice
+from itertools import islice
 from weakref import WeakKeyDictionary
 
-from msgspec import json
-
 from auctions.api.ws import limits
+from auctions.api.ws.numbering import numbered, opening, run_of
 from auctions.api.ws.outbox import Outbox
 from auctions.api.ws.snapshots import snapshot_bodies
 from auctions.feeds.messages import Message, Snapshot
@@ -17,10 +16,6 @@ from auctions.feeds.viewer import Viewer
 from auctions.sequencer.gateway import Gateway
 
 Audience = tuple[Viewer, frozenset[str]]
-
-OPENINGS_KEPT = 2000
-
-_encode = json.Encoder().encode
 
 
 class TooMany(Exception):
@@ -37,7 +32,7 @@ class Feed:
         self._gateway = gateway
         self._viewer, self._symbols = audience
         self._siblings = siblings
-        # One item for each number: an event's frame, or all the frames of a snapshot.
+        # One item for each number: an event's opening, which feeds share, or all the frames of a snapshot.
         self._recent: deque[bytes | list[bytes]] = deque(maxlen=limits.RESUME_EVENTS)
         self._snapshots_kept = 0
         self._large: tuple[int, list[bytes]] | None = None
@@ -50,7 +45,10 @@ class Feed:
         if feed_id != self.id or after is None or not 0 <= self.seq - after <= len(self._recent):
             return None
         missed = islice(self._recent, len(self._recent) - (self.seq - after), None)
-        return [frame for item in missed for frame in ([item] if isinstance(item, bytes) else item)]
+        frames: list[bytes] = []
+        for number, item in enumerate(missed, after + 1):
+            frames += [numbered(item, number)] if isinstance(item, bytes) else item
+        return frames
 
     def snapshot(self) -> list[bytes]:
         """A large one holds up the loop, so a rush of sockets shares one, followed by the events since."""
@@ -86,16 +84,16 @@ class Feed:
     def _publish(self, messages: list[Message]) -> None:
         if type(messages[0]) is Snapshot:
             frames = self._start_afresh(messages[0])
-        else:
-            openings = _openings.of(messages)
-            if self._symbols:
-                openings = list(compress(openings, (_concerns(each, self._symbols) for each in messages)))
-            frames = [b"%b%d}" % numbered for numbered in zip(openings, count(self.seq + 1))]
-            self.seq += len(frames)
-            self._recent += frames
-        if frames:
             for outbox in self.outboxes:
                 outbox.put(frames)
+            return
+        if self._symbols and not (messages := [each for each in messages if _concerns(each, self._symbols)]):
+            return
+        run, first = run_of(messages), self.seq + 1
+        self.seq += len(messages)
+        self._recent += run.openings
+        for outbox in self.outboxes:
+            outbox.put_run(run, first)
 
     def _start_afresh(self, snapshot: Snapshot) -> list[bytes]:
         self.seq += 1
@@ -109,36 +107,7 @@ class Feed:
 
     def _snapshot_frames(self, snapshot: Snapshot) -> list[bytes]:
         head, *parts = snapshot_bodies(snapshot, self._symbols)
-        return [b"%b%d}" % (_opening(head), self.seq), *parts]
-
-
-def _opening(body: bytes) -> bytes:
-    """A JSON object, left open for its number."""
-    return body[:-1] + b',"seq":'
-
-
-class _Openings:
-    """The hub hands the same messages, and often the same list, to many feeds. Each is encoded once."""
-
-    def __init__(self) -> None:
-        self._last: tuple[list[Message], list[bytes]] = ([], [])
-        # By identity, which stays unique for as long as the message is held here.
-        self._recent: dict[int, tuple[Message, bytes]] = {}
-
-    def of(self, messages: list[Message]) -> list[bytes]:
-        if messages is not self._last[0]:
-            if len(self._recent) > OPENINGS_KEPT:
-                self._recent.clear()
-            known = self._recent.get
-            self._last = (messages, [(known(id(each)) or self._learn(each))[1] for each in messages])
-        return self._last[1]
-
-    def _learn(self, message: Message) -> tuple[Message, bytes]:
-        learnt = self._recent[id(message)] = (message, _opening(_encode(message)))
-        return learnt
-
-
-_openings = _Openings()
+        return [numbered(opening(head), self.seq), *parts]
 
 
 def _concerns(message: Message, symbols: frozenset[str]) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from auctions.api.ws import limits
 from auctions.api.ws.frames import TOO_SLOW
+from auctions.api.ws.numbering import Run
 from auctions.api.ws.protocol import Wire
 
 FRAMES_PER_WRITE = 256
@@ -47,6 +48,12 @@ class Outbox:
         self._frames.extend(frames)
         if len(self._frames) > limits.BACKLOG_DROP_FRAMES:
             self.close(TOO_SLOW, f"More than {limits.BACKLOG_DROP_FRAMES} frames were waiting to be read.")
+
+    def put_run(self, run: Run, first: int) -> None:
+        if self.closing or self._held or self._wire.full:
+            self.put(run.texts(first))
+        else:
+            self._wire.write_framed(run.framed(first))
 
     def check_progress(self, elapsed_s: float) -> None:
         if self._stalled_s >= limits.STALL_S:

@@ -3,6 +3,7 @@
 import asyncio
 import struct
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
@@ -15,9 +16,16 @@ from auctions.api.ws import limits
 EXTENSION = "crosshall.wire"
 
 _TEXT = 0x81
-_SHORT_HEADS = [bytes([_TEXT, length]) for length in range(126)]
-_medium_head = struct.Struct("!BBH").pack
-_long_head = struct.Struct("!BBQ").pack
+
+
+@lru_cache(maxsize=4096)
+def frame_head(length: int) -> bytes:
+    """What goes before a text frame of this many bytes (RFC 6455, section 5.2)."""
+    if length < 126:
+        return struct.pack("!BB", _TEXT, length)
+    return (
+        struct.pack("!BBH", _TEXT, 126, length) if length < 65536 else struct.pack("!BBQ", _TEXT, 127, length)
+    )
 
 
 class Wire(WebSocketsSansIOProtocol):
@@ -36,18 +44,14 @@ class Wire(WebSocketsSansIOProtocol):
 
     def write(self, texts: Iterable[bytes]) -> None:
         """Send each as a text frame. While `full`, the caller should wait for `on_room` instead."""
-        unsent = self._unsent
-        if not unsent:
+        for text in texts:
+            self.write_framed(frame_head(len(text)) + text)
+
+    def write_framed(self, frames: bytes) -> None:
+        if not self._unsent:
             # All that this turn of the loop has to say then costs one system call.
             self.loop.call_soon(self._flush)
-        for text in texts:
-            length = len(text)
-            if length < 126:
-                unsent += (_SHORT_HEADS[length], text)
-            elif length < 65536:
-                unsent += (_medium_head(_TEXT, 126, length), text)
-            else:
-                unsent += (_long_head(_TEXT, 127, length), text)
+        self._unsent.append(frames)
 
     async def send(self, message: Any) -> None:
         self._flush()

@@ -1,9 +1,9 @@
-"""One key's requests take turns."""
+"""Requests take turns."""
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
-from auctions.api import turns
+from venue.server import turns
 
 
 def test_a_key_waits_only_for_its_own_work_and_its_line_is_bounded(monkeypatch):
@@ -26,7 +26,7 @@ def test_a_key_waits_only_for_its_own_work_and_its_line_is_bounded(monkeypatch):
             for _ in range(10):
                 await asyncio.sleep(0)
 
-        application = turns.taking_turns(view)
+        application = turns.by_key(view)
         scopes = [
             {"path": "/api/v1/me/", "headers": [(b"authorization", key)]} for key in [b"a"] * 4 + [b"b"]
         ]
@@ -42,3 +42,31 @@ def test_a_key_waits_only_for_its_own_work_and_its_line_is_bounded(monkeypatch):
     # On a thread, since a browser test may have left a loop running on this one.
     with ThreadPoolExecutor(1) as thread:
         thread.submit(asyncio.run, scene()).result()
+
+
+def test_reads_take_turns_but_commands_never_wait_and_a_stuck_read_gives_way(monkeypatch):
+    async def play():
+        running, done = [], asyncio.Event()
+
+        async def inner(scope, receive, send):
+            running.append(scope["method"])
+            await done.wait()
+
+        async def begun(longest_turn_s, methods):
+            monkeypatch.setattr(turns, "LONGEST_READ_S", longest_turn_s)
+            running.clear()
+            site = turns.for_reads(inner)
+            tasks.extend(asyncio.create_task(site({"method": method}, None, None)) for method in methods)
+            await asyncio.sleep(0)
+
+        tasks = []
+        await begun(0, ["GET"] * 5)
+        while len(running) < 5:
+            await asyncio.sleep(0)
+        await begun(3600, ["GET", "GET", "GET", "POST"])
+        assert running == ["GET", "GET", "POST"]
+        done.set()
+        await asyncio.gather(*tasks)
+        assert running == ["GET", "GET", "POST", "GET"]
+
+    asyncio.run(play())

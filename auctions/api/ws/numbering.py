@@ -1,0 +1,75 @@
+"""Events as JSON. Many feeds send the same ones, each under its own numbers, so the rest is written once."""
+
+from itertools import count
+
+from msgspec import json
+
+from auctions.api.ws.protocol import frame_head
+from auctions.feeds.messages import Message
+
+OPENINGS_KEPT = 2000
+
+_encode = json.Encoder().encode
+
+
+def opening(body: bytes) -> bytes:
+    """A JSON object, left open for its number."""
+    return body[:-1] + b',"seq":'
+
+
+def numbered(opening: bytes, number: int) -> bytes:
+    return b"%b%d}" % (opening, number)
+
+
+class Run:
+    """Events that follow one another, without their numbers."""
+
+    __slots__ = ("_forms", "openings")
+
+    def __init__(self, openings: list[bytes]) -> None:
+        self.openings = openings
+        # By how many digits the numbers have, since a frame's head states its length.
+        self._forms: dict[int, bytes] = {}
+
+    def texts(self, first: int) -> list[bytes]:
+        return list(map(numbered, self.openings, count(first)))
+
+    def framed(self, first: int) -> bytes:
+        """The same as `texts`, as they go on the wire."""
+        numbers = tuple(range(first, first + len(self.openings)))
+        digits = len(str(first))
+        if numbers[-1] >= 10**digits:
+            return b"".join([frame_head(len(text)) + text for text in self.texts(first)])
+        form = self._forms.get(digits)
+        if form is None:
+            frames = [
+                (frame_head(len(each) + digits + 1) + each).replace(b"%", b"%%") for each in self.openings
+            ]
+            form = self._forms[digits] = b"%d}".join(frames) + b"%d}"
+        return form % numbers
+
+
+class _Runs:
+    """The hub hands the same messages, and often the same list, to many feeds."""
+
+    def __init__(self) -> None:
+        self._messages: list[Message] = []
+        self._run = Run([])
+        # By identity, which stays unique for as long as the message is held here.
+        self._recent: dict[int, tuple[Message, bytes]] = {}
+
+    def of(self, messages: list[Message]) -> Run:
+        if messages is not self._messages:
+            if len(self._recent) > OPENINGS_KEPT:
+                self._recent.clear()
+            known = self._recent.get
+            self._run = Run([(known(id(each)) or self._learn(each))[1] for each in messages])
+            self._messages = messages
+        return self._run
+
+    def _learn(self, message: Message) -> tuple[Message, bytes]:
+        learnt = self._recent[id(message)] = (message, opening(_encode(message)))
+        return learnt
+
+
+run_of = _Runs().of
