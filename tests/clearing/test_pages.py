@@ -8,12 +8,14 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils.html import strip_tags
 
 from auctions.clearing import runs
 from auctions.clearing.reports.downloads import Download
 from participants.models import Member
 from tests.clearing.market import CLIENT, HOUSE, LP2, LP3, MONDAY, TUESDAY, report, unzipped
 from tests.support.people import client_for, make_staff, make_user
+from tests.support.secrecy import figures
 
 MEMBER_PAGES = ["/reports/", f"/reports/{MONDAY}/", "/scorecard/"]
 LISTS = ["clearingrun", "settlement", "cashflow", "position", "contract", "reportday", "scorecard"]
@@ -91,7 +93,7 @@ def test_each_page_is_for_its_own_people(traded):
 def test_a_runs_links_lead_to_its_cash_and_prices(traded):
     staff = client_for(make_staff("Auditor"))
     assert "-3,750.00 EUR" in staff.get("/console/clearing/cashflow/?run=1").text
-    assert "1.25" in staff.get(f"/console/clearing/settlement/?day={MONDAY}").text
+    assert "1.25" in figures(strip_tags(staff.get(f"/console/clearing/settlement/?day={MONDAY}").text))
 
 
 def test_no_page_makes_more_queries_for_more_rows(traded):

@@ -23,6 +23,7 @@ from tests.clearing.market import (
     report,
     unzipped,
 )
+from tests.support.secrecy import figures
 
 
 def column(text, *names):
@@ -68,7 +69,8 @@ def test_a_losers_files_are_the_same_whatever_the_others_did(market):
         return {name: text.replace(str(day), "").replace(f",{stream},", ",") for name, text in files.items()}
 
     assert losers_files(MONDAY, rival=True) == losers_files(TUESDAY, rival=False)
-    assert "777" not in "".join(report("M1").values()) + "".join(report("M2").values())
+    for member in ("M1", "M2"):
+        assert figures(" ".join(report(member).values())) & {"654", "777"} == {"654"}
 
 
 def test_a_confirmed_quote_that_fails_collateral_is_reported_to_its_provider_only(market):

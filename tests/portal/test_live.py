@@ -12,6 +12,7 @@ from auctions.portal.live.painter import Painter
 from participants.access import of_user
 from tests.portal.market import words
 from tests.support.people import make_user
+from tests.support.secrecy import figures
 from tests.support.server import wait_for
 
 
@@ -74,9 +75,9 @@ def test_hidden_activity_sends_no_frame_at_all(market, page):
 
     assert (rival.frame(), bystander.frame()) == ("", "")
     consumer_sees = initiator.frame()
-    assert "153" in words(consumer_sees)
-    assert not re.search(r"0\.93|M2", consumer_sees)
-    assert "149" not in words(rival.first)
+    assert figures(consumer_sees) & {"153", "0.93"} == {"153"}
+    assert "M2" not in consumer_sees
+    assert "149" in figures(initiator.first) - figures(rival.first)
 
 
 def test_an_unpublished_rfc_shows_its_terms_to_its_initiator_alone(market, page):
@@ -85,7 +86,7 @@ def test_an_unpublished_rfc_shows_its_terms_to_its_initiator_alone(market, page)
     assert "737 lots at 4.56" in words(page("M1").first)
     for frame in (early.frame(), page("M3").first):
         assert "Price and size are not published" in frame
-        assert not re.search(r"737|4\.56", frame.partition("</i>")[2].replace("rfc-", "#"))
+        assert not figures(frame) & {"737", "4.56"}
 
 
 def test_a_confined_user_is_pushed_only_its_own_accounts(market, page):

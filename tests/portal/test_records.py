@@ -3,6 +3,7 @@
 import re
 
 from tests.portal.market import text_of
+from tests.support.secrecy import figures
 
 
 def test_the_initiator_sees_every_step_with_its_arithmetic_and_the_improvement(market, signed_in):
@@ -45,10 +46,9 @@ def test_an_unpublished_rfc_keeps_its_terms_and_responses_hidden_afterwards(mark
     number = market.rfc(quantity=737, price="4.56", symbol="W200")
     market.respond("M2", "sell", 11, "4.99", "W200")
     market.end_period()
-    assert "4.99" not in text_of(signed_in().get(f"/auctions/rfc/{number}/"))
-    text = text_of(signed_in("M3").get(f"/auctions/rfc/{number}/"))
-    assert "Size Not published Cross price Not published" in text
-    assert "4.99" not in text
+    texts = [text_of(signed_in(member).get(f"/auctions/rfc/{number}/")) for member in ("M1", "M2", "M3")]
+    assert ["4.99" in figures(text) for text in texts] == [False, True, False]
+    assert "Size Not published Cross price Not published" in texts[2]
 
 
 def test_a_cross_shows_its_states_to_all_and_its_steps_to_its_sender(market, signed_in, venue):
@@ -77,13 +77,11 @@ def test_a_stream_is_told_to_each_party_as_it_saw_it_and_to_nobody_else(market, 
 
     pages = {member: signed_in(member).get(f"/auctions/rfs/{number}/") for member in ("M1", "M2", "M5")}
 
-    consumer, decliner = (
-        re.sub(r"\d\d:\d\d:\d\d.\d+", "", text_of(pages[member])) for member in ("M1", "M2")
-    )
+    consumer, decliner = text_of(pages["M1"]), text_of(pages["M2"])
     assert re.search("You accepted 151.*No trade took place.*You bought 50 lots at 152", consumer)
-    assert not re.search("157|declined", consumer)
+    assert "157" not in figures(consumer) and "declined" not in consumer
     assert "You declined: no trade, and a penalty point" in decliner
-    assert not re.search("152|157|Traded", decliner)
+    assert not figures(decliner) & {"152", "157"} and "Traded" not in decliner
     assert pages["M5"].status_code == 404
 
 
