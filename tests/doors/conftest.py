@@ -1,11 +1,9 @@
 import json
-from asyncio import create_task
-from contextlib import AsyncExitStack, aclosing, asynccontextmanager
+from contextlib import AsyncExitStack, aclosing
 from types import SimpleNamespace
 
 import pytest
 
-from auctions.api.ws.protocol import Wire
 from auctions.engine.scenario import read_scenario
 from auctions.fix.application import Venue
 from auctions.fix.protocol.database import Sqlite
@@ -14,19 +12,7 @@ from auctions.fix.protocol.server import Server
 from auctions.fix.protocol.store import Store
 from auctions.rulebook.setups import store_setup
 from tests.doors.scenario import SCENARIO
-from venue.asgi import application
-from venue.server import listening, services
-
-
-@asynccontextmanager
-async def web():
-    server = listening.HttpServer(application, sockets=Wire)
-    with listening.bind("127.0.0.1", 0) as listener:
-        serving = create_task(server.serve([listener]))
-        await services.until(lambda: server.started)
-        yield listening.address_of(listener)
-        server.should_exit = True
-        await serving
+from tests.support.site import web
 
 
 @pytest.fixture

@@ -10,7 +10,6 @@ from tests.support.portal import sessions
 from tests.support.server import WAIT_S
 
 LONG_MS = 600_000
-EXAMPLE_MS = 40_000
 MEMBERS = [letter + digit for letter in "ABCDEFGH" for digit in "123456789"]
 STREAMS = {
     "min_volume": 10,
@@ -20,17 +19,8 @@ STREAMS = {
 }
 PRODUCTS = {
     "ALL": {"rfc": {"period_ms": [LONG_MS, LONG_MS], "min_volume": 5}, "rcross": {}, "rfs": STREAMS},
-    "EXAMPLE": {"rfc": {"period_ms": [EXAMPLE_MS, EXAMPLE_MS]}},
+    "EXAMPLE": {"rfc": {"period_ms": [LONG_MS, LONG_MS]}},
     "BRIEF": {"rfc": {"period_ms": [2000, 2000]}},
-    "CROSS": {
-        "rcross": {
-            "rfq_window_ms": [4000, LONG_MS],
-            "pre_cross_ms": 4000,
-            "cross_ms": LONG_MS,
-            "bmg_percent": 60,
-        }
-    },
-    "HASTY": {"rcross": {"rfq_window_ms": [0, 10_000]}},
 }
 STRIKES = {"ALL": range(100, 160)}
 
