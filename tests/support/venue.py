@@ -4,8 +4,10 @@ import asyncio
 import itertools
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from django.db import connections
 
 from auctions.engine.answers import Reject
 from auctions.engine.inputs import Define, Refused, Submission
@@ -18,14 +20,24 @@ from auctions.sequencer.stores.memory import MemoryJournal
 
 MS_NS = 1_000_000
 WAIT_S = 120
+DAY_S = 86_400
+HOUR_S = 3600
+
+
+def _opening_ns():
+    """Now; but with an hour of the day left at least, since a new day would end a test's orders."""
+    now_s = int(time.time())
+    return min(now_s, now_s - now_s % DAY_S + DAY_S - HOUR_S) * 10**9
 
 
 class Venue:
     def __init__(self, journal=None, now_ns=None):
         self.journal = journal or MemoryJournal()
-        self.now_ns = now_ns or time.time_ns() // 10**9 * 10**9
+        self.now_ns = now_ns or _opening_ns()
         self._ids = itertools.count(1)
         self.loop = asyncio.new_event_loop()
+        self._connections = []
+        self.loop.set_default_executor(ThreadPoolExecutor(initializer=self._note_connection))
         self._thread = threading.Thread(target=self.loop.run_forever, name="venue", daemon=True)
         self._thread.start()
         use_journal(self.journal)
@@ -97,6 +109,8 @@ class Venue:
     def close(self):
         self.call(self.gateway.resign, "The test is over.")
         self.run(self._cancel_tasks())
+        self.run(self.loop.shutdown_default_executor())
+        self._close_connections()
         self.loop.call_soon_threadsafe(self.loop.stop)
         self._thread.join()
         self.loop.close()
@@ -120,6 +134,15 @@ class Venue:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+
+    def _note_connection(self):
+        self._connections.append(connections["default"])
+
+    def _close_connections(self):
+        """Those of the loop's threads, which would keep PostgreSQL from dropping the test database."""
+        for each in self._connections:
+            each.inc_thread_sharing()
+            each.close()
 
 
 @pytest.fixture
