@@ -180,8 +180,6 @@ def test_a_reviewer_with_a_stale_page_is_refused(in_review, reviewer):
 
 @pytest.mark.django_db(transaction=True)
 def test_of_two_reviewers_acting_at_once_one_decides(in_review):
-    if connection.vendor == "sqlite" and connection.is_in_memory_db():
-        pytest.skip("An in-memory database cannot make one writer wait for another.")
     together = Barrier(2)
 
     def decide(reviewer, action):
