@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 # More than two cores can keep busy, since browser and process tests spend much of their time waiting.
-WORKERS ?= --numprocesses 3 --dist loadfile
+WORKERS ?= --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 .PHONY: help demo test test-postgresql test-release lint fix-acceptance bench lock
 
@@ -16,7 +16,7 @@ demo: $(VENV)/.installed  ## Run a populated venue with robot counterparties (PO
 	@$(BIN)/crosshall demo $(if $(PORT),--port $(PORT))
 
 test: $(VENV)/.installed-dev  ## Run the tests (ARGS are passed to pytest)
-	$(BIN)/python -m pytest $(WORKERS) --no-loadscope-reorder $(ARGS)
+	$(BIN)/python -m pytest $(WORKERS) $(ARGS)
 
 test-postgresql: $(VENV)/.installed-dev  ## Run the database tests again, on a private PostgreSQL server
 	$(BIN)/python -m tests.support.backends $(WORKERS) $(ARGS)

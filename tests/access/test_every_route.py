@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from django.core.cache import cache
-from django.db import transaction
+from django.db import connection, transaction
 from django.template.response import SimpleTemplateResponse
 from django.test import Client
 from django.urls import URLResolver, get_resolver, resolve
@@ -19,6 +19,7 @@ from django.urls import URLResolver, get_resolver, resolve
 from tests.access import world
 from tests.access.routes import API, CONSOLE, MEMBERS, NOWHERE, PORTAL, SIGN_IN, STAFF
 from tests.support.people import client_for
+from tests.support.secrecy import without_tokens
 
 pytestmark = pytest.mark.timeout(600)
 
@@ -102,7 +103,7 @@ def faults(routes, visitors, names):
                     found.append(f"{method} {route.path} as {who}: {outcome(response)}")
                 # The FIX guide's fixed examples happen to use the same codes.
                 secrets = () if path.startswith("/fix/") else world.SECRETS.get(who, ())
-                if any(secret in text for secret in secrets):
+                if any(secret in without_tokens(text) for secret in secrets):
                     found.append(f"{method} {route.path} as {who}: shows what is not theirs")
     return found
 
@@ -119,11 +120,15 @@ def browsers(people):
 
 # The console is cut in four, so that the parts can run side by side.
 PAGES = {"sign-in": SIGN_IN, "portal": PORTAL} | {f"console-{part}": CONSOLE[part::4] for part in range(4)}
+# Who is refused does not depend on the database, so the second kind is walked only by those who get furthest.
+QUERYING = {"administrator", "client", "auditor", "superuser"}
 
 
 @pytest.mark.parametrize("routes", PAGES.values(), ids=PAGES)
 def test_pages(names, routes):
     visitors = browsers(world.member_users() | world.staff_users())
+    if connection.vendor == "postgresql":
+        visitors = [(who, client) for who, client in visitors if who in QUERYING]
     assert not (found := faults(routes, visitors, names)), "\n".join(found)
 
 

@@ -1,13 +1,24 @@
-"""A pytest plugin that keeps only the tests that use Django's database."""
+"""A pytest plugin that keeps only the tests whose outcome can depend on the kind of database."""
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
+# These use the database only to sign in or to start a run, as tests beside them do. The rest is the engine's.
+INDIFFERENT = (
+    "tests/api/test_floods.py",
+    "tests/api/test_reconnecting.py",
+    "tests/certification/test_scripts.py",
+    "tests/doors/test_same_trades.py::test_a_person",
+    "tests/fix/",
+    "tests/portal/browser/",
+)
+EXCEPT = ("tests/fix/test_logon.py",)
+
+
+def can_differ(item):
+    if item.nodeid.startswith(INDIFFERENT) and not item.nodeid.startswith(EXCEPT):
+        return False
+    return item.get_closest_marker("django_db") or not DATABASE_FIXTURES.isdisjoint(item.fixturenames)
 
 
 def pytest_collection_modifyitems(config, items):
-    others = {
-        item
-        for item in items
-        if not item.get_closest_marker("django_db") and DATABASE_FIXTURES.isdisjoint(item.fixturenames)
-    }
-    config.hook.pytest_deselected(items=list(others))
-    items[:] = [item for item in items if item not in others]
+    config.hook.pytest_deselected(items=[item for item in items if not can_differ(item)])
+    items[:] = filter(can_differ, list(items))
