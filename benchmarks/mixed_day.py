@@ -46,6 +46,8 @@ class Day:
         self._answers_ms: list[float] = []
         self._lateness_ms: list[float] = []
         self._pages_ms: list[float] = []
+        self._screen_ms: list[float] = []
+        self._drawn_at = 0.0
 
     async def play(self, seconds: int) -> None:
         programs = {member: await connect_member(self._server, member) for member in MEMBERS}
@@ -53,7 +55,8 @@ class Day:
         for program in programs.values():
             program.on_frame = self._on_answer
         programs[MEMBERS[-1]].on_frame = self._on_answer_or_deadline
-        for figures_ms in (self._answers_ms, self._lateness_ms, self._pages_ms):
+        screens[0].on_frame = self._on_screen
+        for figures_ms in (self._answers_ms, self._lateness_ms, self._pages_ms, self._screen_ms):
             asyncio.get_running_loop().call_later(WARM_UP_S, figures_ms.clear)
         await asyncio.gather(self._trade(programs, WARM_UP_S + seconds), self._browse(WARM_UP_S + seconds))
         async with asyncio.timeout(PATIENCE_S):
@@ -72,6 +75,10 @@ class Day:
         )
         figures.against("Mixed day, the same at its least", min(self._lateness_ms), "ms", "at least", 0)
         figures.show("Mixed day, page median", figures.percentile(self._pages_ms, 50), "ms")
+        figures.show("Mixed day, page p99", figures.percentile(self._pages_ms, 99), "ms")
+        figures.show(
+            "Mixed day, between redraws of a screen, median", figures.percentile(self._screen_ms, 50), "ms"
+        )
 
     async def _open_screen(self, number: int) -> Socket:
         symbol = market.OPTIONS[number % len(market.OPTIONS)]
@@ -102,6 +109,10 @@ class Day:
         started = time.perf_counter()
         (await browser.get(page, headers={"Cookie": cookie})).raise_for_status()
         self._pages_ms.append((time.perf_counter() - started) * 1000)
+
+    def _on_screen(self, frame: bytes) -> None:
+        before, self._drawn_at = self._drawn_at, time.perf_counter()
+        self._screen_ms.append((self._drawn_at - before) * 1000)
 
     def _on_answer(self, frame: bytes) -> None:
         if frame.startswith((ACK, REJECT)):

@@ -68,9 +68,15 @@ def shell(server: Server, script: str) -> str:
     return done.stdout
 
 
-def resident_mb(server: Server) -> float:
-    kilobytes = subprocess.check_output(["ps", "-o", "rss=", "-p", str(server.process.pid)])
-    return int(kilobytes) / 1024
+def resident_mb(server: Server) -> tuple[float, float]:
+    """Of the main process and its companion, which is its oldest child."""
+    main = str(server.process.pid)
+    companion = subprocess.check_output(["pgrep", "-o", "-P", main], text=True).strip()
+    return _resident_mb(main), _resident_mb(companion)
+
+
+def _resident_mb(pid: str) -> float:
+    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", pid])) / 1024
 
 
 def _listening(port: int) -> bool:

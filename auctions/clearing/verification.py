@@ -94,8 +94,15 @@ class Replay:
             with suppress(ValueError):
                 self.engine = Engine.load(state)
                 self._findings.unreplayed[-1].last = sequence
-        elif self.engine.dump() != state:
+        elif self.engine.dump() not in _layouts(state):
             self._findings.add(f"The snapshot at entry {sequence} is not the state that a replay reaches.")
+
+
+def _layouts(state: bytes) -> Iterator[bytes]:
+    """A snapshot as it is, and then as this release would write it."""
+    yield state
+    with suppress(ValueError):
+        yield Engine.load(state).dump()
 
 
 def verify() -> Findings:

@@ -12,6 +12,8 @@ from auctions.engine.events import Bbo, Trade
 from auctions.engine.state import Working
 
 RECENT_TRADES = 20
+# Orders keep coming back to the same prices, so a side keeps this many emptied levels behind its best.
+SPARE_LEVELS = 256
 
 
 def better(side: Side, price: Decimal, than: Decimal) -> bool:
@@ -25,21 +27,25 @@ class Level(Struct, gc=False):
 
 
 class BookSide:
-    __slots__ = ("_best_index", "_levels", "_prices", "best")
+    __slots__ = ("_best_index", "_levels", "_prices", "_spare", "best")
 
     def __init__(self, side: Side) -> None:
         self.best: Decimal | None = None
         self._best_index = -1 if side == "buy" else 0
         self._levels: dict[Decimal, Level] = {}
         self._prices: list[Decimal] = []
+        self._spare: dict[Decimal, None] = {}
 
     def add(self, order: Working) -> int:
         """Put `order` last at its price, and return what now rests there."""
-        level = self._levels.get(order.price)
+        price = order.price
+        level = self._levels.get(price)
         if level is None:
-            level = self._levels[order.price] = Level(OrderedDict())
-            insort(self._prices, order.price)
+            level = self._levels[price] = Level(OrderedDict())
+            insort(self._prices, price)
             self.best = self._prices[self._best_index]
+        elif not level.quantity:
+            del self._spare[price]
         level.orders[order] = None
         level.quantity += order.leaves
         order.resting = True
@@ -47,15 +53,18 @@ class BookSide:
 
     def reduce(self, order: Working, quantity: int) -> int:
         """Take `quantity` of `order`'s leaves out of the book, and return what now rests at its price."""
-        level = self._levels[order.price]
+        price = order.price
+        level = self._levels[price]
         level.quantity -= quantity
         if quantity == order.leaves:
             order.resting = False
             del level.orders[order]
             if not level.quantity:
-                prices = self._prices
-                del self._levels[order.price], prices[bisect_left(prices, order.price)]
-                self.best = prices[self._best_index] if prices else None
+                self._spare[price] = None
+                if price == self.best:
+                    self._find_best()
+                elif len(self._spare) > SPARE_LEVELS:
+                    self._drop_oldest_spare()
         return level.quantity
 
     def first_at(self, price: Decimal) -> Working:
@@ -66,10 +75,21 @@ class BookSide:
         return level.quantity if level else 0
 
     def depth(self) -> Iterator[tuple[Decimal, int]]:
-        return ((price, self._levels[price].quantity) for price in self._best_first())
+        return ((price, lots) for price in self._best_first() if (lots := self._levels[price].quantity))
 
     def __iter__(self) -> Iterator[Working]:
         return (order for price in self._best_first() for order in self._levels[price].orders)
+
+    def _find_best(self) -> None:
+        prices, index = self._prices, self._best_index
+        while prices and prices[index] in self._spare:
+            price = prices.pop(index)
+            del self._spare[price], self._levels[price]
+        self.best = prices[index] if prices else None
+
+    def _drop_oldest_spare(self) -> None:
+        price = next(iter(self._spare))
+        del self._spare[price], self._levels[price], self._prices[bisect_left(self._prices, price)]
 
     def _best_first(self) -> Iterator[Decimal]:
         return reversed(self._prices) if self._best_index else iter(self._prices)

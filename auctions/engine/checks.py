@@ -36,7 +36,7 @@ def instrument(market: Market, sender: Sender, symbol: str) -> tuple[Instrument,
 
 
 def account(
-    market: Market, sender: Sender, code: str, field: str = "account", *, even_suspended: bool = False
+    market: Market, sender: Sender, code: str, field: str = "account", even_suspended: bool = False
 ) -> Account:
     found = market.accounts.get(code)
     confined = sender.accounts is not None and code not in sender.accounts
@@ -151,10 +151,6 @@ def _weighted_legs(market: Market, strategy: Instrument) -> list[Decimal]:
 def covered(market: Market, listed: Instrument, product: Product, *orders: Working) -> None:
     """Check new orders together: both sides of a cross may be on one account."""
     if product.test:
-        return
-    first = orders[0]
-    plain = len(orders) == 1 and not listed.legs
-    if plain and market.collateral.has_room(first.account, first.symbol, first.leaves):
         return
     for order in orders:
         changes = []

@@ -19,6 +19,8 @@ def units(amount: Decimal) -> int:
 
 
 class Exposure:
+    """One account's position and working lots in one outright."""
+
     __slots__ = ("buys", "lots", "position", "sells")
 
     def __init__(self) -> None:
@@ -82,8 +84,9 @@ class Collateral:
         # Working lots are never negative, so the larger of these is also the larger in absolute terms.
         longest, shortest = held.position + held.buys, held.sells - held.position
         lots = longest if longest > shortest else shortest
-        ledger.requirement += self._margins[symbol] * (lots - held.lots)
-        held.lots = lots
+        if lots != held.lots:
+            ledger.requirement += self._margins[symbol] * (lots - held.lots)
+            held.lots = lots
 
     def requirement(self, account: str) -> Decimal:
         ledger = self._ledgers.get(account)
@@ -111,6 +114,8 @@ def working(instrument: Instrument, side: Side, before: int, after: int) -> list
 
 def traded(instrument: Instrument, side: Side, quantity: int) -> list[Change]:
     """What a trade does to the positions of its buyer or seller."""
+    if not instrument.legs:
+        return [(instrument.symbol, quantity if side == "buy" else -quantity, 0, 0)]
     return [(symbol, buys - sells, 0, 0) for symbol, _, buys, sells in working(instrument, side, 0, quantity)]
 
 

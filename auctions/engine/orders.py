@@ -18,9 +18,12 @@ def place(market: Market, sender: Sender, command: Order) -> Ack:
     account = checks.account(market, sender, command.account)
     checks.quantity(command.quantity)
     price = checks.price(command.price, instrument, product, None)
-    checks.size(product, command.quantity, price)
+    controls = product.controls
+    if controls.max_quantity is not None or controls.max_value is not None:
+        checks.size(product, command.quantity, price)
     checks.trading(market, instrument)
-    checks.collar(market, instrument, product, price)
+    if controls.collar_percent is not None:
+        checks.collar(market, instrument, product, price)
     order = Working(
         sender.member,
         sender.itm,
@@ -35,7 +38,8 @@ def place(market: Market, sender: Sender, command: Order) -> Ack:
         command.tif,
         sender.session,
     )
-    checks.covered(market, instrument, product, order)
+    if instrument.legs or not market.collateral.has_room(order.account, order.symbol, order.leaves):
+        checks.covered(market, instrument, product, order)
 
     matching.admit(market, order)
     _enter(market, order)

@@ -27,7 +27,7 @@ def server(tmp_path_factory):
 
 def companion_of(server):
     require(shutil.which("pgrep"), "pgrep is not installed.")
-    [pid] = subprocess.check_output(["pgrep", "-P", str(server.process.pid)]).split()
+    [pid] = subprocess.check_output(["pgrep", "-o", "-P", str(server.process.pid)]).split()
     return int(pid)
 
 

@@ -59,7 +59,7 @@ class Sqlite:
         return self._connection.execute(sql, values).fetchall()
 
     async def lock(self, name: str) -> bool:
-        return True  # An embedded venue is one process.
+        return True  # An embedded venue has one acceptor.
 
     async def unlock(self, name: str) -> None:
         pass

@@ -174,7 +174,7 @@ class Migration(migrations.Migration):
                     auctions.rulebook.fields.PriceField(
                         blank=True,
                         decimal_places=8,
-                        help_text="Centres the price collar when there is no BBO, and prices it as a leg. Each clearing run sets it to the settlement price.",
+                        help_text="Centres the price collar when there is no BBO, and prices it as a leg. A day's final clearing run sets it to the settlement price.",
                         max_digits=20,
                         null=True,
                     ),

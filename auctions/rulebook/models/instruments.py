@@ -67,8 +67,8 @@ class Instrument(Published):
     reference_price = fields.PriceField(
         null=True,
         blank=True,
-        help_text="Centres the price collar when there is no BBO, and prices it as a leg. Each clearing run "
-        "sets it to the settlement price.",
+        help_text="Centres the price collar when there is no BBO, and prices it as a leg. A day's final "
+        "clearing run sets it to the settlement price.",
     )
     status = models.CharField(
         max_length=8,

@@ -43,7 +43,7 @@ class Command(BaseCommand):
             )
         if settings.EMBEDDED and options["role"]:
             raise CommandError(
-                "--role needs DATABASE_URL and REDIS_URL: embedded, one process does everything."
+                "--role needs DATABASE_URL and REDIS_URL: embedded, one `serve` does everything."
             )
         if options["fix_port"] is None and (options["fix_cert"] or "fix" in (options["role"] or ())):
             raise CommandError("Say which port FIX should use, with --fix-port.")
