@@ -1,6 +1,7 @@
 """All mechanisms at a fixed rate, with 100 programs and 100 portal screens connected and pages being read."""
 
 import asyncio
+import gc
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -11,6 +12,8 @@ import httpx
 import uvloop
 from msgspec import json
 
+from auctions.engine.inputs import Tick
+from auctions.sequencer.stores.sqlite import SqliteJournal
 from benchmarks import figures, market, servers
 from benchmarks.client import ACK, PATIENCE_S, REJECT, Socket, connect, connect_member
 from benchmarks.timetable import PER_SECOND, Timetable
@@ -28,7 +31,7 @@ def main() -> None:
     with venue() as (server, sessions):
         day = Day(server, sessions)
         uvloop.run(day.play(SECONDS))
-    day.report()
+        day.report()
 
 
 @contextmanager
@@ -58,6 +61,8 @@ class Day:
         screens[0].on_frame = self._on_screen
         for figures_ms in (self._answers_ms, self._lateness_ms, self._pages_ms, self._screen_ms):
             asyncio.get_running_loop().call_later(WARM_UP_S, figures_ms.clear)
+        # A full collection here would stop the load, and be charged to the venue.
+        gc.freeze()
         await asyncio.gather(self._trade(programs, WARM_UP_S + seconds), self._browse(WARM_UP_S + seconds))
         async with asyncio.timeout(PATIENCE_S):
             while self._due_at:
@@ -69,16 +74,21 @@ class Day:
         print(f"Mixed day, answers: {', '.join(f'{n:,} {kind}' for kind, n in self.outcomes.most_common())}")
         figures.show("Mixed day, answer median", figures.percentile(self._answers_ms, 50), "ms")
         figures.against("Mixed day, answer p99", figures.percentile(self._answers_ms, 99), "ms", "under", 25)
-        late_ms = figures.percentile(self._lateness_ms, 99)
-        figures.against(
-            "Mixed day, from a deadline to a member's hearing of it, p99", late_ms, "ms", "under", 10
-        )
-        figures.against("Mixed day, the same at its least", min(self._lateness_ms), "ms", "at least", 0)
+        for what, late_ms in (("taking effect", self._applied_ms()), ("being heard", self._lateness_ms)):
+            what = f"Mixed day, from a deadline to its {what}"
+            figures.against(f"{what}, p99", figures.percentile(late_ms, 99), "ms", "under", 10)
+            figures.against(f"{what}, at the least", min(late_ms), "ms", "at least", 0)
         figures.show("Mixed day, page median", figures.percentile(self._pages_ms, 50), "ms")
         figures.show("Mixed day, page p99", figures.percentile(self._pages_ms, 99), "ms")
         figures.show(
             "Mixed day, between redraws of a screen, median", figures.percentile(self._screen_ms, 50), "ms"
         )
+
+    def _applied_ms(self) -> list[float]:
+        """A deadline's events carry its own time, and their entry the time at which it was applied."""
+        entries = SqliteJournal(self._server.home).entries()
+        ticks = (entry for entry in entries if type(entry.input) is Tick and entry.events)
+        return [(tick.time_ns - tick.events[0].at_ns) / 1e6 for tick in ticks]
 
     async def _open_screen(self, number: int) -> Socket:
         symbol = market.OPTIONS[number % len(market.OPTIONS)]

@@ -17,7 +17,7 @@ def main() -> None:
     with mixed_day.venue() as (server, sessions):
         day = mixed_day.Day(server, sessions)
         (first_mb, first_ids), (last_mb, last_ids) = uvloop.run(_watch(server, day))
-    day.report()
+        day.report()
     new_ids = last_ids - first_ids
     for process, before, after in zip(("Main process", "Companion"), first_mb, last_mb, strict=True):
         figures.show(f"{process}, memory at the fifth minute", before, "MB")

@@ -19,7 +19,8 @@ from auctions.sequencer.gateway import Gateway
 from auctions.sequencer.stores import open_journal
 
 BATCH_ENTRIES = 500
-POLL_S = 0.2
+# Whoever needs the very latest calls `catch_up`, and fewer, larger batches cost less.
+POLL_S = 0.5
 MIN_SAMPLE_S = 0.001
 # The follower's share of the process's time falls as entries arrive faster, to its least at this rate.
 BURST_PER_S = 3000

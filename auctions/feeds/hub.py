@@ -21,7 +21,7 @@ Listener = Callable[[list[Message]], None]
 # Market data is gathered to the end of its batch; and past this many listeners for a moment more, or telling
 # them would take the whole processor. Auction notices and a member's own business never wait.
 CROWD = 32
-GATHER_S_PER_LISTENER = 0.000_1
+GATHER_S_PER_LISTENER = 0.000_25
 LONGEST_GATHER_S = 0.025
 
 

@@ -81,9 +81,17 @@ def _live(work: Callable[[], loops.Work]) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         # Ctrl-C and systemd signal both processes, and the main one sets the order of stopping.
         signal.signal(number, lambda *_: None)
-    os.nice(NICENESS)
+    _give_way()
     threading.Thread(target=_die_with_parent, daemon=True).start()
     loops.run(work())
+
+
+def _give_way() -> None:
+    os.nice(NICENESS)
+    if hasattr(os, "sched_getaffinity") and len(cores := sorted(os.sched_getaffinity(0))) > 1:
+        # The sequencer then always finds a core without us. Which one varies, in case venues share a machine.
+        del cores[os.getpid() % len(cores)]
+        os.sched_setaffinity(0, cores)
 
 
 def _die_with_parent() -> None:

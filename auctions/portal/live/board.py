@@ -9,6 +9,7 @@ from msgspec import Struct
 from auctions.clearing import days, follower, queries
 from auctions.feeds import messages as m
 from auctions.feeds.explain.wording import lots
+from auctions.feeds.news import MARKET_DATA
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 from auctions.portal.live.cards import Cards
@@ -38,6 +39,25 @@ class Changes(Struct):
         self.notice = other.notice or self.notice
 
 
+class _Sorter:
+    """The hub hands one list to many boards in a row, so it is gone through once."""
+
+    def __init__(self) -> None:
+        self._messages: list[m.Message] = []
+        self._sorted: tuple[set[str], list[m.Message]] = (set(), [])
+
+    def sort(self, messages: list[m.Message]) -> tuple[set[str], list[m.Message]]:
+        """The symbols that have market data, and all the other messages."""
+        if messages is not self._messages:
+            symbols = {each.symbol for each in messages if isinstance(each, MARKET_DATA)}
+            others = [each for each in messages if type(each) not in MARKET_DATA]
+            self._messages, self._sorted = messages, (symbols, others)
+        return self._sorted
+
+
+_sorter = _Sorter()
+
+
 class Board:
     def __init__(self, gateway: Gateway, viewer: Viewer, wake: Callable[[], None]) -> None:
         self.viewer = viewer
@@ -57,12 +77,8 @@ class Board:
 
     def catch_up(self) -> Changes:
         inbox, self._inbox = self._inbox, []
-        symbols = self._changes.symbols
         for told in inbox:
-            if type(told) is m.BookLevel or type(told) is m.PublicTrade:
-                symbols.add(told.symbol)
-            else:
-                self._hear(told)
+            self._hear(told)
         if self.cards.expire(self._gateway.now_ns() // 1_000_000):
             self._changes.topics.add("auctions")
         changes, self._changes = self._changes, Changes()
@@ -73,8 +89,10 @@ class Board:
         self.recalled.cancel()
 
     def _listen(self, messages: list[m.Message]) -> None:
-        # This runs on a command's path, so all the work waits for `catch_up`.
-        self._inbox += messages
+        # This runs on a command's path, so what is the viewer's own work waits for `catch_up`.
+        symbols, others = _sorter.sort(messages)
+        self._changes.symbols |= symbols
+        self._inbox += others
         self._wake()
 
     def _hear(self, told: m.Message) -> None:

@@ -14,7 +14,7 @@ from auctions.portal.live.screen import Screen
 from auctions.sequencer.gateway import Gateway
 
 SHORTEST_REST_S = 0.05
-TIME_SHARE = 0.15
+TIME_SHARE = 0.4
 # The longest that painting holds the loop before commands get a turn.
 SLICE_S = 0.001
 PULSE_S = 1.0
@@ -87,17 +87,17 @@ class Painter:
             await asyncio.sleep(min(PULSE_S, max(SHORTEST_REST_S, worked_s / TIME_SHARE - worked_s)))
 
     async def _paint_all(self, pulse: bool) -> float:
-        worked_s, slice_began = 0.0, time.perf_counter()
+        worked_s, slice_began = 0.0, time.thread_time()
         for board in list(self._boards.values()):
             try:
                 for _ in self._paint(board, pulse):
-                    if (held_s := time.perf_counter() - slice_began) > SLICE_S:
+                    if (held_s := time.thread_time() - slice_began) > SLICE_S:
                         await asyncio.sleep(0)
-                        worked_s, slice_began = worked_s + held_s, time.perf_counter()
+                        worked_s, slice_began = worked_s + held_s, time.thread_time()
             except Exception:
                 logger.exception("The screens of member %s could not be drawn", board.viewer.member)
                 self._drop(board)
-        return worked_s + time.perf_counter() - slice_began
+        return worked_s + time.thread_time() - slice_began
 
     def _paint(self, board: Board, pulse: bool) -> Iterator[None]:
         """Yields after each screen."""

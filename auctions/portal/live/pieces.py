@@ -1,10 +1,10 @@
 """A screen is regions, and a region is pieces: rows and cards, each drawn from one immutable value."""
 
 from collections.abc import Hashable, Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, ClassVar, NamedTuple
 
-from django.template.loader import get_template
+from django.template import Context, Engine, Template
 from django.utils.safestring import SafeString, mark_safe
 
 from auctions.feeds.view import View
@@ -32,7 +32,13 @@ def _element_id(template: str, key: Hashable) -> str:
 @lru_cache(maxsize=4096)
 def drawn(item: Piece) -> str:
     """Everyone who is shown the same piece shares one rendering of it."""
-    return get_template(f"portal/live/{item.template}.html").render({"id": item.id, **dict(item.values)})
+    values = dict(item.values, id=item.id)
+    return _template(item.template).render(Context(values, use_l10n=False, use_tz=False))
+
+
+@cache
+def _template(name: str) -> Template:
+    return Engine.get_default().get_template(f"portal/live/{name}.html")
 
 
 def markup(pieces: Iterable[Piece]) -> SafeString:

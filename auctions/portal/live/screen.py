@@ -1,8 +1,7 @@
 """One open page: it is sent only the pieces that differ from those that it has."""
 
 from collections.abc import Iterable
-
-from django.utils.html import format_html
+from html import escape
 
 from auctions.feeds.view import View
 from auctions.portal.live.board import EVERYTHING, Changes
@@ -30,12 +29,9 @@ class Screen:
                 events.append("rules")
         if not (any(fragments) or events or changes.notice or "clock" in changes.topics):
             return ""
-        pulse = format_html(
-            '<i id="pulse" hx-swap-oob="pulse" data-now="{}" data-ready="{}" data-events="{}">{}</i>',
-            view.now_ms,
-            int(ready),
-            " ".join(events),
-            changes.notice,
+        pulse = (
+            f'<i id="pulse" hx-swap-oob="pulse" data-now="{view.now_ms}" data-ready="{ready:d}" '
+            f'data-events="{" ".join(events)}">{escape(changes.notice)}</i>'
         )
         return "".join((pulse, *fragments))
 
@@ -47,9 +43,7 @@ class Screen:
             return ""
         self._shown[region.name] = wanted
         # In a template, because table rows are not parsed anywhere else outside a table.
-        return format_html(
-            '<div id="{}" hx-swap-oob="pieces" data-order="{}"><template>{}</template></div>',
-            region.name,
-            " ".join(wanted),
-            markup(changed),
+        return (
+            f'<div id="{region.name}" hx-swap-oob="pieces" data-order="{escape(" ".join(wanted))}">'
+            f"<template>{markup(changed)}</template></div>"
         )
