@@ -78,9 +78,12 @@ class Collateral:
     def change(self, account: str, symbol: str, position: int, buys: int, sells: int) -> None:
         ledger = self._ledgers[account]
         held = ledger.exposures[symbol]
-        held.position += position
-        held.buys += buys
-        held.sells += sells
+        if position:
+            held.position += position
+        if buys:
+            held.buys += buys
+        if sells:
+            held.sells += sells
         # Working lots are never negative, so the larger of these is also the larger in absolute terms.
         longest, shortest = held.position + held.buys, held.sells - held.position
         lots = longest if longest > shortest else shortest

@@ -20,6 +20,7 @@ from auctions.engine import (
     sweeps,
 )
 from auctions.engine.answers import Ack, Answer, Refusal
+from auctions.engine.commands import RCross
 from auctions.engine.deadlines import Key
 from auctions.engine.events import Event
 from auctions.engine.inputs import Input, Refused, Restart, Submission, Tick
@@ -34,7 +35,7 @@ _COMMANDS: dict[type, Callable[[Market, Sender, Any], Ack]] = {
     commands.Rfc: rfc.submit,
     commands.RfcResponse: rfc.respond,
     commands.Rfq: rcross.request_quotes,
-    commands.RCross: rcross.submit,
+    RCross: rcross.submit,
     commands.RfsOpen: rfs.open_stream,
     commands.RfsQuote: rfs.quote,
     commands.RfsQuoteCancel: rfs.cancel_quote,
@@ -100,7 +101,7 @@ class Engine:
             used = market.used_ids[itm.code]
             if command.id in used:
                 return ids.first_answer(used, command)
-            if type(command) is commands.RCross:
+            if type(command) is RCross:
                 ids.check_sides(used, command)
             if market.suspended or market.kill_switches:
                 self._check_not_barred(itm.member, itm.code)
@@ -109,7 +110,7 @@ class Engine:
         except Refusal as refusal:
             return refusal.answer(command.id)
         used[command.id] = record = ids.pack((command, answer))
-        if type(command) is commands.RCross:
+        if type(command) is RCross:
             used[command.buy.id] = used[command.sell.id] = record
         if item.session is not None:
             market.sessions.add(item.session)

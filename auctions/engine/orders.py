@@ -111,6 +111,5 @@ def _enter(market: Market, order: Working) -> None:
         matching.remove(market, order, "fak")
     elif order.leaves:
         matching.rest(market, order)
-    window = market.windows.get(order.symbol)
-    if window is not None and not window.matchable:
+    if order.symbol in market.windows and not (window := market.windows[order.symbol]).matchable:
         rcross.close(market, window)
