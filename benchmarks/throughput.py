@@ -2,17 +2,17 @@
 
 import asyncio
 import time
-from statistics import median
 
+import httpx
 import uvloop
 
 from benchmarks import figures, market, servers
-from benchmarks.client import Socket, connect, connect_member
+from benchmarks.client import PATIENCE_S, Socket, connect, connect_member
 from tests.support.server import Server
 
 MEMBERS = market.member_codes(4)
-ROUNDS = 3
-ORDERS = 7_500
+ROUNDS = 7
+ORDERS = 5_000
 ECHOES = 2_500
 
 
@@ -29,10 +29,18 @@ def main() -> None:
 async def _race(server: Server, peer_url: str) -> tuple[float, float]:
     members = [await connect_member(server, member) for member in MEMBERS]
     echoes = [await connect(f"{peer_url}/echo/") for _ in MEMBERS]
-    # The peer goes first, so that it never shares the machine with the venue's catching up on its registers.
-    echo = [await _rate(echoes, ECHOES, number) for number in range(ROUNDS)]
-    ours = [await _rate(members, ORDERS, number) for number in range(ROUNDS)]
-    return median(ours), median(echo)
+    rounds = []
+    for number in range(ROUNDS):
+        rounds.append((await _rate(members, ORDERS, number), await _echo_rate(server, echoes, number)))
+    return sorted(rounds, key=lambda rates: rates[0] / rates[1])[ROUNDS // 2]
+
+
+async def _echo_rate(server: Server, echoes: list[Socket], round_number: int) -> float:
+    """Reading fills waits for the registers, so the peer never shares the machine with their catching up."""
+    headers = {"Authorization": f"Bearer {server.keys[market.itm(MEMBERS[0])]}"}
+    async with httpx.AsyncClient(headers=headers, trust_env=False, timeout=PATIENCE_S) as client:
+        (await client.get(f"{server.url}/api/v1/fills/")).raise_for_status()
+    return await _rate(echoes, ECHOES, round_number)
 
 
 async def _rate(sockets: list[Socket], count: int, round_number: int) -> float:

@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 MS_NS = 1_000_000
 MAX_QUEUED = 256_000
 # Large enough to share one sync of the disk widely; small enough to keep deadlines on time.
-MAX_BATCH = 64
+MAX_BATCH = 128
 # For a session whose door died before it could say how long to wait.
 DEFAULT_LEASE_MS = 30_000
 

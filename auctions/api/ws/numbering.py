@@ -24,10 +24,11 @@ def numbered(opening: bytes, number: int) -> bytes:
 class Run:
     """Events that follow one another, without their numbers."""
 
-    __slots__ = ("_forms", "openings")
+    __slots__ = ("_forms", "_used", "openings")
 
     def __init__(self, openings: list[bytes]) -> None:
         self.openings = openings
+        self._used = False
         # By how many digits the numbers have, since a frame's head states its length.
         self._forms: dict[int, bytes] = {}
 
@@ -36,17 +37,19 @@ class Run:
 
     def framed(self, first: int) -> bytes:
         """The same as `texts`, as they go on the wire."""
-        numbers = tuple(range(first, first + len(self.openings)))
-        digits = len(str(first))
-        if numbers[-1] >= 10**digits:
-            return b"".join([frame_head(len(text)) + text for text in self.texts(first)])
-        form = self._forms.get(digits)
-        if form is None:
-            frames = [
-                (frame_head(len(each) + digits + 1) + each).replace(b"%", b"%%") for each in self.openings
-            ]
-            form = self._forms[digits] = b"%d}".join(frames) + b"%d}"
-        return form % numbers
+        first_use, self._used = not self._used, True
+        digits, after = len(str(first)), first + len(self.openings)
+        # Most of a member's own events go to one feed, so a form is made only once a second has asked.
+        if first_use or after > 10**digits:
+            frames: list[bytes] = []
+            for number, each in enumerate(self.openings, first):
+                text = b"%b%d}" % (each, number)
+                frames += (frame_head(len(text)), text)
+            return b"".join(frames)
+        if digits not in self._forms:
+            heads = [frame_head(len(each) + digits + 1) + each for each in self.openings]
+            self._forms[digits] = b"".join([head.replace(b"%", b"%%") + b"%d}" for head in heads])
+        return self._forms[digits] % tuple(range(first, after))
 
 
 class _Runs:

@@ -25,7 +25,7 @@ SCHEMA = f"""
 """
 # Trading resumes only once this much can be written, or a nearly full disk would start and stop it for ever.
 PROBE_BYTES = 256 * 1024
-ROWS_PER_STATEMENT = 100
+ROWS_PER_STATEMENT = 200
 READ_WAIT_S = 10
 WRITE_WAIT_S = 0.5
 # After any other failure, the commit may have reached the disk.
