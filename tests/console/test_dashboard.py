@@ -115,5 +115,11 @@ def test_first_steps_ask_for_collateral_where_an_instrument_has_a_margin(console
     assert "Open your venue" not in text(console.get(HOME))
 
 
+def test_an_empty_list_blames_a_search_only_if_there_was_one(console):
+    calendars = reverse("admin:rulebook_calendar_changelist")
+    assert "There is nothing here yet. Add calendar" in text(console.get(calendars))
+    assert "Nothing matches" in text(console.get(calendars, {"q": "Paris"}))
+
+
 def test_first_steps_go_once_the_venue_can_trade(console, floor):
     assert "Open your venue" not in text(console.get(HOME))

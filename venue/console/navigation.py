@@ -129,7 +129,8 @@ def as_in_sidebar(trail: list[Item]) -> list[Item]:
     for section, entries in SECTIONS.items():
         for entry in entries:
             if isinstance(entry, Listed) and link.endswith(f"/{entry.model.replace('.', '/')}/"):
-                return [{"title": section}, {"title": entry.title, "link": link}, *trail[2:]]
+                records = [part for part in trail[2:] if str(part["title"]) != entry.title]
+                return [{"title": section}, {"title": entry.title, "link": link}, *records]
     return trail
 
 
