@@ -1,6 +1,7 @@
 """A real `crosshall` process on a free loopback port."""
 
 import functools
+import itertools
 import json
 import os
 import shutil
@@ -24,10 +25,17 @@ NOT_INHERITED = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "PYTHOND
 _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
+# Below the ports that the system hands out, and apart for each process, since a server binds its port only
+# seconds after it was chosen, and again at each restart.
+_ports = itertools.cycle(range(10_000, 32_000)[os.getpid() % 55 :: 55])
+
+
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    for port in itertools.islice(_ports, 400):
+        with suppress(OSError), socket.socket() as probe:
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise AssertionError("No port is free.")
 
 
 def wait_for(condition, what="the condition", timeout_s=WAIT_S):

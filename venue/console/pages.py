@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
+from auctions.certification.market import ROBOT_MEMBER
 from auctions.clearing.models.base import moment
 from auctions.rulebook.describe import FACILITY_TITLES
 from participants.models import Member
@@ -39,7 +40,7 @@ def page(request: HttpRequest, template: str, title: str, **context: Any) -> Htt
 
 
 def member_names() -> dict[str, str]:
-    return dict(Member.objects.values_list("code", "name"))
+    return {ROBOT_MEMBER: "Certification robot"} | dict(Member.objects.values_list("code", "name"))
 
 
 def narrator() -> Narrator:
