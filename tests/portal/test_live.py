@@ -1,5 +1,6 @@
 """What is pushed to a screen, and what is not."""
 
+import asyncio
 import re
 
 import pytest
@@ -26,7 +27,7 @@ class Page:
     def __init__(self, venue, member, query, **powers):
         access = of_user(make_user(member, **powers))
         self.venue, arrange = venue, layout(access, query)
-        self.board = venue.call(Board, venue.gateway, Viewer.of(access), lambda: None)
+        self.board = venue.call(Board, venue.gateway, Viewer.of(access), lambda urgent: None)
         wait_for(self.board.recalled.done)
         self.screen = arrange(self.board)
         self.first = self.frame()
@@ -125,14 +126,33 @@ def test_what_a_member_typed_stays_text(market, page):
     assert 'value="&quot;&gt;&lt;img src=x&gt;"' in page("M1").first
 
 
+class Outlet:
+    busy = False
+
+    def __init__(self):
+        self.frames = []
+        self.show = self.frames.append
+
+
+def test_a_last_look_is_shown_even_while_the_painter_rests(market, venue, monkeypatch):
+    async def rest_for_ever(self):
+        await asyncio.Event().wait()
+
+    monkeypatch.setattr(Painter, "_run", rest_for_ever)
+    access, painter, desk = of_user(make_user("M2")), Painter(venue.gateway), Outlet()
+    arrange = layout(access, {"screen": "desk", "account": "M200002"})
+    board = venue.run(painter.board(Viewer.of(access)))
+    desk.screen = arrange(board)
+    venue.call(painter.attach, board, desk)
+    stream = market.stream()
+    market.quote("M2", stream, ask="153")
+    assert desk.frames == []
+
+    market.send("M1", "rfs_accept", stream=stream, side="buy", price="153")
+    assert "Confirm ask" in words(regions(wait_for(lambda: desk.frames)[0])["streams"])
+
+
 def test_a_slow_page_holds_up_no_other_and_then_gets_only_the_latest(market, venue):
-    class Outlet:
-        busy = False
-
-        def __init__(self):
-            self.frames = []
-            self.show = self.frames.append
-
     access, painter = of_user(make_user("M1")), Painter(venue.gateway)
     arrange = layout(access, {"screen": "trade", "symbol": "C160"})
     board, slow, quick = venue.run(painter.board(Viewer.of(access))), Outlet(), Outlet()

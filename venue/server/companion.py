@@ -24,7 +24,7 @@ from venue.server import handover, listening, loops, services
 
 logger = logging.getLogger(__name__)
 
-POSSIBLE = "fork" in multiprocessing.get_all_start_methods()
+CAN_FORK = "fork" in multiprocessing.get_all_start_methods()
 # When both want the same core, the sequencer goes first.
 NICENESS = 5
 STOP_WAIT_S = 30

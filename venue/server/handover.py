@@ -3,7 +3,7 @@
 import asyncio
 import socket
 from contextlib import suppress
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from auctions.api.ws.protocol import Wire
 from auctions.sequencer.gateway import VenueDown
@@ -50,15 +50,19 @@ class _GivingWire(Wire):
             super().shutdown()
 
 
-_taker: dict[str, Any] = {}
+# In the sequencer's process: where sockets arrive, and who serves them.
+_taker: tuple[socket.socket, HttpServer] | None = None
 
 
 def take_into(server: HttpServer, chute: socket.socket) -> None:
-    _taker.update(server=server, chute=chute)
+    global _taker
+    _taker = (chute, server)
 
 
 async def _take(request: bytes) -> None:
-    _, descriptors, _, _ = socket.recv_fds(_taker["chute"], 1, 1)
+    assert _taker is not None
+    chute, server = _taker
+    _, descriptors, _, _ = socket.recv_fds(chute, 1, 1)
     # There is none if this process has too many files open; the client then finds its connection closed.
     for descriptor in descriptors:
-        await _taker["server"].adopt(socket.socket(fileno=descriptor), request)
+        await server.adopt(socket.socket(fileno=descriptor), request)

@@ -26,7 +26,8 @@ from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores import open_journal
 from participants.outbox import OutboxRow
 from venue import health
-from venue.server import companion, home, listening, loops, pooling, services
+from venue.server import home, listening, loops, pooling, services
+from venue.server.companion import CAN_FORK, Companion
 
 logger = logging.getLogger(__name__)
 
@@ -75,11 +76,11 @@ def serve(
             assert listener is not None
             announce(listening.address_of(listener))
 
-        pages = None
-        if settings.EMBEDDED and listener is not None and companion.POSSIBLE:
-            pages = companion.Companion(replica, listener, announce_address)
-            stack.callback(pages.end)
-        loops.run(Process(roles, listener, fix, pages, announce_address).run(replica))
+        companion = None
+        if settings.EMBEDDED and listener is not None and CAN_FORK:
+            companion = Companion(replica, listener, announce_address)
+            stack.callback(companion.end)
+        loops.run(Process(roles, listener, fix, companion, announce_address).run(replica))
 
 
 def _recover(*, with_site: bool) -> Replica:
@@ -103,13 +104,13 @@ class Process:
         roles: Collection[Role],
         listener: socket.socket | None,
         fix: FixPort | None,
-        pages: companion.Companion | None,
+        companion: Companion | None,
         announce: Callable[[], object],
     ) -> None:
         self._roles = roles
         self._listener = listener
         self._fix = fix
-        self._pages = pages
+        self._companion = companion
         self._announce = announce
         self._stop = asyncio.Event()
         self._servers: list[listening.HttpServer] = []
@@ -147,17 +148,17 @@ class Process:
         return server
 
     async def _open_doors(self, gateway: Node) -> None:
-        if self._pages:
+        if self._companion:
             adopter = self._new_server()
             await adopter.start(None, lambda: None)
-            await self._pages.connect(adopter)
+            await self._companion.connect(adopter)
         if "sequencer" in self._roles:
-            back_office = {} if self._pages else services.back_office(gateway)
+            back_office = {} if self._companion else services.back_office(gateway)
             self._begin(services.while_leading(gateway, services.traders(gateway) | back_office))
         await _reference_data_published(gateway)
         await self._begin_own_services(gateway)
-        if self._pages:
-            await self._pages.open()
+        if self._companion:
+            await self._companion.open()
             assert isinstance(gateway, EmbeddedGateway)
             gateway.hear_companion(listening=False)
             gateway.excuse(RECONNECTING_MS)
@@ -195,7 +196,7 @@ class Process:
         gateway.excuse(RECONNECTING_MS)
         await services.cancel(doors)
         await gateway.drain()
-        closing = [each.stop() for each in (*self._servers, self._pages) if each]
+        closing = [each.stop() for each in (*self._servers, self._companion) if each]
         await asyncio.gather(*closing, services.cancel(*self._services))
         await services.cancel(market)
         await gateway.close()

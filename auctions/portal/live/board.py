@@ -59,7 +59,8 @@ _sorter = _Sorter()
 
 
 class Board:
-    def __init__(self, gateway: Gateway, viewer: Viewer, wake: Callable[[], None]) -> None:
+    def __init__(self, gateway: Gateway, viewer: Viewer, wake: Callable[[bool], None]) -> None:
+        """`wake` is told whether the news is urgent."""
         self.viewer = viewer
         self.cards = Cards()
         self.fills: dict[tuple[str, str], m.Fill] = {}
@@ -93,7 +94,7 @@ class Board:
         symbols, others = _sorter.sort(messages)
         self._changes.symbols |= symbols
         self._inbox += others
-        self._wake()
+        self._wake(m.RfsLastLook in map(type, others))
 
     def _hear(self, told: m.Message) -> None:
         changes = self._changes
@@ -156,7 +157,7 @@ class Board:
         self._keep(sorted([*(fill for fill, _ in earlier), *heard.values()], key=lambda fill: fill.at_ms))
         self.cancelled.update(fill.trade for fill, cancelled in earlier if cancelled)
         self._changes.topics.add("fills")
-        self._wake()
+        self._wake(False)
 
 
 def _fills_today(viewer: Viewer) -> list[tuple[m.Fill, bool]]:

@@ -3,9 +3,10 @@
 import asyncio
 import logging
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Protocol
 
 from auctions.feeds.viewer import Viewer
@@ -47,7 +48,7 @@ class Painter:
 
     async def board(self, viewer: Viewer) -> Board:
         if viewer not in self._boards:
-            board = self._boards[viewer] = Board(self._gateway, viewer, self._wake.set)
+            board = self._boards[viewer] = Board(self._gateway, viewer, partial(self._hear, viewer))
             self._outlets[board] = set()
         board = self._boards[viewer]
         self._used_at[board] = float("inf")
@@ -75,6 +76,16 @@ class Painter:
             self._outlets[board].discard(outlet)
             self._used_at[board] = time.monotonic()
 
+    def _hear(self, viewer: Viewer, urgent: bool) -> None:
+        self._wake.set()
+        if urgent:
+            self._gateway.loop.call_soon(self._paint_now, viewer)
+
+    def _paint_now(self, viewer: Viewer) -> None:
+        """A last look that is shown late costs its provider a point, so it waits for no other screen."""
+        if board := self._boards.get(viewer):
+            deque(self._paint(board, pulse=False), maxlen=0)
+
     async def _run(self) -> None:
         pulsed_at = 0.0
         while self._boards:
@@ -89,18 +100,21 @@ class Painter:
     async def _paint_all(self, pulse: bool) -> float:
         worked_s, slice_began = 0.0, time.thread_time()
         for board in list(self._boards.values()):
-            try:
-                for _ in self._paint(board, pulse):
-                    if (held_s := time.thread_time() - slice_began) > SLICE_S:
-                        await asyncio.sleep(0)
-                        worked_s, slice_began = worked_s + held_s, time.thread_time()
-            except Exception:
-                logger.exception("The screens of member %s could not be drawn", board.viewer.member)
-                self._drop(board)
+            for _ in self._paint(board, pulse):
+                if (held_s := time.thread_time() - slice_began) > SLICE_S:
+                    await asyncio.sleep(0)
+                    worked_s, slice_began = worked_s + held_s, time.thread_time()
         return worked_s + time.thread_time() - slice_began
 
     def _paint(self, board: Board, pulse: bool) -> Iterator[None]:
         """Yields after each screen."""
+        try:
+            yield from self._paint_screens(board, pulse)
+        except Exception:
+            logger.exception("The screens of member %s could not be drawn", board.viewer.member)
+            self._drop(board)
+
+    def _paint_screens(self, board: Board, pulse: bool) -> Iterator[None]:
         outlets = self._outlets.get(board)
         if not outlets and time.monotonic() > self._used_at.get(board, 0) + BOARD_GRACE_S:
             self._drop(board)
