@@ -54,5 +54,5 @@ $(VENV)/.installed: pyproject.toml requirements.lock | $(BIN)/python
 
 $(VENV)/.installed-dev: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing Crosshall and its test tools into $(VENV). This takes a minute or two, once."
-	@$(INSTALL) --editable '.[dev,bench]'
+	@$(INSTALL) --no-compile --editable '.[dev,bench]'
 	@touch $@ $(VENV)/.installed

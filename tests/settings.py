@@ -23,3 +23,5 @@ else:
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 CELERY_TASK_ALWAYS_EAGER = True
+# Or each test's client would first list every static file.
+WHITENOISE_AUTOREFRESH = True

@@ -54,7 +54,7 @@ def main():
             _run(home, *command)
         (Path(name) / "facts.json").write_text(json.dumps(known))
         for stray in [*home.glob("*.log"), *home.glob("*.lock"), home / "scenario.json"]:
-            stray.unlink()
+            stray.unlink(missing_ok=True)
         shutil.rmtree(home / "mail", ignore_errors=True)
         with tarfile.open(ARCHIVE, "w:xz") as archive:
             archive.add(name, ".")

@@ -43,7 +43,9 @@ def test_the_installed_demo_serves_its_pages_and_runs_an_auction(elsewhere, tmp_
     pip = [elsewhere / "venv/bin/python", "-m", "pip", "--quiet"]
     subprocess.run([*pip, "uninstall", "--yes", "crosshall"], check=True, cwd=elsewhere)
     subprocess.run(
-        [*pip, "install", "-c", ROOT / "requirements.lock", source(elsewhere)], check=True, cwd=elsewhere
+        [*pip, "install", "--no-compile", "-c", ROOT / "requirements.lock", source(elsewhere)],
+        check=True,
+        cwd=elsewhere,
     )
     port = free_port()
     address = f"http://127.0.0.1:{port}"

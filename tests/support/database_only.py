@@ -5,16 +5,19 @@ DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
 INDIFFERENT = (
     "tests/api/test_floods.py",
     "tests/api/test_reconnecting.py",
+    "tests/api/test_socket.py",
     "tests/certification/test_scripts.py",
-    "tests/doors/test_same_trades.py::test_a_person",
+    "tests/demo/test_robots.py",
+    "tests/doors/",
     "tests/fix/",
     "tests/portal/browser/",
+    "tests/portal/test_commands.py",
+    "tests/portal/test_live.py",
 )
-EXCEPT = ("tests/fix/test_logon.py",)
 
 
 def can_differ(item):
-    if item.nodeid.startswith(INDIFFERENT) and not item.nodeid.startswith(EXCEPT):
+    if item.nodeid.startswith(INDIFFERENT):
         return False
     return item.get_closest_marker("django_db") or not DATABASE_FIXTURES.isdisjoint(item.fixturenames)
 

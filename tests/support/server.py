@@ -9,6 +9,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from contextlib import suppress
@@ -72,6 +73,14 @@ def _migrated_database():
     return home / "crosshall.sqlite3"
 
 
+@functools.cache
+def _loaded_database(scenario):
+    """Likewise, with a scenario's setup in it; and its keys."""
+    server = Server(tempfile.mkdtemp(dir=settings.HOME))
+    server.load(json.loads(scenario))
+    return server.home / "crosshall.sqlite3", server.keys
+
+
 class Server:
     def __init__(self, home, scenario=None, *, fix=False, env=None, command="serve", arguments=()):
         self.home = Path(home)
@@ -88,7 +97,13 @@ class Server:
         self._log_path = self.home / f"server-{self.port}.log"
         state = self.home / "demo" if command == "demo" else self.home
         state.mkdir(parents=True, exist_ok=True)
-        if "DATABASE_URL" not in self.env and not (state / "crosshall.sqlite3").exists():
+        new = "DATABASE_URL" not in self.env and not (state / "crosshall.sqlite3").exists()
+        if new and isinstance(scenario, dict) and command != "demo":
+            database, keys = _loaded_database(json.dumps(scenario))
+            shutil.copy(database, state)
+            self.keys |= keys
+            return
+        if new:
             shutil.copy(_migrated_database(), state)
         if scenario is not None:
             self.load(scenario)
