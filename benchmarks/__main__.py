@@ -4,6 +4,8 @@ import os
 import platform
 import subprocess
 import sys
+from contextlib import suppress
+from operator import sub
 from pathlib import Path
 
 # The quickest first.
@@ -31,9 +33,18 @@ def main() -> None:
 def _run(name: str) -> bool:
     """In a process of its own, so that none inherits another's heap or settings."""
     print(f"\n== {name}", flush=True)
-    return not subprocess.run(
-        [sys.executable, "-c", f"from benchmarks.{name} import main; main()"]
-    ).returncode
+    before = _processor_ticks()
+    done = subprocess.run([sys.executable, "-c", f"from benchmarks.{name} import main; main()"])
+    if ticks := list(map(sub, _processor_ticks(), before)):
+        print(f"Processor time taken by the machine's host: {ticks[-1] / sum(ticks):.0%}", flush=True)
+    return not done.returncode
+
+
+def _processor_ticks() -> list[int]:
+    """By use, on Linux. The last is steal, which spoils every latency."""
+    with suppress(FileNotFoundError):
+        return list(map(int, Path("/proc/stat").read_text().split()[1:9]))
+    return []
 
 
 def _summary(name: str) -> str:

@@ -22,6 +22,8 @@ from tests.support.server import Server
 MEMBERS = market.member_codes(100)
 SECONDS, WARM_UP_S = 60, 5
 PAGES_PER_SECOND = 10
+# Past this many unanswered, a visit is skipped and counted, so that the load stays bounded.
+PAGES_WAITING = 20
 PAGES = (f"/trade/?symbol={market.OPTIONS[0]}", "/desk/", "/blotters/fills/", "/positions/")
 # Nothing but a deadline causes these, and each carries that deadline as its time.
 ON_DEADLINE = (b'{"type":"rfc_ended"', b'{"type":"cross_state"')
@@ -51,6 +53,7 @@ class Day:
         self._pages_ms: list[float] = []
         self._screen_ms: list[float] = []
         self._drawn_at = 0.0
+        self._skipped = 0
 
     async def play(self, seconds: int) -> None:
         programs = {member: await connect_member(self._server, member) for member in MEMBERS}
@@ -78,6 +81,7 @@ class Day:
             what = f"Mixed day, from a deadline to its {what}"
             figures.against(f"{what}, p99", figures.percentile(late_ms, 99), "ms", "under", 10)
             figures.against(f"{what}, at the least", min(late_ms), "ms", "at least", 0)
+        figures.against("Mixed day, pages skipped", self._skipped, "pages", "at most", 0)
         figures.show("Mixed day, page median", figures.percentile(self._pages_ms, 50), "ms")
         figures.show("Mixed day, page p99", figures.percentile(self._pages_ms, 99), "ms")
         figures.show(
@@ -110,10 +114,15 @@ class Day:
         started = time.perf_counter()
         visits = islice(zip(cycle(PAGES), cycle(self._cookies)), seconds * PAGES_PER_SECOND)
         browser = httpx.AsyncClient(base_url=self._server.url, trust_env=False, timeout=PATIENCE_S)
+        reading: set[asyncio.Task[None]] = set()
         async with browser, asyncio.TaskGroup() as group:
             for number, (page, cookie) in enumerate(visits):
                 await asyncio.sleep(started + number / PAGES_PER_SECOND - time.perf_counter())
-                group.create_task(self._read(browser, page, cookie))
+                if len(reading) < PAGES_WAITING:
+                    reading.add(visit := group.create_task(self._read(browser, page, cookie)))
+                    visit.add_done_callback(reading.discard)
+                else:
+                    self._skipped += 1
 
     async def _read(self, browser: httpx.AsyncClient, page: str, cookie: str) -> None:
         started = time.perf_counter()
