@@ -19,8 +19,9 @@ from auctions.engine.inputs import Define, Submission
 from auctions.engine.parsing import parse_command
 from auctions.engine.reference import Account, Instrument, Itm, Member, Product
 from benchmarks import figures, market
+from tests.support.outside import OUTSIDE_DATA
 
-LOBSTER = figures.SHARED_DATA / "lobster-aapl-2012-06-21.csv.gz"
+LOBSTER = OUTSIDE_DATA / "lobster-aapl-2012-06-21.csv.gz"
 ROUNDS = 7
 BATCH = 1000
 SYMBOL = "AAPL"

@@ -3,9 +3,7 @@
 import math
 import operator
 from collections.abc import Sequence
-from pathlib import Path
 
-SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _HOLDS = {"at least": operator.ge, "at most": operator.le, "under": operator.lt}
 
 

@@ -1,12 +1,11 @@
 import os
 import time
-from pathlib import Path
 
 import pytest
 
+from tests.support.outside import OUTSIDE_DATA
 from tests.support.venue import DAY_S, venue  # noqa: F401
 
-SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 LONGEST_TEST_S = 150
 
 
@@ -19,8 +18,7 @@ def pytest_runtest_protocol():
 
 
 @pytest.fixture(scope="session")
-def shared_data():
-    """Other people's data, which is read in place and never copied into the project."""
-    if not SHARED_DATA.is_dir():
-        pytest.skip("The outside data is not beside this checkout.")
-    return SHARED_DATA
+def outside_data():
+    if not OUTSIDE_DATA.is_dir():
+        pytest.skip("Set CROSSHALL_TEST_DATA to the folder of outside data.")
+    return OUTSIDE_DATA

@@ -14,8 +14,8 @@ def run(folder, script):
     return main([str(folder)])
 
 
-def test_quickfixs_scripts_pass(shared_data, capsys):
-    folder = shared_data / "fix44-acceptance"
+def test_quickfixs_scripts_pass(outside_data, capsys):
+    folder = outside_data / "fix44-acceptance"
     status = main([str(folder)])
     output = capsys.readouterr().out
     assert (status, output.splitlines()[-1]) == (0, f"{len(list(folder.glob('*.def')))} passed, 0 failed"), (

@@ -53,8 +53,8 @@ def test_a_file_is_previewed_imported_once_and_exported(market, import_file, cro
     assert Change.objects.get().reason == "New listing."
 
 
-def test_the_moscow_exchanges_futures_import_whole(shared_data, crosshall, venue):
-    path = shared_data / "moex-futures.csv"
+def test_the_moscow_exchanges_futures_import_whole(outside_data, crosshall, venue):
+    path = outside_data / "moex-futures.csv"
     assert "29 added" in crosshall("import", "instruments", path)
     assert sorted(rows_of(crosshall("export", "instruments"))) == sorted(rows_of(path.read_text()))
     venue.publish()
