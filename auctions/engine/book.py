@@ -5,8 +5,6 @@ from collections import OrderedDict, deque
 from collections.abc import Iterator
 from decimal import Decimal
 
-from msgspec import Struct
-
 from auctions.engine.commands import Side
 from auctions.engine.events import Bbo, Trade
 from auctions.engine.state import Working
@@ -21,9 +19,12 @@ def better(side: Side, price: Decimal, than: Decimal) -> bool:
     return price > than if side == "buy" else price < than
 
 
-class Level(Struct, gc=False):
-    orders: OrderedDict[Working, None]
-    quantity: int = 0
+class Level:
+    __slots__ = ("orders", "quantity")
+
+    def __init__(self) -> None:
+        self.orders: OrderedDict[Working, None] = OrderedDict()
+        self.quantity = 0
 
 
 class BookSide:
@@ -41,15 +42,15 @@ class BookSide:
         price = order.price
         level = self._levels.get(price)
         if level is None:
-            level = self._levels[price] = Level(OrderedDict())
+            level = self._levels[price] = Level()
             insort(self._prices, price)
             self.best = self._prices[self._best_index]
         elif not level.quantity:
             del self._spare[price]
         level.orders[order] = None
-        level.quantity += order.leaves
+        level.quantity = resting = level.quantity + order.leaves
         order.resting = True
-        return level.quantity
+        return resting
 
     def reduce(self, order: Working, quantity: int) -> int:
         """Take `quantity` of `order`'s leaves out of the book, and return what now rests at its price."""

@@ -19,12 +19,17 @@ def units(amount: Decimal) -> int:
 
 
 class Exposure:
-    """One account's position and working lots in one outright."""
+    """One account's position in one outright, and how long or short its working orders could leave it."""
 
-    __slots__ = ("buys", "lots", "position", "sells")
+    __slots__ = ("longest", "position", "shortest")
 
     def __init__(self) -> None:
-        self.position = self.buys = self.sells = self.lots = 0
+        self.position = self.longest = self.shortest = 0
+
+    @property
+    def lots(self) -> int:
+        # Working lots are never negative, so the larger of these is also the larger in absolute terms.
+        return self.longest if self.longest > self.shortest else self.shortest
 
 
 class Ledger:
@@ -60,36 +65,46 @@ class Collateral:
     def covers(self, account: str, changes: Iterable[Change]) -> bool:
         """False if `changes` would raise the account's requirement, to above its collateral."""
         ledger = self._ledgers[account]
-        after: dict[str, tuple[int, int, int]] = {}
+        after: dict[str, tuple[int, int]] = {}
         for symbol, position, buys, sells in changes:
             held = ledger.exposures[symbol]
-            base = after.get(symbol) or (held.position, held.buys, held.sells)
-            after[symbol] = (base[0] + position, base[1] + buys, base[2] + sells)
+            longest, shortest = after.get(symbol) or (held.longest, held.shortest)
+            after[symbol] = (longest + position + buys, shortest - position + sells)
         rise = 0
-        for symbol, (position, buys, sells) in after.items():
-            lots = max(abs(position + buys), abs(position - sells))
-            rise += self._margins[symbol] * (lots - ledger.exposures[symbol].lots)
+        for symbol, extremes in after.items():
+            rise += self._margins[symbol] * (max(extremes) - ledger.exposures[symbol].lots)
         return rise <= 0 or ledger.requirement + rise <= ledger.collateral
 
     def apply(self, account: str, changes: Iterable[Change]) -> None:
-        for change in changes:
-            self.change(account, *change)
+        for symbol, position, buys, sells in changes:
+            self.move(account, symbol, position)
+            self.stretch(account, symbol, "buy", buys)
+            self.stretch(account, symbol, "sell", sells)
 
-    def change(self, account: str, symbol: str, position: int, buys: int, sells: int) -> None:
+    def move(self, account: str, symbol: str, lots: int) -> None:
+        """Add `lots` to the account's position."""
         ledger = self._ledgers[account]
         held = ledger.exposures[symbol]
-        if position:
-            held.position += position
-        if buys:
-            held.buys += buys
-        if sells:
-            held.sells += sells
-        # Working lots are never negative, so the larger of these is also the larger in absolute terms.
-        longest, shortest = held.position + held.buys, held.sells - held.position
-        lots = longest if longest > shortest else shortest
-        if lots != held.lots:
-            ledger.requirement += self._margins[symbol] * (lots - held.lots)
-            held.lots = lots
+        before = held.lots
+        held.position += lots
+        held.longest += lots
+        held.shortest -= lots
+        ledger.requirement += self._margins[symbol] * (held.lots - before)
+
+    def stretch(self, account: str, symbol: str, side: Side, lots: int) -> None:
+        """The account could now end `lots` further to `side`, which costs only past the other extreme."""
+        ledger = self._ledgers[account]
+        held = ledger.exposures[symbol]
+        if side == "buy":
+            before, other = held.longest, held.shortest
+            held.longest = after = before + lots
+        else:
+            before, other = held.shortest, held.longest
+            held.shortest = after = before + lots
+        if before > other:
+            ledger.requirement += self._margins[symbol] * (lots if after > other else other - before)
+        elif after > other:
+            ledger.requirement += self._margins[symbol] * (after - other)
 
     def requirement(self, account: str) -> Decimal:
         ledger = self._ledgers.get(account)

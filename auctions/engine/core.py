@@ -27,7 +27,8 @@ from auctions.engine.inputs import Input, Refused, Restart, Submission, Tick
 from auctions.engine.market import Market
 from auctions.engine.state import Sender
 
-_COMMANDS: dict[type, Callable[[Market, Sender, Any], Ack]] = {
+# A handler refuses by raising. It returns an answer only if that carries the number of an auction.
+_COMMANDS: dict[type, Callable[[Market, Sender, Any], Ack | None]] = {
     commands.Order: orders.place,
     commands.Amend: orders.amend,
     commands.Cancel: orders.cancel,
@@ -94,27 +95,31 @@ class Engine:
 
     def _submit(self, item: Submission) -> Answer:
         market, command = self.market, item.command
+        command_id = command.id
         try:
             itm = market.itms.get(item.itm)
             if itm is None or itm.member not in market.members:
                 raise Refusal("unknown_itm", f"The ITM {item.itm} is not active at this venue.")
             used = market.used_ids[itm.code]
-            if command.id in used:
+            if command_id in used:
                 return ids.first_answer(used, command)
             if type(command) is RCross:
                 ids.check_sides(used, command)
             if market.suspended or market.kill_switches:
                 self._check_not_barred(itm.member, itm.code)
             sender = Sender(itm.member, itm.code, item.accounts, item.session, item.draw)
-            answer = _COMMANDS[type(command)](market, sender, command)
+            numbered = _COMMANDS[type(command)](market, sender, command)
         except Refusal as refusal:
-            return refusal.answer(command.id)
-        used[command.id] = record = ids.pack((command, answer))
-        if type(command) is RCross:
-            used[command.buy.id] = used[command.sell.id] = record
+            return refusal.answer(command_id)
         if item.session is not None:
             market.sessions.add(item.session)
-        return answer
+        if numbered is None:
+            used[command_id] = ids.pack(command)
+            return Ack(command_id)
+        used[command_id] = record = ids.pack((command, numbered))
+        if type(command) is RCross:
+            used[command.buy.id] = used[command.sell.id] = record
+        return numbered
 
     def _check_not_barred(self, member: str, itm: str) -> None:
         if self.market.barred("member", member):

@@ -7,17 +7,18 @@ from msgspec import msgpack
 from auctions.engine.answers import Ack, Refusal
 from auctions.engine.commands import Command, RCross
 
-# Each id with its command and answer, packed: that takes a third of the room, and snapshots copy it as it is.
+# Each id with its command, and its answer if that had a number. Packed, they take a third of the room, and
+# snapshots copy them as they are.
 Used = dict[str, bytes]
 
 pack = msgpack.Encoder().encode
-_unpack = msgpack.Decoder(tuple[Command, Ack]).decode
+_unpack = msgpack.Decoder(Command | tuple[Command, Ack]).decode
 
 
 def first_answer(used: Used, command: Command) -> Ack:
     """The answer that a command whose id is used already got, if it is the same command."""
-    answer: Ack
-    earlier, answer = _unpack(used[command.id])
+    record: Command | tuple[Command, Ack] = _unpack(used[command.id])
+    earlier, answer = record if isinstance(record, tuple) else (record, Ack(command.id))
     if earlier != command:
         raise _duplicate(command.id, "id")
     return answer

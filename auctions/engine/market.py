@@ -161,10 +161,8 @@ class Market:
             return
         if instrument.legs:
             self.collateral.apply(order.account, collateral.working(instrument, order.side, before, after))
-        elif order.side == "buy":
-            self.collateral.change(order.account, order.symbol, 0, after - before, 0)
         else:
-            self.collateral.change(order.account, order.symbol, 0, 0, after - before)
+            self.collateral.stretch(order.account, order.symbol, order.side, after - before)
 
     def report(self, order: Working, status: OrderStatus, cause: Cause) -> None:
         self.events.append(order_event(self.now_ns, order, status, cause))

@@ -1,7 +1,7 @@
 """The order book's commands: order, amend and cancel."""
 
 from auctions.engine import checks, collateral, matching, rcross, rfc
-from auctions.engine.answers import Ack, Refusal
+from auctions.engine.answers import Refusal
 from auctions.engine.commands import Amend, Cancel, Order
 from auctions.engine.market import Market
 from auctions.engine.state import Sender, Working
@@ -13,7 +13,7 @@ _NOT_AMENDABLE = {
 }
 
 
-def place(market: Market, sender: Sender, command: Order) -> Ack:
+def place(market: Market, sender: Sender, command: Order) -> None:
     instrument, product = checks.instrument(market, sender, command.symbol)
     account = checks.account(market, sender, command.account)
     checks.quantity(command.quantity)
@@ -43,10 +43,9 @@ def place(market: Market, sender: Sender, command: Order) -> Ack:
 
     matching.admit(market, order)
     _enter(market, order)
-    return Ack(command.id)
 
 
-def amend(market: Market, sender: Sender, command: Amend) -> Ack:
+def amend(market: Market, sender: Sender, command: Amend) -> None:
     order = _target(market, sender, command.target)
     instrument, product = checks.instrument(market, sender, order.symbol)
     quantity = order.quantity if command.quantity is None else command.quantity
@@ -77,10 +76,9 @@ def amend(market: Market, sender: Sender, command: Amend) -> Ack:
     market.report(order, "working", "amended")
     if loses_priority:
         _enter(market, order)
-    return Ack(command.id)
 
 
-def cancel(market: Market, sender: Sender, command: Cancel) -> Ack:
+def cancel(market: Market, sender: Sender, command: Cancel) -> None:
     order = _target(market, sender, command.target)
     if order.kind == "order":
         matching.remove(market, order, "requested")
@@ -92,7 +90,6 @@ def cancel(market: Market, sender: Sender, command: Cancel) -> Ack:
         rcross.cancel(market, market.windows[order.symbol], "requested")
     else:
         raise Refusal("not_cancellable", "A cross cannot be cancelled during Pre-Cross.", "target")
-    return Ack(command.id)
 
 
 def _target(market: Market, sender: Sender, target: str) -> Working:

@@ -12,7 +12,7 @@ from auctions.engine.market import Market
 from auctions.engine.state import MS, Authorisation, CrossWindow, Sender, Working
 
 
-def request_quotes(market: Market, sender: Sender, command: Rfq) -> Ack:
+def request_quotes(market: Market, sender: Sender, command: Rfq) -> None:
     instrument, product = checks.instrument(market, sender, command.symbol)
     if command.quantity is not None:
         checks.quantity(command.quantity)
@@ -38,7 +38,6 @@ def request_quotes(market: Market, sender: Sender, command: Rfq) -> Ack:
             window_ns,
         )
     )
-    return Ack(command.id)
 
 
 def submit(market: Market, sender: Sender, command: RCross) -> Ack:

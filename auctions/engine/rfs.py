@@ -62,7 +62,7 @@ def open_stream(market: Market, sender: Sender, command: RfsOpen) -> Ack:
     return Ack(command.id, stream=number)
 
 
-def quote(market: Market, sender: Sender, command: RfsQuote) -> Ack:
+def quote(market: Market, sender: Sender, command: RfsQuote) -> None:
     account = command.account
     stream = _as_provider(market, sender, command.stream, account)
     instrument, product = market.instruments[stream.symbol], stream.product
@@ -99,10 +99,9 @@ def quote(market: Market, sender: Sender, command: RfsQuote) -> Ack:
         new = Quote(provider, side, price, firm, priority, now_ns, bump_ends_ns, expires_ns, sender.session)
         quotes.place(market, stream, new)
     quotes.show_best(market, stream)
-    return Ack(command.id)
 
 
-def cancel_quote(market: Market, sender: Sender, command: RfsQuoteCancel) -> Ack:
+def cancel_quote(market: Market, sender: Sender, command: RfsQuoteCancel) -> None:
     stream = _as_provider(market, sender, command.stream, command.account)
     taken = [each for each in stream.quotes_of(command.account) if command.side in (None, each.side)]
     if not taken:
@@ -112,10 +111,9 @@ def cancel_quote(market: Market, sender: Sender, command: RfsQuoteCancel) -> Ack
     for each in taken:
         _check_bump_over(market, each)
     streams.withdraw(market, stream, taken, "requested")
-    return Ack(command.id)
 
 
-def accept(market: Market, sender: Sender, command: RfsAccept) -> Ack:
+def accept(market: Market, sender: Sender, command: RfsAccept) -> None:
     stream = _as_consumer(market, sender, command.stream)
     checks.certified(market, sender, stream.product, "rfs_consumer")
     side = command.side or stream.direction
@@ -137,10 +135,9 @@ def accept(market: Market, sender: Sender, command: RfsAccept) -> Ack:
     if best.price > seen if side == "buy" else best.price < seen:
         raise Refusal("price_moved", f"The best {wanted} is now {best.price:f}, not {seen:f}.", "price")
     streams.accept(market, stream, best)
-    return Ack(command.id)
 
 
-def answer_last_look(market: Market, sender: Sender, command: RfsConfirm | RfsDecline) -> Ack:
+def answer_last_look(market: Market, sender: Sender, command: RfsConfirm | RfsDecline) -> None:
     stream = _as_provider(market, sender, command.stream, command.account)
     checks.certified(market, sender, stream.product, "rfs_provider")
     pending = stream.under_last_look()
@@ -151,14 +148,12 @@ def answer_last_look(market: Market, sender: Sender, command: RfsConfirm | RfsDe
         streams.confirm(market, stream, pending)
     else:
         streams.decline(market, stream, pending, "declined")
-    return Ack(command.id)
 
 
-def close_stream(market: Market, sender: Sender, command: RfsClose) -> Ack:
+def close_stream(market: Market, sender: Sender, command: RfsClose) -> None:
     stream = _as_consumer(market, sender, command.stream)
     _check_no_last_look(stream)
     streams.end(market, stream, "requested")
-    return Ack(command.id)
 
 
 def _as_consumer(market: Market, sender: Sender, number: int) -> Stream:

@@ -170,7 +170,7 @@ class PenaltyRecord(Struct):
         return {symbol: end_ns for symbol, end_ns in self.timeouts_ns.items() if end_ns > now_ns}
 
 
-class Counters(Struct):
+class Counters(Struct, gc=False):
     """Only `priority` counts hidden activity, and it never leaves the engine's own events."""
 
     priority: int = 0

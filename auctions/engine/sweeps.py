@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from typing import Literal
 
 from auctions.engine import checks, matching, quotes, rcross, rfc, streams
-from auctions.engine.answers import Ack
 from auctions.engine.commands import MassCancel
 from auctions.engine.events import Cause, Party, PartyScope
 from auctions.engine.market import Market
@@ -72,7 +71,7 @@ def cancel_quotes(market: Market, account: str) -> None:
             streams.withdraw(market, stream, stream.quotes_of(account), "lp_withdrawn")
 
 
-def mass_cancel(market: Market, sender: Sender, command: MassCancel) -> Ack:
+def mass_cancel(market: Market, sender: Sender, command: MassCancel) -> None:
     if command.symbol is not None:
         checks.instrument(market, sender, command.symbol)
     if command.account is not None:
@@ -97,7 +96,6 @@ def mass_cancel(market: Market, sender: Sender, command: MassCancel) -> Ack:
         ),
         "mass_cancel",
     )
-    return Ack(command.id)
 
 
 def disconnect(market: Market, session: str) -> None:

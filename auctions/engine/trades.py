@@ -39,8 +39,8 @@ def register(
     )
     if not product.test:
         for outright, lots, _, _ in collateral.traded(instrument, "buy", quantity):
-            market.collateral.change(buy.account, outright, lots, 0, 0)
-            market.collateral.change(sell.account, outright, -lots, 0, 0)
+            market.collateral.move(buy.account, outright, lots)
+            market.collateral.move(sell.account, outright, -lots)
     if facility != "rfs":
         market.books[symbol].trades.append(trade)
     market.events.append(trade)
