@@ -25,6 +25,9 @@ SCHEMA = f"""
 """
 # Trading resumes only once this much can be written, or a nearly full disk would start and stop it for ever.
 PROBE_BYTES = 256 * 1024
+# The commit that fills SQLite's log also copies it into the file. Few, large pages keep that pause short.
+PAGE_BYTES = 16 * 1024
+LOG_PAGES = 200
 ROWS_PER_STATEMENT = 200
 READ_WAIT_S = 10
 WRITE_WAIT_S = 0.5
@@ -39,7 +42,7 @@ class SqliteJournal(Journal):
         with self._reading() as connection:
             (found,) = connection.execute("PRAGMA user_version").fetchone()
             if found == 0:
-                connection.execute("PRAGMA journal_mode=WAL")
+                connection.executescript(f"PRAGMA page_size={PAGE_BYTES}; PRAGMA journal_mode=WAL")
                 connection.executescript(SCHEMA)
             elif found != JOURNAL_FORMAT:
                 raise FormatUnknown("journal", found, JOURNAL_FORMAT)
@@ -132,7 +135,9 @@ class SqliteWriter:
         except sqlite3.Error as error:
             raise JournalUnavailable(error) from None
         try:
-            self._connection.executescript("PRAGMA synchronous=FULL; PRAGMA fullfsync=ON")
+            self._connection.executescript(
+                f"PRAGMA synchronous=FULL; PRAGMA fullfsync=ON; PRAGMA wal_autocheckpoint={LOG_PAGES}"
+            )
             self._connection.execute("INSERT INTO probe VALUES (?)", [os.urandom(PROBE_BYTES)])
             self._connection.execute("DELETE FROM probe")
         except sqlite3.Error as error:
