@@ -4,13 +4,13 @@ import asyncio
 import logging
 import time
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from auctions.engine.core import Engine
 from auctions.sequencer.core import MS_NS, Sequencer
-from auctions.sequencer.entries import Checkpoint, Record
+from auctions.sequencer.entries import Record, pack_checkpoint
 from auctions.sequencer.errors import JournalError
-from auctions.sequencer.forking import in_background
+from auctions.sequencer.forking import in_pieces
 from auctions.sequencer.gateway import Gateway, Health
 from auctions.sequencer.hours import SECOND_NS
 from auctions.sequencer.replica import Replica
@@ -94,8 +94,7 @@ class Node(Gateway):
         if self._checkpointing:
             await self._checkpointing
         if self.replica.sound and self.replica.sequence > self.replica.checkpointed:
-            checkpoint = self.replica.checkpoint()
-            await self._save(lambda: checkpoint)
+            await self._save(self.replica.sequence, [self._packed_checkpoint()])
 
     def _lead(self, writer: Writer, on_commit: Callable[[Record], None] | None = None) -> None:
         try:
@@ -158,18 +157,20 @@ class Node(Gateway):
         replica = self.replica
         try:
             if replica.sound:
-                sequence, time_ns, digest = replica.sequence, replica.time_ns, replica.digest
                 # Even if this one fails: the next try comes after another interval, not at once.
-                replica.checkpointed = sequence
-                state = in_background(replica.engine.dump)
-                await self._save(lambda: Checkpoint(sequence, time_ns, digest, state()))
+                replica.checkpointed = replica.sequence
+                # Copying it whole would stall the loop, and the allocator would keep the room.
+                await self._save(replica.sequence, in_pieces(self._packed_checkpoint))
         except OSError as error:
             logger.error("No snapshot was taken: %s", error)
         finally:
             self._checkpointing = None
 
-    async def _save(self, checkpoint: Callable[[], Checkpoint]) -> None:
+    def _packed_checkpoint(self) -> bytes:
+        return pack_checkpoint(self.replica.checkpoint())
+
+    async def _save(self, sequence: int, pieces: Iterable[bytes]) -> None:
         try:
-            await asyncio.to_thread(lambda: self.replica.journal.save_checkpoint(checkpoint()))
+            await asyncio.to_thread(self.replica.journal.save_packed_checkpoint, sequence, pieces)
         except JournalError as error:
             logger.error("A snapshot could not be saved, so the next start will take longer. %s", error)

@@ -70,9 +70,9 @@ class FaultyJournal(MemoryJournal):
         if self._strikes("write_unknown_stored"):
             raise JournalUnavailable("the connection broke", uncertain=True)
 
-    def _write_checkpoint(self, sequence, packed):
-        torn = self._strikes("crash_snapshotting")
-        super()._write_checkpoint(sequence, packed[: len(packed) // 2] if torn else packed)
+    def _write_checkpoint(self, sequence, pieces):
+        packed, torn = b"".join(pieces), self._strikes("crash_snapshotting")
+        super()._write_checkpoint(sequence, [packed[: len(packed) // 2] if torn else packed])
         if torn:
             raise Crash
 

@@ -13,6 +13,7 @@ from auctions.engine.events import AcceptResolved, OrderChanged, PenaltyChanged
 from auctions.engine.inputs import Define
 from auctions.feeds.messages import Fill
 from auctions.feeds.viewer import Viewer
+from auctions.sequencer import node
 from auctions.sequencer.cluster.bus import Letter, Request
 from auctions.sequencer.cluster.gateway import ClusterGateway
 from auctions.sequencer.entries import encode_input
@@ -184,5 +185,18 @@ def test_a_leader_that_stops_gracefully_hands_over_with_a_snapshot(play, start):
             await accepted(door, order(id="b"))
             assert list(door.engine.market.working["M1A"]) == ["a", "b"]
             assert standby.replica.journal.checkpoint().sequence == 4
+
+    play(story)
+
+
+def test_a_leader_takes_snapshots_while_it_trades(play, monkeypatch):
+    async def story(leader, door):
+        monkeypatch.setattr(node, "CHECKPOINT_EVERY", leader.replica.sequence + 1)
+        await accepted(door, order(id="a"))
+        taken_at, state = leader.replica.sequence, leader.engine.dump()
+        await accepted(door, order(id="b"))
+        await until(leader.replica.journal.checkpoint)
+        saved = leader.replica.journal.checkpoint()
+        assert (saved.sequence, saved.state) == (taken_at, state)
 
     play(story)

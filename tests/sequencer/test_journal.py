@@ -1,5 +1,6 @@
 """Every store keeps the same promises, and recovery trusts nothing that it can check."""
 
+import os
 import sqlite3
 from contextlib import closing
 
@@ -17,7 +18,7 @@ from auctions.sequencer.errors import (
     JournalUnavailable,
     ReplayDiverged,
 )
-from auctions.sequencer.forking import in_background
+from auctions.sequencer.forking import PIECE_BYTES, in_background, in_pieces
 from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores import base, postgresql
 from auctions.sequencer.stores.memory import MemoryJournal
@@ -179,6 +180,32 @@ def test_a_snapshot_in_the_background_is_of_the_moment_when_it_began(bench):
 def test_background_work_that_fails_gives_no_result():
     with pytest.raises(OSError, match="did not finish"):
         in_background(lambda: 1 / 0)()
+
+
+def test_a_large_result_comes_whole_in_small_pieces():
+    result = os.urandom(10 * PIECE_BYTES + 1)
+    pieces = list(in_pieces(lambda: result))
+    assert b"".join(pieces) == result
+    assert max(map(len, pieces)) <= PIECE_BYTES
+
+
+def test_a_result_that_is_given_up_leaves_no_process():
+    pieces = in_pieces(lambda: b"%10d" % os.getpid() * PIECE_BYTES)
+    child = int(next(pieces)[:10])
+    pieces.close()
+    with pytest.raises(ChildProcessError):
+        os.waitpid(child, os.WNOHANG)
+
+
+def test_a_snapshot_that_breaks_off_is_not_stored(journal):
+    def pieces():
+        yield b"the first half"
+        raise OSError("the forked process did not finish its work")
+
+    trade(journal)
+    with pytest.raises((OSError, JournalUnavailable), match="did not finish"):
+        journal.save_packed_checkpoint(13, pieces())
+    assert journal._checkpoint_sequences() == [8]
 
 
 @pytest.mark.parametrize("journal", ["sqlite", "postgresql"], indirect=True)

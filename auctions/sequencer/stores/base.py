@@ -3,7 +3,7 @@
 import logging
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol
 
 from auctions.sequencer.entries import (
@@ -53,7 +53,7 @@ class Journal(ABC):
     def _read_checkpoint(self, sequence: int) -> bytes | None: ...
 
     @abstractmethod
-    def _write_checkpoint(self, sequence: int, packed: bytes) -> None: ...
+    def _write_checkpoint(self, sequence: int, pieces: Iterable[bytes]) -> None: ...
 
     @abstractmethod
     def _delete_checkpoint(self, sequence: int) -> None: ...
@@ -116,6 +116,10 @@ class Journal(ABC):
         return next(self.checkpoints(), None)
 
     def save_checkpoint(self, checkpoint: Checkpoint) -> None:
-        self._write_checkpoint(checkpoint.sequence, pack_checkpoint(checkpoint))
-        for sequence in sorted(self._checkpoint_sequences())[:-CHECKPOINTS_KEPT]:
-            self._delete_checkpoint(sequence)
+        self.save_packed_checkpoint(checkpoint.sequence, [pack_checkpoint(checkpoint)])
+
+    def save_packed_checkpoint(self, sequence: int, pieces: Iterable[bytes]) -> None:
+        """Nothing is stored unless `pieces` runs to its end."""
+        self._write_checkpoint(sequence, pieces)
+        for older in sorted(self._checkpoint_sequences())[:-CHECKPOINTS_KEPT]:
+            self._delete_checkpoint(older)

@@ -1,6 +1,6 @@
 """A journal in memory, for tests and simulations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from auctions.sequencer.entries import Record
 from auctions.sequencer.errors import JournalUnavailable
@@ -35,8 +35,8 @@ class MemoryJournal(Journal):
     def _read_checkpoint(self, sequence: int) -> bytes | None:
         return self.snapshots.get(sequence)
 
-    def _write_checkpoint(self, sequence: int, packed: bytes) -> None:
-        self.snapshots[sequence] = packed
+    def _write_checkpoint(self, sequence: int, pieces: Iterable[bytes]) -> None:
+        self.snapshots[sequence] = b"".join(pieces)
 
     def _delete_checkpoint(self, sequence: int) -> None:
         del self.snapshots[sequence]

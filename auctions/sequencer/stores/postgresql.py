@@ -2,7 +2,7 @@
 
 import logging
 import secrets
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
@@ -224,7 +224,8 @@ class PostgresJournal(Journal):
         rows = self._query("SELECT packed FROM journal_snapshots WHERE sequence = %s", sequence)
         return rows[0][0] if rows else None
 
-    def _write_checkpoint(self, sequence: int, packed: bytes) -> None:
+    def _write_checkpoint(self, sequence: int, pieces: Iterable[bytes]) -> None:
+        packed = b"".join(pieces)
         replacing = "ON CONFLICT (sequence) DO UPDATE SET packed = excluded.packed"
         self._query(f"INSERT INTO journal_snapshots VALUES (%s, %b) {replacing}", sequence, packed)
 

@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from hashlib import sha256
 from itertools import chain
@@ -108,12 +108,12 @@ class SqliteJournal(Journal):
             return self._checkpoint_path(sequence).read_bytes()
         return None
 
-    def _write_checkpoint(self, sequence: int, packed: bytes) -> None:
+    def _write_checkpoint(self, sequence: int, pieces: Iterable[bytes]) -> None:
         draft = self._snapshots / "draft"
         try:
             self._snapshots.mkdir(exist_ok=True)
             with draft.open("wb") as file:
-                file.write(packed)
+                file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(self._checkpoint_path(sequence))
