@@ -160,7 +160,10 @@ class Node(Gateway):
                 # Even if this one fails: the next try comes after another interval, not at once.
                 replica.checkpointed = replica.sequence
                 # Copying it whole would stall the loop, and the allocator would keep the room.
-                await self._save(replica.sequence, in_pieces(self._packed_checkpoint))
+                pieces = in_pieces(self._packed_checkpoint)
+                await self._save(replica.sequence, pieces)
+                # If the save failed, the child is still at work, and closing waits for it.
+                await asyncio.to_thread(pieces.close)
         except OSError as error:
             logger.error("No snapshot was taken: %s", error)
         finally:

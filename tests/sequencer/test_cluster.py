@@ -1,8 +1,11 @@
 """Gateways on one loop, with a real PostgreSQL and a real Redis between them."""
 
 import asyncio
+import os
 import pickle
+import threading
 from contextlib import asynccontextmanager, closing
+from types import SimpleNamespace
 
 import pytest
 import redis
@@ -13,10 +16,11 @@ from auctions.engine.events import AcceptResolved, OrderChanged, PenaltyChanged
 from auctions.engine.inputs import Define
 from auctions.feeds.messages import Fill
 from auctions.feeds.viewer import Viewer
-from auctions.sequencer import node
+from auctions.sequencer import forking, node
 from auctions.sequencer.cluster.bus import Letter, Request
 from auctions.sequencer.cluster.gateway import ClusterGateway
 from auctions.sequencer.entries import encode_input
+from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores.postgresql import PostgresJournal
 from tests.support.market import DEFINITIONS, last_look, order
@@ -198,5 +202,28 @@ def test_a_leader_takes_snapshots_while_it_trades(play, monkeypatch):
         await until(leader.replica.journal.checkpoint)
         saved = leader.replica.journal.checkpoint()
         assert (saved.sequence, saved.state) == (taken_at, state)
+
+    play(story)
+
+
+def test_a_snapshot_that_cannot_be_saved_is_not_waited_for_on_the_loop(play, monkeypatch):
+    waited_in = []
+
+    def waitpid(child, options, real=os.waitpid):
+        waited_in.append(threading.current_thread())
+        return real(child, options)
+
+    def refuse(sequence, pieces):
+        raise JournalUnavailable("no room")
+
+    async def story(leader, door):
+        monkeypatch.setattr(forking, "os", SimpleNamespace(**{**vars(os), "waitpid": waitpid}))
+        monkeypatch.setattr(leader.replica.journal, "save_packed_checkpoint", refuse)
+        monkeypatch.setattr(node, "CHECKPOINT_EVERY", leader.replica.sequence + 1)
+        # A captured log record would keep the error, and so the unread snapshot, alive.
+        monkeypatch.setattr(node.logger, "disabled", True)
+        await accepted(door, order(id="a"))
+        await until(lambda: waited_in)
+        assert threading.current_thread() not in waited_in
 
     play(story)
