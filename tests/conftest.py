@@ -1,12 +1,20 @@
 import os
+import random
 import time
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from tests.support.outside import OUTSIDE_DATA
 from tests.support.venue import DAY_S, venue  # noqa: F401
 
 LONGEST_TEST_S = 150
+
+# The same examples on every run, however slow the machine.
+settings.register_profile(
+    "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("repeatable")
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -15,6 +23,11 @@ def pytest_runtest_protocol():
     if os.environ.get("CI") and (left_s := -time.time() % DAY_S) < LONGEST_TEST_S:
         time.sleep(left_s + 1)
     return (yield)
+
+
+@pytest.fixture(autouse=True)
+def _seeded():
+    random.seed(0)
 
 
 @pytest.fixture(scope="session")

@@ -33,6 +33,10 @@ class EngineFault(Exception):
     pass
 
 
+def secret_draw() -> int:
+    return secrets.randbits(63)
+
+
 class Sequencer:
     """One term of leadership: from its `Restart` until the journal fails it, which sets `problem`."""
 
@@ -42,7 +46,7 @@ class Sequencer:
         writer: Writer,
         clock: Callable[[], int],
         *,
-        draw: Callable[[], int] = lambda: secrets.randbits(63),
+        draw: Callable[[], int] = secret_draw,
         outage_ns: Callable[[], int] = lambda: 0,
         on_commit: Callable[[Record], None] | None = None,
     ) -> None:

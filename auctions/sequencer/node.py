@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable
 
 from auctions.engine.core import Engine
-from auctions.sequencer.core import MS_NS, Sequencer
+from auctions.sequencer.core import MS_NS, Sequencer, secret_draw
 from auctions.sequencer.entries import Record, pack_checkpoint
 from auctions.sequencer.errors import JournalError
 from auctions.sequencer.forking import in_pieces
@@ -28,7 +28,9 @@ LONGEST_SLEEP_S = 1
 
 
 class Node(Gateway):
-    def __init__(self, replica: Replica, clock: Callable[[], int] = time.time_ns) -> None:
+    def __init__(
+        self, replica: Replica, clock: Callable[[], int] = time.time_ns, draw: Callable[[], int] = secret_draw
+    ) -> None:
         self.loop = asyncio.get_running_loop()
         self.replica = replica
         self.hub = self.replica.hub
@@ -36,6 +38,7 @@ class Node(Gateway):
         self.problem: str | None = "Starting."
         self.closing = False
         self._clock = clock
+        self._draw = draw
         self._outage_ns = 0
         self._pulsed_at: float | None = None
         self._step_due = False
@@ -104,7 +107,12 @@ class Node(Gateway):
             raise
         self.problem = None
         self.sequencer = Sequencer(
-            self.replica, writer, self._clock, outage_ns=self._last_outage_ns, on_commit=on_commit
+            self.replica,
+            writer,
+            self._clock,
+            draw=self._draw,
+            outage_ns=self._last_outage_ns,
+            on_commit=on_commit,
         )
         self.step()
 

@@ -59,9 +59,6 @@ def served(market, api, settings):
 def fuzz(operation, mode, real):
     @settings(
         max_examples=EXAMPLES,
-        derandomize=True,
-        database=None,
-        deadline=None,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )

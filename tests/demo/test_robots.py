@@ -11,6 +11,7 @@ from django.utils import timezone
 from auctions.engine.answers import Ack, Reject
 from auctions.engine.events import AcceptResolved, Trade
 from auctions.engine.inputs import Submission
+from auctions.feeds.messages import CrossState
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook import relay
 from auctions.rulebook.models import Instrument
@@ -77,9 +78,12 @@ def test_robots_keep_every_book_and_use_every_mechanism(db, venue, monkeypatch):
     # Only what they cannot foresee: someone else's auction, or an order that has just traded.
     assert set(refusals) <= {"cross_in_progress", "unknown_target"}
 
+    # In the Cross state both sides rest at one price, so that book alone is locked.
+    live = venue.gateway.view(Viewer("AQ"), lambda view: view.auctions())
+    crossing = {each.symbol for each in live if isinstance(each, CrossState) and each.state == "cross"}
     for instrument in catalogue.instruments(timezone.localdate()):
         bbo = venue.gateway.view(Viewer("AQ"), lambda view, symbol=instrument.symbol: view.bbo(symbol))
-        assert bbo.bid < bbo.ask, instrument.symbol
+        assert bbo.bid == bbo.ask if instrument.symbol in crossing else bbo.bid < bbo.ask, instrument.symbol
 
 
 def test_seeding_again_keeps_a_visitors_changes_and_lists_new_expiries(db):

@@ -97,7 +97,7 @@ VALUES = st.recursive(
 )
 
 
-@settings(derandomize=True, max_examples=600, deadline=None)
+@settings(max_examples=600)
 @given(st.data(), st.sampled_from(list(COMMAND_TYPES)))
 def test_nothing_that_a_member_sends_raises(data, kind):
     fields = {name: data.draw(LIKELY | VALUES) for name in COMMAND_TYPES[kind].__struct_fields__}

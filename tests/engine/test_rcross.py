@@ -1,5 +1,8 @@
+from decimal import Decimal
+
 import pytest
 
+from auctions.engine.book import Bbo
 from auctions.engine.state import MS
 from auctions.feeds import messages as m
 from tests.engine.floor import Floor
@@ -134,6 +137,12 @@ def test_at_the_end_of_the_cross_state_the_smaller_side_crosses_and_a_day_side_k
     assert (
         floor.send("M1", "amend", target="s", quantity=90) == floor.send("M1", "cancel", target="s") == "ok"
     )
+
+
+def test_the_book_is_locked_for_the_cross_state_and_no_longer():
+    floor = in_cross_state()
+    assert floor.at(2999).market.bbo("X") == Bbo(Decimal("1.00"), Decimal("1.00"))
+    assert floor.at(3000).market.bbo("X") == Bbo(None, Decimal("1.00"))
 
 
 def test_a_fak_side_is_cancelled_when_the_window_closes():

@@ -99,7 +99,7 @@ def test_a_future_leg_goes_below_zero_before_an_option_leg_does():
     assert spread(Decimal(-1), [1, 1], [Decimal(2), Decimal(3)], [True, False]) == [2, -3]
 
 
-@settings(derandomize=True, max_examples=400, deadline=None)
+@settings(max_examples=400)
 @given(
     st.lists(st.tuples(st.integers(-7, 7).filter(bool), st.integers(1, 10**6)), min_size=1, max_size=6),
     st.integers(-(10**5), 10**5) | st.integers(-3, 3),

@@ -288,7 +288,7 @@ def test_the_limits_are_stated(monkeypatch):
 CELLS = st.text("0123456789.,-/ '\"eE+():;\t\n€٣²marT", max_size=14) | st.text(max_size=6)
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@settings(max_examples=300)
 @given(st.lists(st.tuples(CELLS, CELLS, CELLS), max_size=3), st.binary(max_size=3))
 def test_any_cells_are_read_or_refused_with_a_sentence(rows, tail):
     content = text([["symbol", "expiry", "strike"], *rows], escapechar="\\").encode() + tail

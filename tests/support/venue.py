@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+import random
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -35,6 +36,7 @@ class Venue:
         self.journal = journal or MemoryJournal()
         self.now_ns = now_ns or _opening_ns()
         self._ids = itertools.count(1)
+        self._draws = random.Random(0)
         self.loop = asyncio.new_event_loop()
         self._connections = []
         self.loop.set_default_executor(ThreadPoolExecutor(initializer=self._note_connection))
@@ -118,7 +120,9 @@ class Venue:
         use_journal(None)
 
     def _start(self):
-        self.gateway = EmbeddedGateway(Replica(self.journal), lambda: self.now_ns)
+        self.gateway = EmbeddedGateway(
+            Replica(self.journal), lambda: self.now_ns, lambda: self._draws.getrandbits(63)
+        )
         self.gateway.lead()
         assert self.gateway.problem is None, self.gateway.problem
         install(self.gateway)
