@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.engine.book import Bbo
+from auctions.engine.events import Bbo
 from auctions.engine.state import MS
 from auctions.feeds import messages as m
 from tests.engine.floor import Floor
