@@ -46,8 +46,8 @@ class Socket(WSListener):
             if (await answered).startswith(REJECT):
                 raise RuntimeError(answered.result().decode())
 
-    async def pump(self, commands: Iterable[Mapping[str, Any]]) -> None:
-        """Send all, with at most IN_FLIGHT unanswered. None may be rejected."""
+    async def pump(self, commands: Iterable[Mapping[str, Any]], in_flight: int = IN_FLIGHT) -> None:
+        """Send all, with at most `in_flight` unanswered. None may be rejected."""
         unsent, unanswered = iter(commands), 0
         done = asyncio.get_running_loop().create_future()
 
@@ -62,7 +62,7 @@ class Socket(WSListener):
                     done.set_result(None)
 
         self.on_frame = on_frame
-        for command in islice(unsent, IN_FLIGHT):
+        for command in islice(unsent, in_flight):
             self.send(command)
             unanswered += 1
         await asyncio.wait_for(done, LONGEST_PUMP_S)

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.outside import OUTSIDE_DATA
+from tests.support.pacing import held_up  # noqa: F401
 from tests.support.venue import DAY_S, venue  # noqa: F401
 
 LONGEST_TEST_S = 150

@@ -21,6 +21,7 @@ from auctions.fix.reports import answers, status
 from auctions.fix.reports.reporter import Reporter
 from auctions.sequencer.gateway import Gateway
 from auctions.sequencer.lease import Lease
+from auctions.sequencer.pacing import FIX_WEIGHT
 from participants import presence, revocation
 from participants.access import Access
 
@@ -85,6 +86,7 @@ class MemberConversation(Conversation):
             raise Unsupported
 
     async def _submit(self, message: Message) -> None:
+        await self._gateway.pacing.give_way(self._viewer.member, FIX_WEIGHT)
         command = commands.translate(message, self._context)
         if not self._trading and not isinstance(command, Reject):
             command = Reject(command.id, "read_only", "A drop copy session cannot trade.")

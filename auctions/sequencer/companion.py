@@ -17,6 +17,7 @@ from auctions.sequencer.embedded import EmbeddedGateway
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import Gateway, Health, Reply, current
 from auctions.sequencer.link import Link
+from auctions.sequencer.pacing import Pacing
 from auctions.sequencer.replica import Replica
 
 T = TypeVar("T")
@@ -29,6 +30,7 @@ class CompanionGateway(Gateway):
     def __init__(self, replica: Replica, link: Link) -> None:
         self.loop = asyncio.get_running_loop()
         self.hub = replica.hub
+        self.pacing = Pacing()
         self._replica = replica
         self._link = link
         self._health = Health(False, False, replica.sequence, 0, "Starting.")

@@ -9,10 +9,11 @@ from msgspec import Struct
 
 from auctions.engine.answers import Answer
 from auctions.engine.core import Engine
-from auctions.engine.inputs import Input
+from auctions.engine.inputs import Input, Submission
 from auctions.feeds.hub import Hub
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
+from auctions.sequencer.pacing import Pacing
 
 T = TypeVar("T")
 Reply = Callable[[Answer], None]
@@ -40,6 +41,7 @@ class Gateway(ABC):
 
     loop: asyncio.AbstractEventLoop
     hub: Hub
+    pacing: Pacing
 
     @property
     @abstractmethod
@@ -67,6 +69,9 @@ class Gateway(ABC):
         return await work()
 
     async def ask(self, item: Input) -> Answer:
+        if isinstance(item, Submission) and (itm := self.engine.market.itms.get(item.itm)):
+            # Its sender waits for each answer, so there is nothing to slow; but floods give way to it.
+            self.pacing.count(itm.member)
         answered: asyncio.Future[Answer] = self.loop.create_future()
         self.submit(item, lambda answer: None if answered.done() else answered.set_result(answer))
         return await answered

@@ -13,6 +13,7 @@ from auctions.sequencer.errors import JournalError
 from auctions.sequencer.forking import in_pieces
 from auctions.sequencer.gateway import Gateway, Health
 from auctions.sequencer.hours import SECOND_NS
+from auctions.sequencer.pacing import Pacing
 from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores.base import Writer
 
@@ -34,6 +35,7 @@ class Node(Gateway):
         self.loop = asyncio.get_running_loop()
         self.replica = replica
         self.hub = self.replica.hub
+        self.pacing = Pacing()
         self.sequencer: Sequencer | None = None
         self.problem: str | None = "Starting."
         self.closing = False

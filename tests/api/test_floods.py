@@ -69,6 +69,21 @@ def test_a_flood_is_answered_in_full_and_in_order_and_takes_turns_with_others(ma
     assert max(queued) <= limits.COMMANDS_IN_FLIGHT
 
 
+@pytest.mark.parametrize("door", ["ws", "rest"])
+def test_a_flood_is_left_unread_while_another_member_trades(market, connect, api, held_up, door):
+    noisy = connect("M1A")
+    if door == "ws":
+        assert connect("M2A").ask(order("M200001"))["type"] == "ack"
+    else:
+        assert api("M2A").post("commands/", order("M200001")).json()["type"] == "ack"
+    flood(noisy, 20).join()
+    wait_for(lambda: held_up.sleepers, "the flood to be held up")
+    assert connect("M2A").ask(order("M200001", id="second"))["type"] == "ack"
+    assert len(market.engine.market.working["M1A"]) == held_up.BURST + 1
+    held_up.release()
+    assert answers(noisy, 20) == [("ack", f"f{number}") for number in range(20)]
+
+
 def test_a_client_behind_with_its_own_answers_is_slowed_and_not_dropped(market, narrow, connect, monkeypatch):
     monkeypatch.setattr(limits, "BACKLOG_PAUSE_FRAMES", 500)
     monkeypatch.setattr(limits, "BACKLOG_DROP_FRAMES", 1000)

@@ -13,7 +13,7 @@ from auctions.engine.answers import Reason
 from auctions.engine.parsing import MAX_FRAME_BYTES, MAX_LEGS, MAX_TEXT
 from auctions.engine.scenario import read_scenario
 from auctions.rulebook.setups import store_setup
-from auctions.sequencer import lease
+from auctions.sequencer import lease, pacing
 from tests.api.clients import Rest
 from tests.support.people import make_key
 from tests.support.server import ROOT
@@ -62,6 +62,8 @@ def test_it_states_the_limits_in_force():
         f"{listening.MAX_FRAME_BYTES // 2**20} MiB",
         f"{limits.EXTRA_FRAMES:,} pings",
         f"{limits.COMMANDS_IN_FLIGHT} unanswered",
+        f"{pacing.PER_SECOND:,} commands a second for a member, after a burst of {pacing.BURST}",
+        f"within {pacing.MEMORY_S} s",
         f"{limits.BACKLOG_PAUSE_FRAMES:,} unread",
         f"{limits.BACKLOG_DROP_FRAMES:,} unread",
         f"nothing for {limits.STALL_S} s",

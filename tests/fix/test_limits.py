@@ -3,8 +3,10 @@ from contextlib import suppress
 
 import pytest
 
+from auctions.sequencer.pacing import FIX_WEIGHT
 from tests.fix.client import now
 from tests.fix.market import BUY, order
+from tests.support.server import wait_for
 
 
 def echoed(name, padding=1):
@@ -69,6 +71,17 @@ def test_commands_are_not_chatter_and_a_burst_is_answered_in_order(fix):
     client = fix.logon("M1A")
     client.send(*(order(f"o{n}", BUY, 1, "1.00") for n in range(300)))
     client.expect(*(f"35=8|150=0|11=o{n}" for n in range(300)))
+
+
+def test_a_flood_of_commands_is_left_unread_while_another_member_trades(fix, venue, held_up):
+    noisy, quiet = fix.logon("M1A"), fix.logon("M2A")
+    quiet.ask(order("q1", BUY, 1, "1.00", account="M200001"), "35=8|150=0")
+    noisy.send(*(order(f"o{n}", BUY, 1, "1.00") for n in range(20)))
+    wait_for(lambda: held_up.sleepers, "the flood to be held up")
+    quiet.ask(order("q2", BUY, 1, "1.00", account="M200001"), "35=8|150=0")
+    assert len(venue.engine.market.working["M1A"]) == held_up.BURST // FIX_WEIGHT
+    held_up.release()
+    noisy.expect(*(f"35=8|150=0|11=o{n}" for n in range(20)))
 
 
 def test_a_slow_reader_is_disconnected_and_loses_nothing(echo):

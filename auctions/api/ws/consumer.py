@@ -74,6 +74,7 @@ class TradingConsumer(DirectConsumer):
             await asyncio.sleep(0)
         else:
             self._pipeline.submit(input_for(self._access, parsed, "ws", self._session))
+            await self._gateway.pacing.give_way(self._access.member.code)
 
     def _open(self, access: Access, options: Options) -> None:
         """All in one turn of the loop, so that no event falls between the snapshot and the feed."""
