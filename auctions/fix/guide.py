@@ -10,6 +10,7 @@ from auctions.fix.dialect.fields import DROP_COPY, TRADING
 from auctions.fix.dialect.flows import COMPLETE, FLOWS, Flow
 from auctions.fix.protocol.dictionary import Layout, Slot
 from auctions.fix.protocol.limits import Limits
+from auctions.sequencer.pacing import BURST, FIX_WEIGHT, PER_SECOND
 
 DIALECT = (
     "This is Crosshall's own dialect of tag=value FIX 4.4. Its flows follow Euronext's, CME's and Moscow "
@@ -101,6 +102,11 @@ def _limits(limits: Limits) -> list[tuple[str, str, str]]:
         ("Time to log on", f"{limits.logon_wait_s} s", "Disconnected"),
         ("Connections from one address that have not logged on", str(limits.strangers), "Disconnected"),
         ("Commands", "the ITM's throttle, over all doors", "Rejected, with Reason throttled"),
+        (
+            "A member's commands, while another member trades",
+            f"{PER_SECOND // FIX_WEIGHT:,} a second, after a burst of {BURST // FIX_WEIGHT}",
+            "Read at that rate",
+        ),
         ("Commands awaiting an answer", str(limits.unanswered), "Not read until some are answered"),
         ("All other messages, garbled ones included", chatter, "Logout"),
         (
