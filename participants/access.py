@@ -103,7 +103,8 @@ def of_user(user: AbstractBaseUser | AnonymousUser | None) -> Access | None:
 
 def of_key(key: ApiKey) -> Access:
     chosen = _codes(key.accounts.all()) if key.confined else None
-    role = key.office or (Role.READ_ONLY if key.read_only else Role.TRADER)
+    office = Role.ADMINISTRATOR if key.office in ApiKey.ADMINISTERING else key.office
+    role = office or (Role.READ_ONLY if key.read_only else Role.TRADER)
     return Access(key.itm.member, role, (key.itm.code,), chosen, chosen, key=key)
 
 

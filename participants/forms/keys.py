@@ -26,6 +26,7 @@ class KeyForm(forms.Form):
             ("read_only", "Read-only"),
             (ApiKey.Office.RISK, "Risk: reads, and has the member's kill switch"),
             (ApiKey.Office.ADMINISTRATOR, "Administrator: trades, and manages the membership"),
+            (ApiKey.Office.OWNER, "Owner: also appoints administrators, and issues keys with any powers"),
         ],
         initial="trading",
         widget=forms.RadioSelect,
@@ -45,7 +46,7 @@ class KeyForm(forms.Form):
     def clean_accounts(self) -> QuerySet[Account]:
         accounts = self.cleaned_data["accounts"]
         if accounts and self.cleaned_data.get("powers") in ApiKey.Office.values:
-            raise forms.ValidationError("A risk or administrator key acts for the whole member. Choose none.")
+            raise forms.ValidationError("A key with these powers acts for the whole member. Choose none.")
         return accounts
 
     def issue(self, author: str) -> tuple[ApiKey, str]:

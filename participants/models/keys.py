@@ -15,10 +15,13 @@ class ApiKey(models.Model):
     """What a key may do never changes: issue another instead."""
 
     class Office(models.TextChoices):
-        """A user's role that a key may hold too."""
+        """Powers over the whole member. Only an owner key appoints administrators and gives offices."""
 
         RISK = "risk"
         ADMINISTRATOR = "administrator"
+        OWNER = "owner"
+
+    ADMINISTERING = (Office.ADMINISTRATOR, Office.OWNER)
 
     itm = models.ForeignKey(Itm, models.PROTECT, related_name="keys", verbose_name="ITM")
     name = models.CharField(max_length=100, blank=True)

@@ -18,6 +18,8 @@ from auctions.engine.reference import AccountType
 from participants import retirement
 from participants.forms import records as portal_forms
 
+MOST_CODES = 1000
+
 
 class AdministratorView(KeyView):
     permission_classes = (HasKey, TradingKeyToWrite, AdministratorKey)
@@ -27,6 +29,17 @@ def check(form: forms.BaseForm) -> None:
     """The portal's own forms decide what is allowed, so the two doors cannot differ."""
     if not form.is_valid():
         raise ValidationError(form.errors.as_data())
+
+
+def codes(records: Any) -> list[str]:
+    return sorted(each.code for each in records.all())
+
+
+def ids_of(records: Any, wanted: list[str], field: str) -> list[int]:
+    known = dict(records.filter(retired=False, code__in=wanted).values_list("code", "pk"))
+    if unknown := [code for code in wanted if code not in known]:
+        raise ValidationError({field: f"{unknown[0]} is not one of the member's."})
+    return list(known.values())
 
 
 class NameForm(Form):
