@@ -21,7 +21,7 @@ test: $(VENV)/.installed-dev  ## Run the tests (ARGS are passed to pytest)
 test-postgresql: $(VENV)/.installed-dev  ## Run the database tests again, on a private PostgreSQL server
 	$(BIN)/python -m tests.support.backends $(WORKERS) $(ARGS)
 
-test-release: $(VENV)/.installed-dev  ## Install from the wheel and from git, and run an auction in each demo
+test-release: $(VENV)/.installed-dev  ## Install from the wheel and from git, and run each as a demo and in production
 	$(BIN)/python -m pytest tests/release/installed.py
 
 lint: $(VENV)/.installed-dev  ## Check style, types, layers and migrations

@@ -12,13 +12,29 @@ import httpx
 import pytest
 from django.urls import reverse
 
-from tests.support.server import ROOT, environment, free_port, wait_for
+from tests.support.server import ROOT, WAIT_S, environment, free_port, wait_for
 from venue.demo.cast import PARTS
 
 pytestmark = pytest.mark.timeout(900)
 AUCTIONED = (
     "from auctions.clearing.models import Trade; exit(not Trade.objects.exclude(facility='book').exists())"
 )
+IMPORT_EVERYTHING = """
+import importlib, importlib.metadata
+for path in importlib.metadata.files("crosshall"):
+    if path.suffix == ".py":
+        importlib.import_module(".".join(path.with_suffix("").parts).removesuffix(".__init__"))
+"""
+RUN_A_JOB = """
+import time
+from django_celery_beat.models import IntervalSchedule, PeriodicTask
+from auctions.clearing.models import JobRun
+
+second = IntervalSchedule.objects.create(every=1, period="seconds")
+PeriodicTask.objects.create(name="Soon", task="crosshall.evening_clearing", interval=second)
+while not JobRun.objects.filter(task="crosshall.evening_clearing", status="succeeded").exists():
+    time.sleep(0.1)
+"""
 LINKED = re.compile(r'<(?:script|link|img)\b[^>]*?\b(?:src|href)="([^"]+)"')
 
 
@@ -38,19 +54,28 @@ def git_url(folder):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_the_installed_demo_serves_its_pages_and_runs_an_auction(elsewhere, tmp_path, source):
+@pytest.fixture(scope="module", params=[wheel, git_url])
+def crosshall(elsewhere, request):
+    """The installed command. None of the test tools is beside it, to hide a missing dependency."""
     pip = [elsewhere / "venv/bin/python", "-m", "pip", "--quiet"]
     subprocess.run([*pip, "uninstall", "--yes", "crosshall"], check=True, cwd=elsewhere)
     subprocess.run(
-        [*pip, "install", "--no-compile", "-c", ROOT / "requirements.lock", source(elsewhere)],
+        [*pip, "install", "--no-compile", "-c", ROOT / "requirements.lock", request.param(elsewhere)],
         check=True,
         cwd=elsewhere,
     )
+    return elsewhere / "venv/bin/crosshall"
+
+
+@pytest.fixture
+def env(tmp_path):
+    return {name: value for name, value in environment(tmp_path).items() if name != "PYTHONPATH"}
+
+
+def test_the_installed_demo_serves_its_pages_and_runs_an_auction(crosshall, env, tmp_path):
     port = free_port()
     address = f"http://127.0.0.1:{port}"
-    command = [elsewhere / "venv/bin/crosshall", "demo", "--port", str(port)]
-    env = {name: value for name, value in environment(tmp_path).items() if name != "PYTHONPATH"}
+    command = [crosshall, "demo", "--port", str(port)]
     with subprocess.Popen(command, cwd=tmp_path, env=env, stdout=subprocess.PIPE, text=True) as demo:
         try:
             assert any(address in line for line in demo.stdout)
@@ -60,12 +85,27 @@ def test_the_installed_demo_serves_its_pages_and_runs_an_auction(elsewhere, tmp_
                 subprocess.run, cwd=tmp_path, env=env | {"CROSSHALL_HOME": str(tmp_path / "demo")}
             )
             wait_for(
-                lambda: in_demo([command[0], "shell", "-c", AUCTIONED]).returncode == 0, "an auction's trade"
+                lambda: in_demo([crosshall, "shell", "-c", AUCTIONED]).returncode == 0, "an auction's trade"
             )
         finally:
             demo.send_signal(signal.SIGINT)
     assert demo.returncode == 0
-    assert in_demo([command[0], "verify"]).returncode == 0
+    assert in_demo([crosshall, "verify"]).returncode == 0
+
+
+def test_the_installed_venue_runs_a_job_in_production(crosshall, env, tmp_path, postgres, redis_server):
+    env |= {"DATABASE_URL": postgres.url(postgres.new_database()), "REDIS_URL": redis_server.url}
+    command = [crosshall, "serve", "--port", str(free_port()), "--fix-port", str(free_port())]
+    with subprocess.Popen(command, cwd=tmp_path, env=env, stdout=subprocess.PIPE, text=True) as venue:
+        try:
+            assert any("is running" in line for line in venue.stdout)
+            for script in (IMPORT_EVERYTHING, RUN_A_JOB):
+                subprocess.run(
+                    [crosshall, "shell", "-c", script], cwd=tmp_path, env=env, check=True, timeout=WAIT_S
+                )
+        finally:
+            venue.send_signal(signal.SIGINT)
+    assert venue.returncode == 0
 
 
 def visit(address, part):
