@@ -18,8 +18,6 @@ from auctions.engine.reference import AccountType
 from participants import retirement
 from participants.forms import records as portal_forms
 
-MOST_CODES = 1000
-
 
 class AdministratorView(KeyView):
     permission_classes = (HasKey, TradingKeyToWrite, AdministratorKey)

@@ -18,13 +18,14 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from auctions.api.json_schemas import DECIMAL_PATTERN
-from auctions.engine.parsing import DECIMALS, WHOLE_DIGITS, read_price
+from auctions.engine.parsing import DECIMALS, MAX_TEXT, WHOLE_DIGITS, read_price
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 from auctions.sequencer.gateway import current
 from participants.access import Access
 
 T = TypeVar("T")
+MOST_CODES = 1000
 
 # DRF would take 0 for false, or 7 for "7". The schema does not.
 JSON_TYPES = (
@@ -95,6 +96,10 @@ class PagedView(KeyView, ListAPIView[Any]):
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         page = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
         return self.get_paginated_response(self.present(page or ()))
+
+
+def code_list(most: int = MOST_CODES, **options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(max_length=MAX_TEXT), max_length=most, **options)
 
 
 class Form(serializers.Serializer[Any]):

@@ -13,8 +13,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.openapi import one
-from auctions.api.rest.administration import MOST_CODES, AdministratorView, check, codes, ids_of
-from auctions.api.rest.base import Form, PagedView, found
+from auctions.api.rest.administration import AdministratorView, check, codes, ids_of
+from auctions.api.rest.base import Form, PagedView, code_list, found
 from auctions.engine.parsing import MAX_TEXT
 from participants import appointments, keys, models
 from participants.forms import keys as key_forms
@@ -50,13 +50,7 @@ class KeyForm(Form):
     office = serializers.ChoiceField(
         models.ApiKey.Office.values, required=False, help_text="Only an owner key issues one with an office."
     )
-    accounts = serializers.ListField(
-        child=serializers.CharField(max_length=MAX_TEXT),
-        min_length=1,
-        max_length=MOST_CODES,
-        required=False,
-        help_text="Confines the key to these.",
-    )
+    accounts = code_list(min_length=1, required=False, help_text="Confines the key to these.")
 
 
 class ApiKeyView(AdministratorView):

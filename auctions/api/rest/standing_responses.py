@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from auctions.api.openapi import many, one
 from auctions.api.paging import listing
 from auctions.api.permissions import HasKey, TradingOrRiskKeyToWrite
-from auctions.api.rest.base import Form, KeyView, PriceField, found
+from auctions.api.rest.base import Form, KeyView, PriceField, code_list, found
 from auctions.engine.commands import Side
 from auctions.engine.parsing import MAX_TEXT
 from auctions.standing import instructions, models
@@ -57,9 +57,7 @@ def described(rows: Sequence[models.StandingResponse]) -> list[Instruction]:
 
 class InstructionForm(Form, serializers.ModelSerializer[models.StandingResponse]):
     account = serializers.CharField(max_length=MAX_TEXT)
-    symbols = serializers.ListField(
-        child=serializers.CharField(max_length=MAX_TEXT), min_length=1, max_length=instructions.MOST_SYMBOLS
-    )
+    symbols = code_list(instructions.MOST_SYMBOLS, min_length=1)
     side = serializers.ChoiceField(get_args(Side))
     limit_price = PriceField(help_text="It never sells below this, or buys above it.")
 

@@ -11,9 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.openapi import one
-from auctions.api.rest.administration import MOST_CODES, AdministratorView, check, codes, ids_of
-from auctions.api.rest.base import Form, PagedView, found
-from auctions.engine.parsing import MAX_TEXT
+from auctions.api.rest.administration import AdministratorView, check, codes, ids_of
+from auctions.api.rest.base import Form, PagedView, code_list, found
 from participants import appointments, models, users
 from participants.forms import users as user_forms
 from participants.models import AccountScope, Role
@@ -43,17 +42,14 @@ def user_record(user: Any, invitation: str | None = None) -> UserRecord:
     )
 
 
-def code_list(help_text: str) -> serializers.ListField:
-    code = serializers.CharField(max_length=MAX_TEXT)
-    return serializers.ListField(child=code, max_length=MOST_CODES, required=False, help_text=help_text)
-
-
 class UserForm(Form):
     name = serializers.CharField(max_length=150, allow_blank=True, required=False)
     role = serializers.ChoiceField(Role.values, help_text="Only an owner key appoints an administrator.")
-    itms = code_list("Those from which a trader trades.")
+    itms = code_list(required=False, help_text="Those from which a trader trades.")
     scope = serializers.ChoiceField(AccountScope.values, required=False)
-    accounts = code_list("`tied` trades only on these; `confined` also sees only these.")
+    accounts = code_list(
+        required=False, help_text="`tied` trades only on these; `confined` also sees only these."
+    )
 
 
 class InvitationForm(UserForm):
