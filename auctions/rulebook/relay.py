@@ -70,17 +70,10 @@ def _waiting(keys: set[Key]) -> list[tuple[int, str, str]]:
     return [row for row in rows.values_list(*_COLUMNS) if row[1:] in keys]
 
 
-def _settle(batch: Batch, answer: Answer) -> None:
+def settle(batch: Batch, answer: Answer) -> None:
     if isinstance(answer, Reject):
         raise NotPublished(answer.message)
     OutboxRow.objects.filter(pk__in=batch.row_ids).delete()
-
-
-def drain(submit: Callable[[Define], Answer]) -> None:
-    """Publish all that is due or waiting, in this thread."""
-    changes.apply_due()
-    while batch := next_batch():
-        _settle(batch, submit(batch.define))
 
 
 async def run(gateway: Gateway) -> None:
@@ -92,7 +85,7 @@ async def run(gateway: Gateway) -> None:
 async def _publish_batch(gateway: Gateway, in_thread: InThread) -> bool:
     batch = await in_thread(next_batch)
     if batch is not None:
-        await in_thread(_settle, batch, await gateway.ask(batch.define))
+        await in_thread(settle, batch, await gateway.ask(batch.define))
     return batch is not None
 
 

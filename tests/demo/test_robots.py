@@ -13,9 +13,9 @@ from auctions.engine.events import AcceptResolved, Trade
 from auctions.engine.inputs import Submission
 from auctions.feeds.messages import CrossState
 from auctions.feeds.viewer import Viewer
-from auctions.rulebook import relay
 from auctions.rulebook.models import Instrument
 from participants.models import Application, Member, User
+from tests.support.venue import publish_to
 from venue.demo import catalogue, robots
 from venue.demo.cast import PARTS
 from venue.demo.seed import seed
@@ -51,7 +51,7 @@ def test_robots_keep_every_book_and_use_every_mechanism(db, venue, monkeypatch):
     seed(timezone.localdate())
     # As on a first start, the robots are up before the market has reached the engine.
     market = []
-    relay.drain(lambda define: market.append(define) or Ack(None))
+    publish_to(lambda define: market.append(define) or Ack(None))
     venue.run(let_robots_trade(venue, monkeypatch, 240, market))
 
     entries = list(venue.journal.entries())

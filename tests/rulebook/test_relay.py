@@ -18,6 +18,7 @@ from auctions.rulebook.strategies import create_strategy
 from participants.models import Member
 from participants.outbox import OutboxRow
 from tests.rulebook.market import SCENARIO, order, reason
+from tests.support.venue import publish_to
 
 CASES = sorted((Path(__file__).parents[1] / "engine" / "cases").glob("*.json"))
 
@@ -81,7 +82,7 @@ def test_a_bad_scenario_is_named_and_stores_nothing(crosshall, tmp_path, content
 def test_a_change_that_the_venue_did_not_take_is_sent_again(stored, venue):
     waiting = OutboxRow.objects.count()
     with pytest.raises(relay.NotPublished):
-        relay.drain(lambda define: Reject(None, "unavailable", "The venue is down."))
+        publish_to(lambda define: Reject(None, "unavailable", "The venue is down."))
     assert OutboxRow.objects.count() == waiting
     venue.publish()
     assert reason(order(venue, "1.00")) is None

@@ -31,6 +31,15 @@ def _opening_ns():
     return min(now_s, now_s - now_s % DAY_S + DAY_S - HOUR_S) * 10**9
 
 
+def publish_to(submit):
+    """Carry the saved reference data to `submit`, as the relay would, but in this thread."""
+    from auctions.rulebook import changes, relay
+
+    changes.apply_due()
+    while batch := relay.next_batch():
+        relay.settle(batch, submit(batch.define))
+
+
 class Venue:
     def __init__(self, journal=None, now_ns=None):
         self.journal = journal or MemoryJournal()
@@ -83,10 +92,7 @@ class Venue:
         assert not isinstance(answer, Reject), answer
 
     def publish(self):
-        """Carry the saved reference data into the engine, as the relay would."""
-        from auctions.rulebook import relay
-
-        relay.drain(self.ask)
+        publish_to(self.ask)
 
     def listen(self, viewer):
         """A list that grows with all that this viewer is sent from now on."""
