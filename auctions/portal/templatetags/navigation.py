@@ -51,7 +51,8 @@ def navigation(context: template.Context) -> dict[str, object]:
     access = find(request) if request else None
     if request is None or access is None:
         return {"demo": settings.DEMO}
-    account = [link for link in _links(request, ACCOUNT) if access.can_kill or link.label != "Kill switch"]
+    allowed = {"Kill switch": access.can_kill, "Certification": not access.confined}
+    account = [link for link in _links(request, ACCOUNT) if allowed.get(link.label, True)]
     return {"demo": settings.DEMO, "main": _links(request, MAIN), "account": account}
 
 
