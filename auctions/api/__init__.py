@@ -1,1 +1,1 @@
-"""The REST and WebSocket door."""
+"""The REST and WebSocket APIs."""

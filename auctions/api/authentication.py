@@ -1,4 +1,4 @@
-"""`Authorization: Bearer KEY`. Cookies are never accepted here, so no other site can ride on a sign-in."""
+"""`Authorization: Bearer KEY`. Cookies are never accepted here, which rules out cross-site requests."""
 
 from typing import Any
 

@@ -18,7 +18,7 @@ class Item(Struct, frozen=True):
 
     @property
     def pieces(self) -> list[str]:
-        """The meaning as words and code by turns."""
+        """The meaning split at backticks: text, code, text and so on."""
         return self.meaning.split("`")
 
 

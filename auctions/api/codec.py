@@ -10,6 +10,7 @@ from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
+from auctions.feeds.encoding import encode_json
 from participants.errors import Refusal
 
 BODY_BYTES = 64 * 1024
@@ -47,8 +48,7 @@ class JsonRenderer(BaseRenderer):
         accepted_media_type: str | None = None,
         renderer_context: Mapping[str, Any] | None = None,
     ) -> bytes:
-        # The hook meets only Django's lazy strings and subclasses of str.
-        return b"" if data is None else msgspec.json.encode(data, enc_hook=lambda text: "".join(str(text)))
+        return b"" if data is None else encode_json(data)
 
 
 class OneFormat(DefaultContentNegotiation):

@@ -1,4 +1,4 @@
-"""What a key's requests become inside the venue, on the socket and in REST alike."""
+"""Turns a key's command into an input for the sequencer, for the socket and REST alike."""
 
 from auctions.engine.answers import Reject
 from auctions.engine.commands import Command

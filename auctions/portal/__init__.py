@@ -1,1 +1,1 @@
-"""The browser door."""
+"""The members' web portal."""

@@ -1,4 +1,4 @@
-"""A signed-in user's window on the market."""
+"""Reading the market, and its instruments, as a signed-in user may see them."""
 
 from collections.abc import Callable
 from decimal import Decimal

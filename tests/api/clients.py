@@ -83,7 +83,7 @@ class Socket:
     def __init__(self, url, key, *, sock=None, max_queue=16, **options):
         headers = {"Authorization": f"Bearer {key}"}
         self.raw = connect(
-            f"{url}?{urlencode(options)}",
+            f"{url}?{urlencode(options, doseq=True)}",
             additional_headers=headers,
             sock=sock,
             max_queue=max_queue,

@@ -1,12 +1,14 @@
 """Commands, answers and events on one socket."""
 
 import json
+from decimal import Decimal
 
 import pytest
 from websockets.exceptions import InvalidStatus
 
 from auctions.api.ws import limits
 from auctions.engine.inputs import Refused
+from auctions.engine.reference import Instrument, Product
 from auctions.feeds.viewer import Viewer
 from auctions.sequencer.lease import GRACE_MAX_MS
 from tests.api.clients import Socket, frame_validator, picked
@@ -143,6 +145,28 @@ def test_a_filter_keeps_other_instruments_out_of_the_snapshot_and_the_numbering(
     for symbol in ("C160", "C170"):
         market.send("M2A", **order("M200001", symbol=symbol))
     assert picked(socket.pending(), "symbol", "seq") == [("C170", 1)]
+
+
+def test_a_filter_takes_a_symbol_with_a_comma(market, connect):
+    market.define(Instrument("C160,5", "OPT", "call"))
+    listed, exact = connect(symbols="F1,C160,5"), connect(symbol=["C160,5", "C170"])
+    for symbol in ("C160,5", "C170", "C160"):
+        market.send("M2A", **order("M200001", symbol=symbol))
+    assert picked(listed.pending(), "symbol") == [("C160,5",), ("C160",)]
+    assert picked(exact.pending(), "symbol") == [("C160,5",), ("C170",)]
+
+
+def test_a_tiny_price_is_written_as_it_must_be_sent(market, connect, api):
+    tiny = "0.0000005"
+    market.define(Product("YEN", "JPY", Decimal(tiny)), Instrument("YEN-C", "YEN", "call"))
+    socket, client = connect(), api()
+    socket.ask(order(symbol="YEN-C", price=tiny, id="5E-7"))
+    market.send("M2A", **order("M200001", "sell", tiny, 1, "YEN-C"))
+    events = socket.pending()
+    assert ({each["price"] for each in events}, events[0]["id"]) == ({tiny}, "5E-7")
+    assert connect().snapshot["books"]["YEN-C"]["bids"] == [[tiny, 9]]
+    assert picked(client.results("fills/") + client.results("orders/"), "price") == [(tiny,), (tiny,)]
+    assert client.get("products/YEN/").json()["tick"] == tiny
 
 
 def test_mass_cancel_takes_only_this_itms_orders(market, connect):

@@ -9,7 +9,7 @@ from auctions.feeds.viewer import Viewer
 from auctions.portal.live import board as boards
 from auctions.portal.live.board import Board
 from auctions.portal.live.layouts import layout
-from auctions.portal.live.painter import Painter
+from auctions.portal.live.renderer import Renderer
 from participants.access import of_user
 from tests.portal.market import words
 from tests.support.people import make_user
@@ -134,16 +134,16 @@ class Outlet:
         self.show = self.frames.append
 
 
-def test_a_last_look_is_shown_even_while_the_painter_rests(market, venue, monkeypatch):
+def test_a_last_look_is_shown_even_while_the_renderer_rests(market, venue, monkeypatch):
     async def rest_for_ever(self):
         await asyncio.Event().wait()
 
-    monkeypatch.setattr(Painter, "_run", rest_for_ever)
-    access, painter, desk = of_user(make_user("M2")), Painter(venue.gateway), Outlet()
+    monkeypatch.setattr(Renderer, "_run", rest_for_ever)
+    access, renderer, desk = of_user(make_user("M2")), Renderer(venue.gateway), Outlet()
     arrange = layout(access, {"screen": "desk", "account": "M200002"})
-    board = venue.run(painter.board(Viewer.of(access)))
+    board = venue.run(renderer.board(Viewer.of(access)))
     desk.screen = arrange(board)
-    venue.call(painter.attach, board, desk)
+    venue.call(renderer.attach, board, desk)
     stream = market.stream()
     market.quote("M2", stream, ask="153")
     assert desk.frames == []
@@ -153,13 +153,13 @@ def test_a_last_look_is_shown_even_while_the_painter_rests(market, venue, monkey
 
 
 def test_a_slow_page_holds_up_no_other_and_then_gets_only_the_latest(market, venue):
-    access, painter = of_user(make_user("M1")), Painter(venue.gateway)
+    access, renderer = of_user(make_user("M1")), Renderer(venue.gateway)
     arrange = layout(access, {"screen": "trade", "symbol": "C160"})
-    board, slow, quick = venue.run(painter.board(Viewer.of(access))), Outlet(), Outlet()
+    board, slow, quick = venue.run(renderer.board(Viewer.of(access))), Outlet(), Outlet()
     slow.busy = True
     for outlet in (slow, quick):
         outlet.screen = arrange(board)
-        venue.call(painter.attach, board, outlet)
+        venue.call(renderer.attach, board, outlet)
 
     market.order("M2", "buy", 5, "0.71", id="passing")
     wait_for(lambda: any("0.71" in frame for frame in quick.frames))

@@ -1,1 +1,1 @@
-"""The REST routes, one topic to a module. Each translates; the rules are their owners'."""
+"""The REST routes, one topic to a module. They translate requests and decide nothing."""

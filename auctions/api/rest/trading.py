@@ -42,6 +42,7 @@ def answered(answer: Answer) -> Response:
 
 
 def narrowed(told: tuple[Any, ...], wanted: dict[str, str]) -> list[Any]:
+    """The messages whose fields have the `wanted` values."""
     return [each for each in told if all(getattr(each, name) == value for name, value in wanted.items())]
 
 

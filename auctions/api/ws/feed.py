@@ -23,7 +23,7 @@ class TooMany(Exception):
 
 
 class Feed:
-    """Counts only what its viewer is told, so its numbers betray nothing. Outlives its sockets a while."""
+    """Numbers only the events that its viewer may see. It outlives its sockets, so that they can resume."""
 
     def __init__(self, gateway: Gateway, audience: Audience, siblings: dict[Audience, "Feed"]) -> None:
         self.id = secrets.token_hex(8)
@@ -51,7 +51,7 @@ class Feed:
         return frames
 
     def snapshot(self) -> list[bytes]:
-        """A large one holds up the loop, so a rush of sockets shares one, followed by the events since."""
+        """The frames of a snapshot. A large one is slow to make, so it is reused, with the events since."""
         if self._large and (since := self.missed_since(self.id, self._large[0])) is not None:
             return self._large[1] + since
         view = View(self._gateway.engine.market, self._viewer, self._gateway.now_ns())

@@ -1,19 +1,16 @@
-"""Events as JSON. Many feeds send the same ones, each under its own numbers, so the rest is written once."""
+"""Events as JSON. Each is encoded once, and every feed that sends it appends its own `seq`."""
 
 from itertools import count
 
-from msgspec import json
-
 from auctions.api.ws.protocol import frame_head
+from auctions.feeds.encoding import encode_json
 from auctions.feeds.messages import Message
 
 OPENINGS_KEPT = 2000
 
-_encode = json.Encoder().encode
-
 
 def opening(body: bytes) -> bytes:
-    """A JSON object, left open for its number."""
+    """An encoded event up to the value of its `seq`."""
     return body[:-1] + b',"seq":'
 
 
@@ -22,7 +19,7 @@ def numbered(opening: bytes, number: int) -> bytes:
 
 
 class Run:
-    """Events that follow one another, without their numbers."""
+    """Consecutive events, encoded but not yet numbered."""
 
     __slots__ = ("_forms", "_used", "openings")
 
@@ -53,7 +50,7 @@ class Run:
 
 
 class _Runs:
-    """The hub hands the same messages, and often the same list, to many feeds."""
+    """Caches encodings, because the hub gives many feeds the same messages and often the same list."""
 
     def __init__(self) -> None:
         self._messages: list[Message] = []
@@ -71,7 +68,7 @@ class _Runs:
         return self._run
 
     def _learn(self, message: Message) -> tuple[Message, bytes]:
-        learnt = self._recent[id(message)] = (message, opening(_encode(message)))
+        learnt = self._recent[id(message)] = (message, opening(encode_json(message)))
         return learnt
 
 

@@ -1,4 +1,4 @@
-"""uvicorn's WebSocket protocol, made to read in turns, and to let an application write without a task."""
+"""uvicorn's WebSocket protocol, changed to read in slices and to let an application write without a task."""
 
 import asyncio
 import struct

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from msgspec import json, structs
+from msgspec import structs
 
 from auctions.api.ws import limits
 from auctions.api.ws.frames import SnapshotPart, SplitSnapshot
+from auctions.feeds.encoding import encode_json
 from auctions.feeds.messages import Depth, Snapshot
 
 T = TypeVar("T")
@@ -21,13 +22,13 @@ def snapshot_bodies(snapshot: Snapshot, symbols: frozenset[str]) -> list[bytes]:
             orders=tuple(order for order in snapshot.orders if order.symbol in symbols),
             auctions=tuple(auction for auction in snapshot.auctions if auction.symbol in symbols),
         )
-    whole = json.encode(snapshot)
+    whole = encode_json(snapshot)
     count = -(-len(whole) // limits.SNAPSHOT_PART_BYTES)
     if count == 1:
         return [whole]
     first, *rest = _split(snapshot, count)
     head = SplitSnapshot(**structs.asdict(snapshot) | structs.asdict(first))
-    return [json.encode(frame) for frame in (head, *rest)]
+    return [encode_json(frame) for frame in (head, *rest)]
 
 
 def _split(snapshot: Snapshot, count: int) -> list[SnapshotPart]:

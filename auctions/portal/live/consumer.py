@@ -11,7 +11,7 @@ from django.db import close_old_connections
 from auctions.feeds.consumer import DirectConsumer
 from auctions.feeds.viewer import Viewer
 from auctions.portal.live.layouts import Layout, layout
-from auctions.portal.live.painter import painter_of
+from auctions.portal.live.renderer import renderer_of
 from auctions.sequencer.gateway import VenueDown, current
 from participants import access, presence, revocation
 
@@ -31,7 +31,7 @@ class PortalConsumer(DirectConsumer):
         await self.accept()
         try:
             found = await asyncio.to_thread(self._identify)
-            painter = painter_of(current())
+            renderer = renderer_of(current())
         except VenueDown:
             await self.close(TRY_AGAIN)
             return
@@ -48,11 +48,11 @@ class PortalConsumer(DirectConsumer):
         )
         self._open.callback(watch.close)
         self._open.callback(presence.arrive(member.member.code, "Portal", user.email))
-        board = await painter.board(Viewer.of(member))
+        board = await renderer.board(Viewer.of(member))
         if self._closing is None:
             self.screen = arrange(board)
-            painter.attach(board, self)
-            self._open.callback(painter.detach, board, self)
+            renderer.attach(board, self)
+            self._open.callback(renderer.detach, board, self)
 
     async def __call__(self, *arguments: Any) -> None:
         with self._open:

@@ -7,13 +7,13 @@ from auctions.feeds.view import View
 from auctions.portal.live.board import EVERYTHING, Changes
 from auctions.portal.live.pieces import Piece, Region, markup
 
-# What the page hears of by name, for the parts that it fetches for itself.
+# Topics that are sent to the page as events, for the parts that it fetches itself.
 ANNOUNCED = frozenset({"orders", "fills", "market"})
 
 
 class Screen:
     def __init__(self, regions: Iterable[Region], product: str | None = None) -> None:
-        """The page is told when the rules of `product` change; with None, when any do."""
+        """The page gets an event when the rules of `product` change; with None, when any do."""
         self.pending = Changes({EVERYTHING})
         self._regions, self._product = list(regions), product
         self._shown: dict[str, dict[str, Piece]] = {}

@@ -1,4 +1,4 @@
-"""“Why did I get this fill?”, which is also the initiator's best-execution record."""
+"""The page that explains a finished auction. For its initiator it is the best-execution record."""
 
 from collections.abc import Iterator
 from typing import Any

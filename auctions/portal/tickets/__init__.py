@@ -1,1 +1,1 @@
-"""From what a person typed to a command, and back to an answer beside the right field."""
+"""Trading tickets: forms that become commands, and the answers to them."""

@@ -1,4 +1,4 @@
-// News in the status bar and, for those who switch them on, as a sound and a desktop notice.
+// Notices in the status bar and, for those who switch them on, as a sound and a desktop notice.
 const QUIET_MS = 500;
 let audio;
 let soundedAt = -Infinity;
@@ -35,7 +35,7 @@ for (const button of document.querySelectorAll("[data-alert]")) {
   button.addEventListener("click", () => toggle(button));
 }
 
-document.addEventListener("live:news", ({ detail: { notice } }) => {
+document.addEventListener("live:pulse", ({ detail: { notice } }) => {
   if (!notice) return;
   document.getElementById("notice").replaceChildren(notice);
   if (isOn("sound")) beep();

@@ -56,17 +56,17 @@ export function connect() {
   };
 }
 
-function hearPulse({ dataset, textContent }) {
+function onPulse({ dataset, textContent }) {
   setClock(Number(dataset.now));
   setLink(dataset.ready === "1" ? "live" : "lost");
   const events = dataset.events.split(" ").filter(Boolean);
   for (const name of events) refresh(name);
-  document.dispatchEvent(new CustomEvent("live:news", { detail: { events, notice: textContent } }));
+  document.dispatchEvent(new CustomEvent("live:pulse", { detail: { events, notice: textContent } }));
 }
 
 htmx.defineExtension("live", {
   handleSwap(style, target, fragment) {
-    if (style === "pulse") hearPulse(fragment);
+    if (style === "pulse") onPulse(fragment);
     else if (style === "pieces") updateRegion(target, fragment);
     else return false;
     return true;

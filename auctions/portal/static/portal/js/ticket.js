@@ -49,7 +49,7 @@ document.addEventListener("keydown", ({ target, key }) => {
 document.addEventListener("input", ({ target }) => assess(target.form));
 document.addEventListener("live:refreshed", ({ target }) => target === panel() && showTicket());
 
-document.addEventListener("live:news", ({ detail: { events } }) => {
+document.addEventListener("live:pulse", ({ detail: { events } }) => {
   if (resting || !events.includes("orders")) return;
   resting = true;
   setTimeout(() => {
