@@ -1,8 +1,6 @@
 """Which register each part of a journal entry goes to."""
 
-from collections.abc import Callable
 from datetime import date
-from typing import Any
 
 import msgspec
 
@@ -10,6 +8,8 @@ from auctions.clearing import models
 from auctions.clearing.models.base import moment
 from auctions.clearing.registers import auctions, trading
 from auctions.clearing.registers.batch import Batch
+from auctions.clearing.registers.facilities import REGISTERS
+from auctions.clearing.registers.facilities.base import Handler
 from auctions.clearing.registers.index import index
 from auctions.clearing.registers.tables import RECORDED, Insert
 from auctions.clearing.terms import Kept, code_of, kind_of
@@ -28,25 +28,23 @@ def _start_day(batch: Batch, day: date) -> None:
     batch.insert(DAYS, batch.day, batch.sequence)
 
 
-HANDLERS: dict[type, tuple[Callable[[Batch, Any], None], ...]] = {
-    events.OrderChanged: (trading.order_changed, auctions.order_changed),
+# The events that belong to no facility. An empty tuple says that one leaves no row.
+HANDLERS: dict[type, tuple[Handler, ...]] = {
+    events.OrderChanged: (trading.order_changed,),
+    events.LevelChanged: (),
     events.Trade: (trading.traded, auctions.traded),
-    events.TradeCancelled: (trading.trade_cancelled,),
+    events.TradePublished: (),
+    events.TradeCancelled: (trading.trade_cancelled, auctions.trade_cancelled),
     events.PositionClosed: (trading.position_closed,),
-    events.RfcQueued: (auctions.rfc_queued,),
-    events.RfcStarted: (auctions.rfc_started,),
-    events.RfcEnded: (auctions.rfc_ended,),
-    events.CrossOpened: (auctions.cross_opened,),
-    events.CrossClosed: (auctions.cross_closed,),
-    events.StreamOpened: (auctions.stream_opened,),
-    events.QuotePlaced: (auctions.quote_placed,),
-    events.QuoteRemoved: (auctions.quote_removed,),
-    events.QuoteAccepted: (auctions.quote_accepted,),
-    events.AcceptResolved: (auctions.accept_resolved,),
-    events.StreamEnded: (auctions.stream_ended,),
-    events.PenaltyChanged: (auctions.penalty_changed,),
+    events.MarketChanged: (),
+    events.KillSwitchUsed: (),
+    events.StandingChanged: (),
+    events.RulesChanged: (),
     events.DayStarted: (lambda batch, started: _start_day(batch, started.day),),
 }
+for _register in REGISTERS.values():
+    for _event, _handler in _register.handlers.items():
+        HANDLERS[_event] = HANDLERS.get(_event, ()) + ((_handler,) if _handler else ())
 
 
 def enter(batch: Batch, entry: Entry) -> None:

@@ -12,7 +12,7 @@ from auctions.feeds.explain.wording import lots
 from auctions.feeds.news import MARKET_DATA
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
-from auctions.portal.live.cards import Cards
+from auctions.portal.live.cards import URGENT, Cards
 from auctions.sequencer.gateway import Gateway
 
 MOST_FILLS = 50
@@ -60,7 +60,7 @@ _sorter = _Sorter()
 
 class Board:
     def __init__(self, gateway: Gateway, viewer: Viewer, wake: Callable[[bool], None]) -> None:
-        """`wake` is told whether the news is urgent."""
+        """`wake` is called with True if the new messages are urgent."""
         self.viewer = viewer
         self.cards = Cards()
         self.fills: dict[tuple[str, str], m.Fill] = {}
@@ -78,8 +78,8 @@ class Board:
 
     def catch_up(self) -> Changes:
         inbox, self._inbox = self._inbox, []
-        for told in inbox:
-            self._hear(told)
+        for message in inbox:
+            self._apply(message)
         if self.cards.expire(self._gateway.now_ns() // 1_000_000):
             self._changes.topics.add("auctions")
         changes, self._changes = self._changes, Changes()
@@ -94,34 +94,33 @@ class Board:
         symbols, others = _sorter.sort(messages)
         self._changes.symbols |= symbols
         self._inbox += others
-        self._wake(m.RfsLastLook in map(type, others))
+        self._wake(not URGENT.isdisjoint(map(type, others)))
 
-    def _hear(self, told: m.Message) -> None:
+    def _apply(self, message: m.Message) -> None:
         changes = self._changes
-        self.cards.hear(told)
-        changes.notice = self._notice(told) or changes.notice
-        match told:
+        changes.notice = self.cards.apply(message) or self._notice(message) or changes.notice
+        match message:
             case m.OrderReport():
-                changes.topics.update(("orders", "auctions") if told.auction else ("orders",))
+                changes.topics.update(("orders", "auctions") if message.auction else ("orders",))
             case m.Fill():
-                self._keep([told])
+                self._keep([message])
                 changes.topics.update(("orders", "fills", "auctions"))
             case m.FillCancelled():
-                self.cancelled.add(told.fill.trade)
+                self.cancelled.add(message.fill.trade)
                 changes.topics.add("fills")
             case m.PublicTradeCancelled():
-                changes.symbols.add(told.symbol)
+                changes.symbols.add(message.symbol)
             case m.Penalty():
                 changes.topics.update(("penalties", "auctions"))
             case m.RulesNotice():
-                changes.products.update(told.products or ("",))
+                changes.products.update(message.products or ("",))
                 changes.topics.add(EVERYTHING)
             case m.DayNotice():
                 self.fills.clear()
                 self.cancelled.clear()
                 changes.topics.add(EVERYTHING)
             case m.Snapshot():
-                self.cards.restart(told.orders, told.auctions)
+                self.cards.restart(message.orders, message.auctions)
                 if self.recalled.done():
                     self.recalled = asyncio.create_task(self._recall_fills())
                 changes.products.add("")
@@ -131,19 +130,13 @@ class Board:
             case _:
                 changes.topics.add("auctions")
 
-    def _notice(self, told: m.Message) -> str:
-        match told:
+    def _notice(self, message: m.Message) -> str:
+        match message:
             case m.Fill():
-                verb = "Bought" if told.side == "buy" else "Sold"
-                return f"{verb} {lots(told.quantity)} of {told.symbol} at {told.price:f}"
+                verb = "Bought" if message.side == "buy" else "Sold"
+                return f"{verb} {lots(message.quantity)} of {message.symbol} at {message.price:f}"
             case m.FillCancelled():
-                return f"The exchange cancelled trade {told.fill.trade}: {told.reason}"
-            case m.RfcStarted() if not self.cards.all["rfc", told.auction].own:
-                return f"RFC in {told.symbol}"
-            case m.RfsOpened():
-                return f"Stream for {lots(told.quantity)} of {told.symbol}"
-            case m.RfsLastLook():
-                return f"Last look in {told.symbol} at {told.price:f}"
+                return f"The exchange cancelled trade {message.fill.trade}: {message.reason}"
         return ""
 
     def _keep(self, fills: list[m.Fill]) -> None:

@@ -6,8 +6,9 @@ from itertools import islice
 from msgspec.structs import replace
 
 from auctions.feeds.view import View
+from auctions.portal.facilities.base import Card, Key
+from auctions.portal.facilities.rfs import ProviderCard
 from auctions.portal.live.board import MOST_ORDERS, Board
-from auctions.portal.live.cards import Card, Key, ProviderCard
 from auctions.portal.live.pieces import Piece, Region, piece
 from participants.access import Access
 
@@ -24,7 +25,7 @@ class OfMember(Region):
         return bool(self.access.itms) and (accounts is None or account in accounts)
 
     def streams(self) -> list[ProviderCard]:
-        return [card for (kind, _), card in self.board.cards.all.items() if kind == "provider"]
+        return [card for card in self.board.cards.all.values() if isinstance(card, ProviderCard)]
 
 
 class Orders(OfMember):
@@ -55,11 +56,10 @@ class Auctions(OfMember):
     topics = frozenset({"auctions"})
 
     def pieces(self, view: View) -> Iterator[Piece]:
-        cards = (entry for entry in self.board.cards.all.items() if entry[0][0] != "provider")
+        cards = (entry for entry in self.board.cards.all.items() if not entry[1].on_desk)
         for (kind, key), card in islice(sorted(cards, key=self._rank), MOST_CARDS):
-            trades = self.may_use(card.request.account) if kind == "consumer" else bool(self.access.itms)
-            drawn_as = kind.removeprefix("own-")
-            yield piece(drawn_as, f"{kind} {key}", card=card, trades=trades)
+            trades = self.may_use(card.account) if card.account else bool(self.access.itms)
+            yield piece(card.template, f"{kind} {key}", card=card, trades=trades)
 
     @staticmethod
     def _rank(entry: tuple[Key, Card]) -> tuple[bool, int]:

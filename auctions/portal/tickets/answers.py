@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from auctions.engine import commands as c
 from auctions.engine.answers import Ack, Reject
-from auctions.feeds.explain.wording import lots
+from auctions.portal.facilities import TICKETS
 from auctions.portal.tickets.numbers import Ambiguous
 
 REMEDIES = {
@@ -15,17 +15,9 @@ REMEDIES = {
 }
 # The page reuses an id only after an attempt that got no answer, so this is what a clash means.
 ALREADY_SENT = "Your earlier attempt did reach the venue, so this one was not sent. Check what is working."
+# Those that are the same for every command of their type.
 ACKNOWLEDGED: dict[type, str] = {
-    c.Amend: "Order amended.",
-    c.Cancel: "Cancelled.",
-    c.MassCancel: "Cancelled what this ITM had working. A quote goes when its speed bump ends.",
-    c.Rfq: "RFQ sent.",
-    c.RfsQuote: "Quote placed.",
-    c.RfsQuoteCancel: "Quote pulled.",
-    c.RfsAccept: "Accept sent.",
-    c.RfsConfirm: "Confirmed.",
-    c.RfsDecline: "Declined.",
-    c.RfsClose: "Stream closed.",
+    command: ticket.accepted for command, ticket in TICKETS.items() if isinstance(ticket.accepted, str)
 }
 
 
@@ -58,14 +50,5 @@ def problem_of(reject: Reject) -> Problem:
 
 
 def acknowledgement(command: c.Command, ack: Ack) -> str:
-    match command:
-        case c.Order() | c.RfcResponse():
-            what = "Order" if isinstance(command, c.Order) else "Response"
-            return f"{what} accepted: {command.side} {lots(command.quantity)} at {command.price:f}."
-        case c.Rfc():
-            return f"RFC {ack.auction} accepted."
-        case c.RCross():
-            return f"Cross {ack.cross} accepted."
-        case c.RfsOpen():
-            return f"Stream {ack.stream} is open."
-    return ACKNOWLEDGED[type(command)]
+    accepted = TICKETS[type(command)].accepted
+    return accepted if isinstance(accepted, str) else accepted(command, ack)

@@ -11,12 +11,13 @@ from django.views.decorators.http import require_POST, require_safe
 from auctions.engine.answers import Ack, Reject
 from auctions.engine.inputs import Refused, Submission
 from auctions.engine.parsing import MAX_FRAME_BYTES, parse_command
-from auctions.feeds.messages import AccountState, CrossAuthorised
+from auctions.feeds.messages import AccountState
 from auctions.feeds.view import View
 from auctions.portal.market import Listing, listing_of, look
 from auctions.portal.tickets import legs
 from auctions.portal.tickets.answers import Problem, acknowledgement, problem_of, problems_of
-from auctions.portal.tickets.forms import FORMS, CommandForm, Fields, RfcForm
+from auctions.portal.tickets.base import CommandForm, Fields
+from auctions.portal.tickets.forms import FORMS
 from auctions.sequencer.gateway import current
 from participants.access import Access, of_request, trader_required
 
@@ -49,8 +50,7 @@ def send(request: HttpRequest) -> HttpResponse:
         "itm": request.POST["itm"],
         "until_ms": request.POST.get("until_ms", ""),
         "bbo": look(access, lambda view: view.bbo(symbol)),
-        "window": look(access, lambda view: _cross_window(view, symbol)) if "buy" in fields else None,
-    }
+    } | look(access, form.review_context)
     return render(request, f"portal/review/{fields['type']}.html", context | _assessment(access, form))
 
 
@@ -63,10 +63,7 @@ def check(request: HttpRequest) -> HttpResponse:
     if form is None or form.listing is None:
         return HttpResponse()
     form.is_valid()
-    context = _assessment(access, form)
-    if isinstance(form, RfcForm) and form.leg_prices:
-        worked_out = {legs.field_name(symbol): price for symbol, price in form.leg_prices.items()}
-        context["placeholders"] = worked_out | {"price": form.cleaned_data["price"]}
+    context = _assessment(access, form) | {"placeholders": form.placeholders()}
     return render(request, "portal/tickets/check.html", context)
 
 
@@ -87,11 +84,6 @@ def _form(access: Access, data: QueryDict) -> CommandForm | None:
 
     kind = FORMS.get(data.get("type", ""))
     return kind(data, *look(access, read)) if kind else None
-
-
-def _cross_window(view: View, symbol: str) -> CrossAuthorised | None:
-    windows = (each for each in view.auctions() if isinstance(each, CrossAuthorised))
-    return next((each for each in windows if each.symbol == symbol), None)
 
 
 def _reviewed(text: str) -> Fields | None:
@@ -132,10 +124,8 @@ def _assessment(access: Access, form: CommandForm) -> dict[str, Any]:
         for prefix, state in zip(prefixes, states, strict=True)
         if state
     ]
-    rules = listing.product.rfc if isinstance(form, RfcForm) else None
-    kinds = {state.kind for state in states if state}
-    standard = rules is not None and (rules.algorithm == "standard" or len(kinds) == 1)
-    return {"cover": cover, "currency": listing.product.currency, "rfc": rules, "standard": standard}
+    particular = form.assessment([state for state in states if state])
+    return {"cover": cover, "currency": listing.product.currency} | particular
 
 
 def _cover(account: AccountState, listing: Listing, quantity: int) -> dict[str, Any]:

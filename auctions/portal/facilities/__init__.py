@@ -1,0 +1,13 @@
+"""Each facility's part of the portal: its tickets, and its cards on the trading screen."""
+
+from auctions.portal.facilities import book, rcross, rfc, rfs
+from auctions.portal.facilities.base import PortalFacility
+
+PORTAL: dict[str, PortalFacility] = {
+    "book": book.PORTAL,
+    "rfc": rfc.PORTAL,
+    "rcross": rcross.PORTAL,
+    "rfs": rfs.PORTAL,
+}
+TICKETS = {command: ticket for each in PORTAL.values() for command, ticket in each.tickets.items()}
+ORDER_KINDS = {kind: name for each in PORTAL.values() for kind, name in each.order_kinds.items()}

@@ -1,0 +1,158 @@
+"""Request for Stream in the portal: the consumer's ticket and card, and the provider's desk."""
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from auctions.engine import commands as c
+from auctions.feeds import messages as m
+from auctions.feeds.explain.wording import CAUSES, NO_TRADE, lots
+from auctions.portal.facilities.base import Card, CardSet, Key, PortalFacility, Ticket
+from auctions.portal.tickets.base import CommandForm, Fields, account_field, text_field
+from auctions.portal.tickets.numbers import PriceField, QuantityField
+from auctions.rulebook.units import parse_duration
+
+
+class StreamForm(CommandForm):
+    symbol = text_field()
+    account = account_field()
+    quantity = QuantityField()
+    direction = text_field("Choose a direction.")
+    duration_ms = forms.IntegerField(required=False)
+    speed_bump_ms = forms.IntegerField(required=False)
+    auto_confirm = forms.BooleanField(required=False)
+
+    def command(self) -> Fields:
+        return {"duration_ms": None} | super().command()
+
+
+class InStreamForm(CommandForm):
+    stream = forms.IntegerField()
+
+
+class ProviderForm(InStreamForm):
+    account = account_field()
+
+
+class QuoteForm(ProviderForm):
+    bid = PriceField(required=False)
+    ask = PriceField(required=False)
+    lifetime_ms = text_field(required=False)
+    last_look = forms.BooleanField(required=False)
+
+    def clean_lifetime_ms(self) -> int | None:
+        try:
+            return parse_duration(typed) if (typed := self.cleaned_data["lifetime_ms"]) else None
+        except ValueError as error:
+            raise ValidationError(f"Lifetime: {error}") from None
+
+    def command(self) -> Fields:
+        fields = super().command()
+        # Nobody answers a last look in 200 ms by hand, so a quote is firm unless its sender says otherwise.
+        fields["auto_confirm"] = not fields.pop("last_look")
+        return fields
+
+
+class AcceptForm(InStreamForm):
+    reviewed = True
+    side = text_field()
+    # The price on the button that was pressed, which the page wrote and nobody typed.
+    price = text_field("There is no quote to accept.")
+    quantity = QuantityField()
+
+
+class ConsumerCard(Card, frozen=True, kw_only=True):
+    template = "consumer"
+
+    request: m.RfsRequested
+    best: m.RfsBest | None = None
+    pending: m.RfsPending | None = None
+    fill: m.Fill | None = None
+
+    @property
+    def account(self) -> str:
+        return self.request.account
+
+
+class ProviderCard(Card, frozen=True, kw_only=True):
+    template = "stream"
+    on_desk = True
+
+    request: m.RfsOpened
+    quotes: tuple[m.RfsQuoted, ...] = ()
+    last_look: m.RfsLastLook | None = None
+    fill: m.Fill | None = None
+
+
+def _requested(cards: CardSet, request: m.RfsRequested) -> None:
+    cards.all["consumer", request.stream] = ConsumerCard(
+        symbol=request.symbol, since_ms=request.at_ms, number=request.stream, own=True, request=request
+    )
+
+
+def _opened(cards: CardSet, request: m.RfsOpened) -> None:
+    cards.all["provider", request.stream] = ProviderCard(
+        symbol=request.symbol, since_ms=request.at_ms, number=request.stream, request=request
+    )
+
+
+def _quote_changed(cards: CardSet, quote: m.RfsQuoted | m.RfsQuoteRemoved) -> None:
+    key: Key = ("provider", quote.stream)
+    if card := cards.all.get(key):
+        others = [each for each in card.quotes if (each.account, each.side) != (quote.account, quote.side)]
+        if isinstance(quote, m.RfsQuoted):
+            cards.change(key, quotes=(*others, quote), note="")
+        else:
+            note = card.note or f"{quote.side.capitalize()}: {CAUSES[quote.cause].lower()}"
+            cards.change(key, quotes=tuple(others), note=note)
+
+
+def _no_trade(cards: CardSet, result: m.RfsNoTrade) -> None:
+    waiting = "pending" if result.role == "consumer" else "last_look"
+    cards.change((result.role, result.stream), note=NO_TRADE[result.reason], **{waiting: None})
+
+
+def _fill(cards: CardSet, fill: m.Fill) -> None:
+    assert fill.auction is not None
+    # A member can be on both sides of a stream, through different accounts.
+    asked = cards.all.get(("consumer", fill.auction))
+    key: Key = ("consumer" if asked and asked.account == fill.account else "provider", fill.auction)
+    cards.change(key, fill=fill)
+    cards.add_fill(key, fill)
+
+
+def _ended(cards: CardSet, ended: m.RfsEnded) -> None:
+    cards.end(("consumer", ended.stream), ended.at_ms, CAUSES[ended.cause or "completed"])
+    cards.end(("provider", ended.stream), ended.at_ms, "Ended")
+
+
+PORTAL = PortalFacility(
+    tab=lambda rules: "RFS",
+    tickets={
+        c.RfsOpen: Ticket(StreamForm, lambda request, ack: f"Stream {ack.stream} is open."),
+        c.RfsQuote: Ticket(QuoteForm, "Quote placed."),
+        c.RfsQuoteCancel: Ticket(ProviderForm, "Quote pulled."),
+        c.RfsAccept: Ticket(AcceptForm, "Accept sent."),
+        c.RfsConfirm: Ticket(ProviderForm, "Confirmed."),
+        c.RfsDecline: Ticket(ProviderForm, "Declined."),
+        c.RfsClose: Ticket(InStreamForm, "Stream closed."),
+    },
+    cards={
+        m.Fill: _fill,
+        m.RfsRequested: _requested,
+        m.RfsBest: lambda cards, best: cards.change(("consumer", best.stream), best=best),
+        m.RfsPending: lambda cards, accept: cards.change(
+            ("consumer", accept.stream), pending=accept, note=""
+        ),
+        m.RfsOpened: _opened,
+        m.RfsQuoted: _quote_changed,
+        m.RfsQuoteRemoved: _quote_changed,
+        m.RfsLastLook: lambda cards, look: cards.change(("provider", look.stream), last_look=look),
+        m.RfsNoTrade: _no_trade,
+        m.RfsEnded: _ended,
+    },
+    alerts={
+        m.RfsOpened: lambda cards, stream: f"Stream for {lots(stream.quantity)} of {stream.symbol}",
+        m.RfsLastLook: lambda cards, look: f"Last look in {look.symbol} at {look.price:f}",
+    },
+    urgent=frozenset({m.RfsLastLook}),
+)

@@ -1,0 +1,61 @@
+"""The base of every ticket's form. A form only reads what was typed: the engine decides what is allowed."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from auctions.engine.parsing import MAX_TEXT
+from auctions.feeds.messages import AccountState
+from auctions.feeds.view import View
+from auctions.portal.market import Listing
+from auctions.portal.tickets import legs
+from auctions.portal.tickets.numbers import PriceField
+
+Fields = dict[str, Any]
+
+
+def text_field(missing: str = "This is required.", *, required: bool = True) -> forms.CharField:
+    return forms.CharField(max_length=MAX_TEXT, required=required, error_messages={"required": missing})
+
+
+def account_field() -> forms.CharField:
+    return text_field("Choose an account.")
+
+
+class CommandForm(forms.Form):
+    # What cannot be undone is shown first, exactly as it will be sent.
+    reviewed = False
+
+    def __init__(self, data: QueryDict, listing: Listing | None, fair: legs.Prices) -> None:
+        super().__init__(data)
+        self.listing, self.fair = listing, fair
+        self.add_fields()
+        for field in self.fields.values():
+            if isinstance(field, PriceField) and listing:
+                field.places = listing.price_places
+
+    def add_fields(self) -> None:
+        """For fields that depend on the instrument."""
+
+    def command(self) -> Fields:
+        """The command's fields, as a program would send them, but for its type and ids."""
+        return {
+            name: f"{value:f}" if isinstance(value, Decimal) else value
+            for name, value in self.cleaned_data.items()
+            if value not in (None, "")
+        }
+
+    def assessment(self, accounts: Sequence[AccountState]) -> dict[str, Any]:
+        """More context for `tickets/assessment.html`, given the accounts that have been chosen."""
+        return {}
+
+    def placeholders(self) -> dict[str, Decimal]:
+        """The values worked out for fields that were left blank, by field."""
+        return {}
+
+    def review_context(self, view: View) -> dict[str, Any]:
+        """More context for the review dialog."""
+        return {}
