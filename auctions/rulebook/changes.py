@@ -125,7 +125,7 @@ def stop(change: Change, by: str, why: str) -> Change:
     change.status = Status.REJECTED if rejected else Status.WITHDRAWN
     change.closed_by, change.outcome = by, why
     change.save()
-    notices.tell_author(change)
+    notices.notify_author(change)
     notices.call_off(change)
     return change
 
@@ -221,7 +221,7 @@ def _write(change: Change) -> None:
 def _fail(change: Change, why: str) -> None:
     if Change.objects.filter(pk=change.pk, status=Status.SCHEDULED).update(status=Status.FAILED, outcome=why):
         change.refresh_from_db()
-        notices.tell_author(change)
+        notices.notify_author(change)
         notices.call_off(change)
 
 

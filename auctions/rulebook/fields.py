@@ -1,4 +1,4 @@
-"""Model fields that hold the engine's own types, and say them in human units."""
+"""Model fields that hold the engine's own types, and can show them in human units."""
 
 from datetime import date
 from decimal import Decimal
@@ -29,7 +29,7 @@ def above_zero(value: Decimal) -> None:
 
 
 class Worded:
-    """A field that can say its value. `none` is what an empty one means."""
+    """A field that can format its value for people. `none` is shown for an empty one."""
 
     def __init__(self, *args: Any, none: str = "", **kwargs: Any) -> None:
         self.none = none
@@ -41,7 +41,7 @@ class Worded:
 
 def in_words(field: Any, value: Any) -> str:
     """Any field's value, as staff and members are shown it."""
-    if value is None or value in ("", ()):
+    if value is None or value in ("", (), {}):
         return getattr(field, "none", "") or NO_VALUE
     if isinstance(field, Worded):
         return field.say(value)
@@ -95,7 +95,7 @@ class MillisecondsField(Worded, models.PositiveBigIntegerField):
 
 
 class TupleField(Worded, models.Field):
-    """A tuple of the type `holds`, stored as JSON."""
+    """A tuple or dict of the type `holds`, stored as JSON."""
 
     holds: ClassVar[Any]
     empty_strings_allowed = False
@@ -199,6 +199,13 @@ class CodesField(TupleField):
 
     def say(self, value: tuple[str, ...]) -> str:
         return ", ".join(value)
+
+
+class RatesField(TupleField):
+    holds = dict[str, Decimal]
+
+    def say(self, value: dict[str, Decimal]) -> str:
+        return "; ".join(f"{currency} {units.number(rate)}" for currency, rate in sorted(value.items()))
 
 
 def _measures(level: PenaltyLevel) -> str:

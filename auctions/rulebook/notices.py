@@ -1,4 +1,4 @@
-"""Telling members and staff about changes to the rulebook."""
+"""Notifications to members and staff about changes to the rulebook."""
 
 from collections.abc import Iterable
 from datetime import UTC
@@ -20,19 +20,19 @@ def is_public(record: models.Model) -> bool:
 
 
 def announce(change: Change) -> None:
-    """That a change is to come, or is now in force."""
+    """Notify members that a change is scheduled, or is now in force."""
     assert change.effective_at is not None
     moment = f"{change.effective_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
     to_come = change.status == Change.Status.SCHEDULED
     subject = f"From {moment}: {change.title}" if to_come else change.title
-    _tell_members(
+    _notify_members(
         change, subject, f"{_summary(change)}\n\n{'Takes' if to_come else 'Took'} effect at {moment}."
     )
 
 
 def call_off(change: Change) -> None:
     if change.foretold:
-        _tell_members(change, f"Called off: {change.title}", f"This will not happen:\n\n{_summary(change)}")
+        _notify_members(change, f"Called off: {change.title}", f"This will not happen:\n\n{_summary(change)}")
 
 
 def ask_for_approval(change: Change, approvers: Iterable[User]) -> None:
@@ -40,14 +40,17 @@ def ask_for_approval(change: Change, approvers: Iterable[User]) -> None:
     notify_users(approvers, f"Please review: {change.title}", body, link=_console_link(change))
 
 
-def tell_author(change: Change) -> None:
-    """That someone else stopped their change, or that it failed."""
+def notify_author(change: Change) -> None:
+    """Notify the author that someone else stopped their change, or that it failed."""
     author = User.objects.filter(email=change.author, is_staff=True).exclude(email=change.closed_by)
     subject = f"{change.get_status_display()}: {change.title}"
     notify_users(author, subject, change.outcome, link=_console_link(change))
 
 
-def _tell_members(change: Change, subject: str, body: str) -> None:
+tell_author = notify_author  # The name in 1.0.0.
+
+
+def _notify_members(change: Change, subject: str, body: str) -> None:
     if change.public:
         notify(None, subject, body, link=reverse("portal:rules"))
     elif change.model == "collateral" and change.record_id:

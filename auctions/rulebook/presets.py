@@ -13,15 +13,15 @@ class Preset(NamedTuple):
 
 
 # An option's price moves by far more, in proportion, than its underlying's.
-_OPTION_COLLAR = {"collar_percent": Decimal(50)}
-_FUTURE_COLLAR = {"collar_percent": Decimal(10)}
+_OPTION_LIMITS = {"collar_percent": Decimal(50), "settlement_review_percent": Decimal(50)}
+_FUTURE_LIMITS = {"collar_percent": Decimal(10), "settlement_review_percent": Decimal(10)}
 
 PRESETS = {
     "euronext_equity_option": Preset(
         "Euronext equity option",
         "Request for Cross with client best execution. Price and size are published, the market has 1 to "
         "2 seconds to respond, and responses at the cross price may take 60%.",
-        {"rfc_enabled": True, "rfc_tick": Decimal("0.01"), "multiplier": Decimal(100), **_OPTION_COLLAR},
+        {"rfc_enabled": True, "rfc_tick": Decimal("0.01"), "multiplier": Decimal(100), **_OPTION_LIMITS},
     ),
     "euronext_commodity_option": Preset(
         "Euronext commodity option",
@@ -31,13 +31,13 @@ PRESETS = {
             "rfc_enabled": True,
             "rfc_publish": False,
             "rfc_book_joins": True,
-            **_OPTION_COLLAR,
+            **_OPTION_LIMITS,
         },
     ),
     "cme_rcross": Preset(
         "CME R-Cross",
         "A cross is sent 5 to 30 seconds after the member's own RFQ, and meets the book at once.",
-        {"rcross_enabled": True, "currency": "USD", **_OPTION_COLLAR},
+        {"rcross_enabled": True, "currency": "USD", **_OPTION_LIMITS},
     ),
     "cme_ccross": Preset(
         "CME C-Cross",
@@ -48,14 +48,14 @@ PRESETS = {
             "rcross_rfq_required": False,
             "rcross_pre_cross_ms": 5000,
             "currency": "USD",
-            **_OPTION_COLLAR,
+            **_OPTION_LIMITS,
         },
     ),
     "moex_rfs": Preset(
         "MOEX RFS",
         "Request for Stream on futures: providers quote for the whole block, with speed bumps and a 200 ms "
         "last look. The minimum volume follows the underlying.",
-        {"rfs_enabled": True, "tick": Decimal(1), "currency": "RUB", **_FUTURE_COLLAR},
+        {"rfs_enabled": True, "tick": Decimal(1), "currency": "RUB", **_FUTURE_LIMITS},
     ),
 }
 

@@ -16,11 +16,16 @@ from auctions.rulebook.validators import NAME_LENGTH
 from participants import keys
 from participants.models import Account, Certification, Itm, Member
 
+# A scenario has only the controls that it names, and it cannot name these.
+_UNGUARDED = {"settlement_method": Product.SettlementMethod.LAST_TRADE, "settlement_review_percent": None}
+
 
 @transaction.atomic
 def store_setup(setup: Setup) -> dict[str, str]:
     """A new API key for each ITM. Keys from an earlier load go on working."""
     definitions = setup.definitions()
+    if not Product.objects.exists():
+        _use_scenario_defaults()
     store_definitions(definitions, setup.member_names)
     for product in setup.products:
         if product.name.isprintable() and product.name:
@@ -57,6 +62,12 @@ def store_definitions(
                 raise TypeError("Retire the record instead of storing a withdrawal.")
 
 
+def _use_scenario_defaults() -> None:
+    """A venue that is made from a scenario behaves as `simulate` does, not as a new venue."""
+    PenaltyTable.objects.update_or_create(pk=1, defaults={"scope": PenaltyTable.Scope.ACCOUNT})
+    VenueSettings.objects.update_or_create(pk=1, defaults={"cash_moves_collateral": False})
+
+
 def _store_product(spec: reference.Product) -> None:
     columns = specs.product_columns(spec)
     # Where it agrees with the table of minimum volumes, it goes on following that table.
@@ -66,7 +77,8 @@ def _store_product(spec: reference.Product) -> None:
         spec.rfc and spec.rfc.book_joins and not spec.rfc.publish and not spec.rcross
     )
     columns["calendar"] = _calendar(spec.calendar, spec.code) if spec.calendar else None
-    Product.objects.update_or_create(code=spec.code, defaults=columns | {"retired": False})
+    columns["retired"] = False
+    Product.objects.update_or_create(code=spec.code, defaults=columns, create_defaults=columns | _UNGUARDED)
 
 
 def _calendar(spec: reference.Calendar, product: str) -> Calendar:

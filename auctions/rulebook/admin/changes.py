@@ -23,7 +23,7 @@ class StopForm(forms.Form):
 @admin.register(Change)
 class ChangeAdmin(RulebookAdmin):
     lead = "Every change to the rulebook, with its author, its reason, and the values before and after."
-    list_display = ("title", "summary", "standing", "author", "effective_at")
+    list_display = ("title", "summary", "status_label", "author", "effective_at")
     list_filter = ("status", "action")
     search_fields = ("title", "author", "reason")
 
@@ -34,8 +34,10 @@ class ChangeAdmin(RulebookAdmin):
         return False
 
     @display(description="Status", label=TONES, ordering="status")
-    def standing(self, change: Change) -> str:
+    def status_label(self, change: Change) -> str:
         return change.get_status_display()
+
+    standing = status_label  # The name in 1.0.0.
 
     @display(description="Values")
     def summary(self, change: Change) -> str:

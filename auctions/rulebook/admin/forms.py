@@ -32,6 +32,7 @@ FORM_FIELDS: dict[type, Any] = {
     fields.CodesField: inputs.MemberCodes,
     fields.TickBandsField: grids.TickBands,
     fields.SessionsField: grids.Sessions,
+    fields.RatesField: grids.Rates,
     fields.PenaltyLevelsField: grids.PenaltyLevels,
 }
 

@@ -1,6 +1,7 @@
-"""Form fields that are edited as a small table: penalty levels, tick bands, trading hours and legs."""
+"""Form fields that are edited as a small table: penalty levels, tick bands, hours, rates and legs."""
 
 import re
+from decimal import Decimal
 from itertools import pairwise, zip_longest
 from typing import Any, ClassVar, NamedTuple
 
@@ -75,13 +76,13 @@ class Grid(forms.Field):
     def parse(self, index: int, *cells: Any) -> Any:
         raise NotImplementedError
 
-    def whole(self, parsed: list[Any]) -> tuple[Any, ...]:
+    def whole(self, parsed: list[Any]) -> Any:
         return tuple(parsed)
 
     def prepare_value(self, value: Any) -> Any:
-        return self.show(value) if isinstance(value, tuple) else value
+        return self.show(value) if isinstance(value, tuple | dict) else value
 
-    def to_python(self, value: Any) -> tuple[Any, ...]:
+    def to_python(self, value: Any) -> Any:
         if len(value) > self.most:
             raise forms.ValidationError(f"The limit is {self.most} rows.")
         parsed, problems = [], []
@@ -193,6 +194,29 @@ class Sessions(Grid):
 
 def _opens(session: Session) -> int:
     return session.weekday * units.MINUTES_PER_DAY + session.opens_minute
+
+
+class Rates(Grid):
+    noun = "Rate"
+    headings = (Heading("currency", "Currency", "USD"), Heading("rate", "Worth, in the venue's currency"))
+    most = 200
+
+    def show(self, value: dict[str, Decimal]) -> Rows:
+        return [[currency, f"{units.plain(rate):f}"] for currency, rate in sorted(value.items())]
+
+    def parse(self, index: int, *cells: str) -> tuple[str, Decimal]:
+        currency, rate = cells[0].upper(), _price(cells[1], "its rate")
+        if not re.fullmatch("[A-Z]{3}", currency):
+            raise ValueError("A currency is 3 letters, such as USD.")
+        if rate <= 0:
+            raise ValueError("A rate must be above zero.")
+        return currency, rate
+
+    def whole(self, parsed: list[tuple[str, Decimal]]) -> dict[str, Decimal]:
+        for (currency, _), (following, _) in pairwise(sorted(parsed)):
+            if currency == following:
+                raise ValueError(f"{currency} has two rates. Keep one.")
+        return dict(sorted(parsed))
 
 
 class Legs(Grid):

@@ -73,7 +73,7 @@ def _download(content: str | bytes, content_type: str, name: str) -> HttpRespons
 @admin.register(ImportJob)
 class ImportAdmin(RulebookAdmin):
     change_list_template = "rulebook/imports/list.html"
-    list_display = ("file_name", "contents", "standing", "author", "created_at")
+    list_display = ("file_name", "contents", "status_label", "author", "created_at")
     search_fields = ("file_name", "author")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[ImportJob]:
@@ -104,8 +104,10 @@ class ImportAdmin(RulebookAdmin):
         return jobs.KINDS[job.kind].title
 
     @display(description="Status", label=TONES)
-    def standing(self, job: ImportJob) -> str:
+    def status_label(self, job: ImportJob) -> str:
         return getattr(job, "change", job).get_status_display()
+
+    standing = status_label  # The name in 1.0.0.
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         kinds = [
@@ -153,8 +155,8 @@ class ImportAdmin(RulebookAdmin):
             original=job,
             job=job,
             contents=self.contents(job),
-            standing=self.standing(job),
-            tone=TONES.get(self.standing(job)),
+            status_label=self.status_label(job),
+            tone=TONES.get(self.status_label(job)),
             progress=_progress(job),
             interrupted=jobs.was_interrupted(job),
             problems=jobs.problems_of(job),

@@ -37,8 +37,10 @@ class ListedAdmin(ControlledAdmin):
     search_fields = ("symbol", "product__code")
 
     @display(description="Status", label=TONES, ordering="status")
-    def standing(self, instrument: Instrument) -> str:
+    def status_label(self, instrument: Instrument) -> str:
         return "Retired" if instrument.product.retired else instrument.get_status_display()
+
+    standing = status_label  # The name in 1.0.0.
 
 
 @admin.register(Instrument)
@@ -50,7 +52,7 @@ class InstrumentAdmin(ListedAdmin):
     autocomplete_fields = ("product",)
     add_fieldsets = ((None, {"fields": (*TERMS, "members")}),)
     fields = (*TERMS, "members", "status")
-    list_display = (*TERMS[:4], *(worded(Instrument, name) for name in TERMS[4:]), "standing")
+    list_display = (*TERMS[:4], *(worded(Instrument, name) for name in TERMS[4:]), "status_label")
     list_filter = ("status", "kind")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Instrument]:

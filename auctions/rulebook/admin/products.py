@@ -15,6 +15,7 @@ from auctions.rulebook.admin.controlled import ControlledAdmin, DeletableAdmin
 from auctions.rulebook.admin.forms import ValuesForm
 from auctions.rulebook.admin.pages import TONES, worded
 from auctions.rulebook.models import Calendar, MinimumVolume, Product
+from auctions.rulebook.models.settlement import SETTLEMENT_PARAMETERS
 from auctions.rulebook.presets import PRESETS
 
 FROM_PRESET = ("tick", "currency", "multiplier")
@@ -52,7 +53,15 @@ class PresetForm(ValuesForm):
 class ProductAdmin(ControlledAdmin):
     lead = "A product holds the rules that its instruments trade under. A change governs the next auction."
     fixed = ("code",)
-    list_display = ("code", "name", "underlying", "facilities", worded(Product, "tick"), "hours", "standing")
+    list_display = (
+        "code",
+        "name",
+        "underlying",
+        "facilities",
+        worded(Product, "tick"),
+        "hours",
+        "status_label",
+    )
     list_filter = ("rfc_enabled", "rcross_enabled", "rfs_enabled", "retired", "test")
     list_select_related = ("calendar",)
     search_fields = ("code", "name", "underlying")
@@ -85,7 +94,8 @@ class ProductAdmin(ControlledAdmin):
             for name, title in describe.FACILITY_TITLES.items()
         ),
         ("Fair-market controls", {"fields": describe.CONTROLS}),
-        ("Standing", {"fields": ("test", "retired")}),
+        ("Settlement prices", {"fields": SETTLEMENT_PARAMETERS}),
+        ("Status", {"fields": ("test", "retired")}),
     )
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
@@ -114,8 +124,10 @@ class ProductAdmin(ControlledAdmin):
         return str(product.calendar or "Always open")
 
     @display(description="Status", label=TONES)
-    def standing(self, product: Product) -> str:
+    def status_label(self, product: Product) -> str:
         return "Retired" if product.retired else "Test" if product.test else "Active"
+
+    standing = status_label  # The name in 1.0.0.
 
 
 @admin.register(MinimumVolume)

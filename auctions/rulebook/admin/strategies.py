@@ -39,7 +39,7 @@ class StrategyAdmin(ListedAdmin):
     lead = "Staff and members list strategies from recognised shapes. The same legs always give the same one."
     readonly_fields = ("symbol", "product", "shape_name", "made_of", "listed_by", "listed_on")
     fields = (*readonly_fields, "reference_price", "status")
-    list_display = ("symbol", "product", "shape_name", "made_of", "listed_by", "standing")
+    list_display = ("symbol", "product", "shape_name", "made_of", "listed_by", "status_label")
     list_filter = ("status",)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Strategy]:

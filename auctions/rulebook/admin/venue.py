@@ -16,12 +16,16 @@ from auctions.rulebook.models.venue import COLLATERAL_LIMITS
 
 @admin.register(PenaltyTable)
 class PenaltyTableAdmin(SingletonAdmin):
-    fields = ("levels", "decay_ms")
+    fields = ("levels", "decay_ms", "scope")
 
 
 @admin.register(VenueSettings)
 class VenueSettingsAdmin(SingletonAdmin):
-    fields = ("second_approval", "timezone", "certification_required", "certification_valid_days")
+    fieldsets = (
+        (None, {"fields": ("second_approval", "timezone")}),
+        ("Money", {"fields": ("cash_moves_collateral", "currency", "rates")}),
+        ("Certification", {"fields": ("certification_required", "certification_valid_days")}),
+    )
 
 
 class CollateralForm(ValuesForm):

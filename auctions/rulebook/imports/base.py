@@ -14,7 +14,7 @@ PROGRESS_EVERY = 1000
 TOO_LARGE = f"The file is larger than the limit of {MOST_BYTES // 2**20} MiB. Split it."
 
 T = TypeVar("T")
-# Told a stage's name, how much of it is done, and how much there is (0 if that is not yet known).
+# Called with a stage's name, how much of it is done, and how much there is (0 if that is not yet known).
 Progress = Callable[[str, int, int], object]
 
 

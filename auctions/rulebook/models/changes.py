@@ -74,7 +74,7 @@ class Change(models.Model):
     differences = models.JSONField(default=list)
     # Whether every member gets a notice of it.
     public = models.BooleanField(default=True)
-    # Whether it was scheduled ahead, so that those who were told must also hear if it is called off.
+    # Whether it was scheduled ahead, so that members also get a notice if it is called off.
     foretold = models.BooleanField(default=False)
 
     author = models.CharField(max_length=AUTHOR_LENGTH)

@@ -1,12 +1,12 @@
-"""A product's parameters for each facility, and its controls. Names and defaults follow the engine's."""
+"""A product's parameters for each facility. Names and defaults follow the engine's."""
 
 from decimal import Decimal
 
-from django.core.validators import MinValueValidator
 from django.db import models
 
-from auctions.engine.reference import Controls, CrossRules, RfcRules, RfsRules
+from auctions.engine.reference import CrossRules, RfcRules, RfsRules
 from auctions.rulebook import fields
+from auctions.rulebook.models.controls import FairMarketControls as FairMarketControls  # Here in 1.0.0.
 
 _RFC, _CROSS, _RFS = RfcRules(), CrossRules(), RfsRules()
 
@@ -157,83 +157,6 @@ class RfsParameters(models.Model):
         "publication delay",
         default=_RFS.publish_delay_ms,
         help_text="How long after the trade the market is told, where it is told at all.",
-    )
-
-    class Meta:
-        abstract = True
-
-
-class FairMarketControls(models.Model):
-    """Unlike the engine's, these default to on: a product is safe unless someone decides otherwise."""
-
-    collar_percent = fields.PercentField(
-        "price collar",
-        null=True,
-        blank=True,
-        default=Decimal(20),
-        none="Off",
-        help_text="How far a price may be from the middle of the BBO, or else from the reference price.",
-    )
-    collar_min_ticks = fields.CountField(
-        "narrowest collar, in ticks",
-        default=Controls().collar_min_ticks,
-        help_text="The collar is never narrower than this, so that a cheap option can still move.",
-    )
-    max_quantity = fields.LotsField(
-        "largest quantity",
-        null=True,
-        blank=True,
-        default=100_000,
-        none="No limit",
-        help_text="Checked on every order, response, cross, request and quote.",
-    )
-    max_value = fields.PriceField(
-        "largest value",
-        null=True,
-        blank=True,
-        default=Decimal(10_000_000_000),
-        validators=[MinValueValidator(1)],
-        none="No limit",
-        help_text="Price × quantity × multiplier, in the product's currency.",
-    )
-    uncross_within_bbo = models.BooleanField(
-        "uncross within the BBO",
-        default=True,
-        help_text="Responses left over from an RFC never trade with each other outside the BBO.",
-    )
-    protect_book = models.BooleanField(
-        "protect the book",
-        default=True,
-        help_text="Book orders better than an RFC's price join its responses.",
-    )
-    initiator_last = models.BooleanField(
-        "initiator's responses last",
-        default=True,
-        help_text="At each price, responses from the member that started the RFC rank last.",
-    )
-    queue_limit = fields.CountField(
-        "RFCs queued per instrument",
-        null=True,
-        blank=True,
-        default=10,
-        none="No limit",
-        help_text="How many RFCs may wait behind the one that is running.",
-    )
-    member_queue_limit = fields.CountField(
-        "RFCs queued per member",
-        null=True,
-        blank=True,
-        default=3,
-        none="No limit",
-        help_text="How many of those may be one member's.",
-    )
-    self_match_prevention = models.BooleanField(
-        "self-match prevention",
-        default=True,
-        help_text="A member's house accounts never trade with each other, in any facility.",
-    )
-    firm_means_firm = models.BooleanField(
-        default=True, help_text="A penalty cancels a firm quote only when its speed bump has run out."
     )
 
     class Meta:

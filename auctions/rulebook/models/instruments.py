@@ -59,6 +59,14 @@ class Instrument(Published):
         null=True, blank=True, db_index=True, help_text="Its last trading day. Empty means that it has none."
     )
     strike = fields.PriceField(null=True, blank=True, help_text="For calls and puts only.")
+    underlying_symbol = models.CharField(
+        "underlying future",
+        max_length=CODE_LENGTH,
+        null=True,
+        blank=True,
+        help_text="For calls and puts only: the symbol of the future that it is written on. Empty means the "
+        "first future on the product's underlying that expires with it or later.",
+    )
     initial_margin = fields.PriceField(
         default=Decimal(0),
         validators=[MinValueValidator(0)],

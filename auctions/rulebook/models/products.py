@@ -8,12 +8,13 @@ from django.db import models, transaction
 
 from auctions.engine.reference import RFS_DEFAULT_MIN_VOLUME
 from auctions.rulebook import fields, validators
+from auctions.rulebook.models.controls import FairMarketControls
 from auctions.rulebook.models.facilities import (
     CrossParameters,
-    FairMarketControls,
     RfcParameters,
     RfsParameters,
 )
+from auctions.rulebook.models.settlement import SettlementParameters
 from auctions.rulebook.validators import CODE_LENGTH
 from participants.outbox import Published, mark_changed
 
@@ -50,7 +51,9 @@ class Calendar(Published):
         return list(self.products.values_list("code", flat=True))
 
 
-class Product(RfcParameters, CrossParameters, RfsParameters, FairMarketControls, Published):
+class Product(
+    RfcParameters, CrossParameters, RfsParameters, FairMarketControls, SettlementParameters, Published
+):
     outbox_kind = "product"
 
     code = models.CharField(
@@ -135,9 +138,9 @@ class Product(RfcParameters, CrossParameters, RfsParameters, FairMarketControls,
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         with transaction.atomic():
-            standing_changed = Product.objects.filter(pk=self.pk, retired=not self.retired).exists()
+            retirement_changed = Product.objects.filter(pk=self.pk, retired=not self.retired).exists()
             super().save(*args, **kwargs)
-            if standing_changed:
+            if retirement_changed:
                 mark_changed("instrument", self.instruments.all().symbols_with_strategies())
 
     def outbox_keys(self) -> list[str]:
@@ -149,8 +152,9 @@ class Product(RfcParameters, CrossParameters, RfsParameters, FairMarketControls,
             problems["rcross_enabled"] = "A commodity option has RFC only. Turn R-Cross and C-Cross off."
         if self.rcross_rfq_required and self.rcross_rfq_window_ms[0] == self.rcross_rfq_window_ms[1]:
             problems["rcross_rfq_window_ms"] = "No cross could be sent. Make the window end after it starts."
-        if self.collar_percent == 0:
-            problems["collar_percent"] = "A collar must be above zero. Leave it empty to turn it off."
+        for name in ("collar_percent", "static_collar_percent", "cross_cooldown_ms", "rfq_cross_ban_ms"):
+            if getattr(self, name) == 0:
+                problems[name] = "This must be above zero. Leave it empty to turn it off."
         if self.reference_bbo_max_age_ms == 0:
             problems["reference_bbo_max_age_ms"] = (
                 "Every BBO would be too old. Give an age, or leave it empty."

@@ -1,10 +1,12 @@
-"""What holds for the whole venue."""
+"""Settings of the whole venue, its penalty table, and accounts' collateral."""
 
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Self
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.timezone import localdate
@@ -41,6 +43,18 @@ def published_levels() -> tuple[reference.PenaltyLevel, ...]:
 class PenaltyTable(Singleton):
     outbox_kind = "penalties"
 
+    class Scope(models.TextChoices):
+        ACCOUNT = "account", "Each account by itself"
+        MEMBER = "member", "All of a member's accounts together"
+
+    scope = models.CharField(
+        "points are counted for",
+        max_length=8,
+        choices=Scope.choices,
+        default=Scope.MEMBER,
+        help_text="Counted together, a member's accounts share points, time-outs and cancellations, so it "
+        "cannot escape them by quoting from another account.",
+    )
     levels = fields.PenaltyLevelsField(
         default=published_levels,
         help_text="Each offence raises an account one level, and that level's measures apply to the "
@@ -90,6 +104,26 @@ class VenueSettings(Singleton):
         none="For ever",
         help_text="For certifications passed or granted from now on. Empty means for ever.",
     )
+    cash_moves_collateral = models.BooleanField(
+        default=True,
+        help_text="Each clearing run's cash, fees included, is added to the account's collateral. An account "
+        "whose requirement then passes its collateral is on margin call.",
+    )
+    currency = models.CharField(
+        "venue's currency",
+        max_length=16,
+        default="EUR",
+        validators=[validators.validate_currency],
+        help_text="Collateral and margin are in this currency.",
+    )
+    rates = fields.RatesField(
+        "exchange rates",
+        default=dict,
+        blank=True,
+        none="None set",
+        help_text="What one unit of each other currency is worth in the venue's. A currency with no rate "
+        "counts one for one.",
+    )
     second_approval = models.BooleanField(
         "second person's approval",
         default=in_production,
@@ -104,6 +138,14 @@ class VenueSettings(Singleton):
     def __str__(self) -> str:
         return "Venue settings"
 
+    def clean(self) -> None:
+        if self.currency in self.rates:
+            raise ValidationError({"rates": f"{self.currency} is the venue's currency, so it has no rate."})
+
+    def rate_of(self, currency: str) -> Decimal:
+        """Units of the venue's currency for one unit of this one."""
+        return self.rates.get(currency, Decimal(1))
+
     @property
     def certification_valid_for(self) -> timedelta | None:
         return timedelta(days=self.certification_valid_days) if self.certification_valid_days else None
@@ -113,7 +155,7 @@ class VenueSettings(Singleton):
 
 
 class Collateral(Account):
-    """An account, for the one figure of it that changes under the rulebook's control."""
+    """A proxy of Account, so that its collateral is edited by controlled change."""
 
     class Meta:
         proxy = True
