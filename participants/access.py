@@ -1,4 +1,4 @@
-"""The one way to learn for which member a user or key acts, and what it may see and do."""
+"""The permissions of a member's user or API key, and the view decorators that enforce them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ View = Callable[..., HttpResponseBase]
 
 @dataclass(frozen=True)
 class Access:
-    """Plain values, read once, so that it is safe to use on the event loop."""
+    """What a user or key may see and do. It holds plain values, so the event loop can read it."""
 
     member: Member
     role: str
@@ -34,7 +34,7 @@ class Access:
 
     @property
     def author(self) -> str:
-        """How records name whoever this is."""
+        """The user's address, or the key's ITM and prefix, for audit records."""
         return self.user.email if self.user else f"{self.itms[0]} (key {self.key})"
 
     @property
@@ -60,18 +60,18 @@ class Access:
         return self.can_administer or (self.key is not None and self.can_trade and not self.confined)
 
     def restrict(self, rows: Rows, *, member: str = "member__code", account: str | None = None) -> Rows:
-        """Only the rows that it may see. `member` and `account` are the lookups that lead to their codes."""
+        """Filter `rows` to what it may see. `member` and `account` are the lookups of their codes."""
         rows = rows.filter(**{member: self.member.code})
         if account is not None and self.accounts is not None:
             rows = rows.filter(**{f"{account}__in": self.accounts})
         return rows
 
     def visible_accounts(self) -> QuerySet[Account]:
-        """Retired ones too."""
+        """The accounts that it may see, including retired ones."""
         return self.restrict(Account.objects.all(), account="code")
 
     def visible_itms(self) -> QuerySet[Itm]:
-        """Retired ones too. Whoever is confined sees only its own."""
+        """The ITMs that it may see, including retired ones. If confined, only its own."""
         itms = self.member.itms.all()
         return itms.filter(code__in=self.itms) if self.confined else itms
 
@@ -87,7 +87,7 @@ def _codes(records: QuerySet[Any]) -> tuple[str, ...]:
 
 
 def of_user(user: AbstractBaseUser | AnonymousUser | None) -> Access | None:
-    """None for nobody, for staff, and for a user who may no longer sign in."""
+    """Return the user's Access; None if anonymous, staff, or no longer allowed to sign in."""
     if not isinstance(user, User) or not user.is_active or user.member is None or user.member.retired:
         return None
     member = user.member

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from participants.access import Access
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import ApiKey, Member, Role, User
 from participants.notifications import notify_users
 
@@ -32,17 +32,17 @@ def of_key(access: Access, deed: str, itm: str, office: str) -> AbstractContextM
 @contextmanager
 def _by_owner(access: Access, deed: str, link: str) -> Iterator[None]:
     if access.key is None or access.key.office != ApiKey.Office.OWNER:
-        raise Refusal("not_permitted", "This takes an owner key, or an administrator in the portal.")
+        raise NotAllowed("not_permitted", "This takes an owner key, or an administrator in the portal.")
     with transaction.atomic():
         # One at a time, or two requests could each remove the other's last administrator.
         member = Member.objects.select_for_update().get(pk=access.member.pk)
         before = _administrators(member)
         yield
         if before and not _administrators(member):
-            raise Refusal("last_administrator", "The member must keep an administrator who has joined.")
+            raise NotAllowed("last_administrator", "The member must keep an administrator who has joined.")
         advice = f"{access.author} {deed}. If you did not expect this, revoke that key and undo the change."
         notify_users(before, f"An owner key {deed}", advice, link=link)
 
 
 def _administrators(member: Member) -> list[User]:
-    return [user for user in member.users.filter(role=Role.ADMINISTRATOR) if user.standing == "active"]
+    return [user for user in member.users.filter(role=Role.ADMINISTRATOR) if user.status == "active"]

@@ -10,7 +10,7 @@ from django.http import FileResponse
 
 from participants.access import Access
 from participants.applications.timeline import Kind, lock_for_editing, record
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import Application, Attachment
 
 SIZE_LIMIT_MB = 5
@@ -35,18 +35,18 @@ LIMITS = f"{TYPES}; up to {SIZE_LIMIT_MB} MB each, and {COUNT_LIMIT} files in al
 def attach(application: Application, access: Access, upload: UploadedFile) -> Attachment:
     lock_for_editing(application, access)
     if application.attachments.count() >= COUNT_LIMIT:
-        raise Refusal(
+        raise NotAllowed(
             "bad_attachment", f"An application holds at most {COUNT_LIMIT} files. Remove one first."
         )
     path = PurePath(re.sub(r"[^\w .()-]", "_", upload.name or ""))
     suffix = path.suffix.lower()
     if suffix not in SIGNATURES:
-        raise Refusal("bad_attachment", f"Attach a {TYPES} file.")
+        raise NotAllowed("bad_attachment", f"Attach a {TYPES} file.")
     content = upload.read(SIZE_LIMIT + 1)
     if not 0 < len(content) <= SIZE_LIMIT:
-        raise Refusal("bad_attachment", f"A file must not be empty, nor larger than {SIZE_LIMIT_MB} MB.")
+        raise NotAllowed("bad_attachment", f"A file must not be empty, nor larger than {SIZE_LIMIT_MB} MB.")
     if not content.startswith(SIGNATURES[suffix]):
-        raise Refusal("bad_attachment", f"This file's name ends in {suffix}, but it is not such a file.")
+        raise NotAllowed("bad_attachment", f"This file's name ends in {suffix}, but it is not such a file.")
     name = path.stem[:STEM_LIMIT] + suffix
     record(application, access, Kind.STEP, f"Attached {name}")
     return application.attachments.create(

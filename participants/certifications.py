@@ -1,4 +1,4 @@
-"""Each ITM's standing in each role. The runs that earn it are graded elsewhere."""
+"""Each ITM's certification status in each role. `auctions.certification` grades the runs."""
 
 from datetime import timedelta
 
@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from participants import outbox
-from participants.errors import Refusal, required
+from participants.errors import NotAllowed, required
 from participants.models import Certification, Itm, Member, Role
 from participants.notifications import notify
 
@@ -16,7 +16,7 @@ Status = Certification.Status
 
 
 def statuses(itm: Itm) -> list[Certification]:
-    """One for every role; unsaved where it has not been started."""
+    """Return a Certification for every role, unsaved for a role that was never started."""
     held = {each.role: each for each in itm.certifications.all()}
     return [held.get(role) or Certification(itm=itm, role=role) for role in Certification.Role.values]
 
@@ -33,7 +33,7 @@ def has_certified_provider(member: Member) -> bool:
 
 @transaction.atomic
 def start(itm: Itm, role: str) -> Certification:
-    """A run has begun. A pass that still holds stays in force while it is renewed."""
+    """Mark the role as in progress, unless it has a valid pass, which stays in force."""
     certification = _locked(itm, role)
     if certification.current_status not in (Status.PASSED, Status.IN_PROGRESS):
         certification.status = Status.IN_PROGRESS
@@ -43,7 +43,7 @@ def start(itm: Itm, role: str) -> Certification:
 
 @transaction.atomic
 def stop(itm: Itm, role: str) -> None:
-    """A run has ended without a pass, so the standing is again what it was before."""
+    """Restore the earlier status after a run that ended without a pass."""
     certification = _locked(itm, role)
     if certification.status != Status.IN_PROGRESS:
         return
@@ -68,7 +68,7 @@ def grant(
 def revoke(itm: Itm, role: str, *, author: str, reason: str) -> Certification:
     certification = _locked(itm, role)
     if certification.current_status != Status.PASSED:
-        raise Refusal("not_certified", f"{itm} holds no such certification, so there is none to revoke.")
+        raise NotAllowed("not_certified", f"{itm} holds no such certification, so there is none to revoke.")
     return _decide(certification, Status.REVOKED, author, required(reason))
 
 

@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from participants.access import Access, of_key
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import Account, ApiKey, Itm
 from participants.tokens import digest_of, new_secret
 
@@ -62,7 +62,7 @@ def revoke_all(itm: Itm, *, author: str) -> None:
 def rotate(key: ApiKey, *, author: str = "") -> tuple[ApiKey, str]:
     """Revoke a key, and issue another with the same powers."""
     if not revoke(key, author=author):
-        raise Refusal("key_revoked", "This key has been revoked. Issue a new one instead.")
+        raise NotAllowed("key_revoked", "This key has been revoked. Issue a new one instead.")
     accounts = key.accounts.all() if key.confined else None
     return issue(
         key.itm, name=key.name, read_only=key.read_only, office=key.office, accounts=accounts, author=author

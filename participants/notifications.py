@@ -1,4 +1,4 @@
-"""Telling people: in the portal, and by e-mail."""
+"""Notifications, in the portal and by e-mail."""
 
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -30,7 +30,7 @@ def notify(
     account: str | None = None,
     roles: Collection[str] | None = None,
 ) -> None:
-    """Tell a member's users, or with None those of every member.
+    """Notify a member's users, or with None those of every member.
 
     A confined user hears only what is for everyone, or concerns an `account` of theirs.
     """
@@ -53,7 +53,7 @@ def notify(
 
 
 def for_key(access: Access) -> QuerySet[Notification]:
-    """What the member was told, by the same rule of confinement."""
+    """Return the member's notifications that this key may read."""
     own = Q(member=access.member)
     if access.accounts is not None:
         own &= Q(account__in=access.accounts)

@@ -1,4 +1,4 @@
-"""Reference data on its way to the engine.
+"""The transactional outbox that carries reference data to the engine.
 
 A change and its outbox row are one transaction, so a crash cannot lose it. The relay reads the rows, journals
 the records as they then stand, and deletes the rows that it read.
@@ -106,5 +106,5 @@ def wait_until_published(timeout_s: float = 2) -> bool:
 
 
 def publish_on_commit() -> None:
-    """Hold the caller, once its transaction has committed, until the engine has the change."""
+    """After the current transaction commits, block until the engine has the change."""
     transaction.on_commit(wait_until_published)

@@ -1,4 +1,4 @@
-"""Who is connected just now, over all of the venue's processes."""
+"""Counts open portal, WebSocket and FIX connections across the venue's processes."""
 
 import asyncio
 import secrets
@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 
 from django.core.cache import cache
 
-Door = Literal["Portal", "WebSocket", "FIX"]
+GatewayName = Literal["Portal", "WebSocket", "FIX"]
+Door = GatewayName  # The name in 1.0.0.
 
 REPORT_S = 2
 # A process that has died stops counting after this long.
@@ -21,7 +22,7 @@ class Connection(NamedTuple):
     """`who` is an ITM, or a user's address."""
 
     member: str
-    door: Door
+    door: GatewayName
     who: str
 
 
@@ -30,7 +31,7 @@ Counting = Callable[[], Awaitable[Counter[Connection]]]
 _here: dict[object, Connection] = {}
 
 
-def arrive(member: str, door: Door, who: str) -> Callable[[], object]:
+def arrive(member: str, door: GatewayName, who: str) -> Callable[[], object]:
     """Count a connection until the function returned is called."""
     ticket = object()
     _here[ticket] = Connection(member, door, who)
@@ -43,14 +44,14 @@ def census() -> Counter[Connection]:
 
 
 async def report() -> None:
-    """For a venue of several processes, which share the cache."""
+    """Keep publishing this process's count to the shared cache."""
     while True:
         await asyncio.to_thread(share)
         await asyncio.sleep(REPORT_S)
 
 
 async def report_for(in_other: Callable[[Counting], Awaitable[Counter[Connection]]]) -> None:
-    """For another process, which cannot reach the cache."""
+    """Keep publishing the count of another process, which cannot reach the cache itself."""
     while True:
         _store(f"{_OWN}:other", await in_other(_counting))
         await asyncio.sleep(REPORT_S)
@@ -62,7 +63,7 @@ def share() -> None:
 
 def _store(process: str, count: Counter[Connection]) -> None:
     cache.set(process, count, FORGET_S)
-    # Of two that write the list at once one may be left out, until its next report.
+    # If two processes write this list at once, one is left out until its next report.
     cache.set(_PROCESSES, {*cache.get_many(cache.get(_PROCESSES, ())), process}, FORGET_S)
 
 

@@ -72,8 +72,8 @@ def _all_found(rows: QuerySet[Any], column: str, values: set[Any]) -> bool:
     return True
 
 
-def _all_stand(watches: list[Watch], signed_in: QuerySet[Session]) -> bool:
-    """The usual case, found by counting: each row fetched would have to win the GIL back from trading."""
+def _all_valid(watches: list[Watch], signed_in: QuerySet[Session]) -> bool:
+    """Fast path: count the rows instead of fetching them, which would compete with trading for the GIL."""
     return (
         all(each.stamp for each in watches if each.user_id is not None)
         and _all_found(ApiKey.objects.usable(), "pk", {each.api_key_id for each in watches})
@@ -85,7 +85,7 @@ def _all_stand(watches: list[Watch], signed_in: QuerySet[Session]) -> bool:
 def _ended(watches: list[Watch]) -> list[Watch]:
     signed_in = Session.objects.filter(expire_date__gt=timezone.now())
     try:
-        if _all_stand(watches, signed_in):
+        if _all_valid(watches, signed_in):
             return []
         keys = _look_up(ApiKey.objects.usable(), {each.api_key_id for each in watches}, "itm_id")
         stamps = _look_up(User.objects.enabled(), {each.user_id for each in watches}, "access_stamp")
@@ -107,7 +107,7 @@ def _ended(watches: list[Watch]) -> list[Watch]:
 
 
 async def check() -> None:
-    """One look."""
+    """Check every watch once, and call back those whose access has ended."""
     if not _watches:
         return
     for each in await asyncio.to_thread(_ended, list(_watches)):

@@ -13,7 +13,7 @@ from django.urls import reverse
 from participants.models import User
 from participants.notifications import absolute_url, mail
 
-# Arriving on the next page says as much.
+# allauth messages that are not shown, because the next page makes them obvious.
 UNSAID = ("account/messages/logged_in.txt",)
 FRESH_SIGN_IN_S = 300
 
@@ -35,7 +35,7 @@ class AccountAdapter(DefaultAccountAdapter):
         request.session["signed_in_at"] = time.time()
 
     def is_reauthentication_required(self, *, app: str) -> bool:
-        """Not of someone who gave their password a moment ago."""
+        """Do not ask again for a password that was given in the last few minutes."""
         fresh = time.time() - self.request.session.get("signed_in_at", 0) < FRESH_SIGN_IN_S
         return not fresh and super().is_reauthentication_required(app=app)
 

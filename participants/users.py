@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import User
 from participants.notifications import absolute_url, mail
 from participants.tokens import digest_of, new_secret
@@ -34,21 +34,21 @@ def invite(user: User, *, author: str) -> str:
 
 def invite_again(user: User, *, author: str) -> str:
     """For a member's administrator, who must not be able to take over a colleague's sign-in."""
-    if user.standing not in ("invited", "removed"):
-        raise Refusal("already_joined", f"{user} has already joined, and can reset a forgotten password.")
+    if user.status not in ("invited", "removed"):
+        raise NotAllowed("already_joined", f"{user} has already joined, and can reset a forgotten password.")
     return invite(user, author=author)
 
 
 def invited_by(token: str) -> User | None:
     cutoff = timezone.now() - timedelta(days=INVITATION_DAYS)
     user = User.objects.enabled().filter(invitation_digest=digest_of(token), invited_at__gt=cutoff).first()
-    return user if user and user.standing == "invited" else None
+    return user if user and user.status == "invited" else None
 
 
 @transaction.atomic
 def accept(user: User, *, name: str, password: str) -> None:
     if not User.objects.filter(pk=user.pk, access_stamp=user.access_stamp).update(invitation_digest=""):
-        raise Refusal("invitation_used", "This invitation has just been used or changed. Open it again.")
+        raise NotAllowed("invitation_used", "This invitation has just been used or changed. Open it again.")
     user.name = name
     user.invitation_digest = ""
     user.set_password(password)
@@ -62,7 +62,7 @@ def suspend(user: User) -> None:
 
 def reinstate(user: User) -> None:
     if user.removed:
-        raise Refusal("user_removed", f"{user} was removed. Invite them again instead.")
+        raise NotAllowed("user_removed", f"{user} was removed. Invite them again instead.")
     user.is_active = True
     user.save(update_fields=["is_active"])
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from auctions.certification import runs
-from auctions.certification.grading import Examiner
+from auctions.certification.grading import Grader
 from auctions.certification.market import ROBOT_ITM, ROBOT_MEMBER
 from auctions.certification.models import Run
 from auctions.certification.robot import Robot
@@ -26,24 +26,25 @@ LINGER = timedelta(minutes=2)
 async def run(gateway: Gateway) -> None:
     agent = Agent(gateway)
     while True:
-        await asyncio.sleep(BUSY_PAUSE_S if await agent.turn() else IDLE_PAUSE_S)
+        await asyncio.sleep(BUSY_PAUSE_S if await agent.step() else IDLE_PAUSE_S)
 
 
 class Agent:
     def __init__(self, gateway: Gateway) -> None:
         self.gateway = gateway
         self.robot = Robot(gateway, ROBOT_MEMBER, ROBOT_ITM)
-        self.examiner = Examiner()
+        self.grader = Grader()
+        self.examiner = self.grader  # The name in 1.0.0.
 
-    async def turn(self) -> bool:
+    async def step(self) -> bool:
         """Grade, then make the robot's moves. True if any run goes on."""
         listed = await asyncio.to_thread(_listed_runs)
         if not listed:
             return False
         open_runs = [each for each in listed if each.running]
-        # Look first: the grades then cover all that the scenes hold, so no move is for a step just done.
+        # Read the market before grading, so that the robot never plays for a step that has just passed.
         scenes = {each.pk: await self._look(each) for each in open_runs}
-        steps = await asyncio.to_thread(self.examiner.grade, open_runs)
+        steps = await asyncio.to_thread(self.grader.grade, open_runs)
         for each in open_runs:
             if (scene := scenes[each.pk]) and each.pk in steps:
                 await self.robot.send_all(SCRIPTS[each.role].play(scene, steps[each.pk]))
@@ -51,6 +52,8 @@ class Agent:
             if each.ended_at and timezone.now() - each.ended_at >= LINGER:
                 await self._delist(each)
         return bool(steps)
+
+    turn = step  # The name in 1.0.0.
 
     async def _look(self, run: Run) -> Scene | None:
         view = self.robot.view()

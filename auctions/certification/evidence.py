@@ -5,7 +5,7 @@ from datetime import datetime
 from msgspec import Struct
 
 from auctions.certification.models import Run, Step
-from auctions.certification.witness import events_on
+from auctions.certification.observations import events_on
 from auctions.clearing import history
 from auctions.clearing.models.base import moment
 from auctions.engine.answers import Answer
@@ -19,7 +19,7 @@ from auctions.sequencer.gateway import current
 
 
 class Exhibit(Struct, frozen=True):
-    """It has no journal number, since that would tell a member how much hidden activity there is."""
+    """One journal entry of evidence. Its number is left out, as that would reveal hidden activity."""
 
     at: datetime
     messages: list[Message]

@@ -5,28 +5,28 @@ from django.utils import timezone
 
 from auctions.certification import runs
 from auctions.certification.models import Run, Step
+from auctions.certification.observations import Observation, RunObserver
 from auctions.certification.scripts import SCRIPTS
 from auctions.certification.scripts.parts import Verdict, failed
-from auctions.certification.witness import Sight, Witness
 from auctions.rulebook.models import VenueSettings
 from auctions.sequencer.stores import open_journal
 from participants import certifications
 
 
-class Examiner:
-    """Remembers how far it has read for each run. A new one reads again from where each run began."""
+class Grader:
+    """Grades runs from the journal. After a restart it reads again from each run's start."""
 
     def __init__(self) -> None:
-        self._witnesses: dict[int, Witness] = {}
+        self._observers: dict[int, RunObserver] = {}
         self._read_to: dict[int, int] = {}
 
     def grade(self, open_runs: list[Run]) -> dict[int, str]:
-        """Bring the runs level with the journal, and give the current step of each that goes on."""
-        sights = self._read(open_runs)
+        """Grade the new journal entries, and return the current step of each unfinished run."""
+        observations = self._read(open_runs)
         current = {}
         for run in open_runs:
-            if sights[run.pk]:
-                _mark(run, sights[run.pk])
+            if observations[run.pk]:
+                _mark(run, observations[run.pk])
             step = run.current_step()
             if step is None:
                 _award(run)
@@ -36,25 +36,28 @@ class Examiner:
                 current[run.pk] = step.key
         return current
 
-    def _read(self, open_runs: list[Run]) -> dict[int, list[Sight]]:
-        self._witnesses = {
-            run.pk: self._witnesses.get(run.pk) or Witness(run.itm.code, run.symbol) for run in open_runs
+    def _read(self, open_runs: list[Run]) -> dict[int, list[Observation]]:
+        self._observers = {
+            run.pk: self._observers.get(run.pk) or RunObserver(run.itm.code, run.symbol) for run in open_runs
         }
         self._read_to = {run.pk: self._read_to.get(run.pk, run.began_after) for run in open_runs}
-        sights: dict[int, list[Sight]] = {run.pk: [] for run in open_runs}
+        observations: dict[int, list[Observation]] = {run.pk: [] for run in open_runs}
         if not open_runs:
-            return sights
+            return observations
         for record in open_journal().records(after=min(self._read_to.values())):
             for run in open_runs:
                 if record.sequence > self._read_to[run.pk]:
                     self._read_to[run.pk] = record.sequence
-                    sight = self._witnesses[run.pk].read(record)
+                    sight = self._observers[run.pk].read(record)
                     if sight and record.sequence > run.graded_to:
-                        sights[run.pk].append(sight)
-        return sights
+                        observations[run.pk].append(sight)
+        return observations
 
 
-def verdicts(role: str, unpassed: list[str], sight: Sight) -> dict[str, Verdict]:
+Examiner = Grader  # The name in 1.0.0.
+
+
+def verdicts(role: str, unpassed: list[str], sight: Observation) -> dict[str, Verdict]:
     """Steps pass in any order, but only the first that is still to do can fail."""
     given = {key: SCRIPTS[role].task(key).grade(sight) for key in unpassed}
     result = {key: verdict for key, verdict in given.items() if verdict and verdict.passed}
@@ -66,10 +69,10 @@ def verdicts(role: str, unpassed: list[str], sight: Sight) -> dict[str, Verdict]
     return result
 
 
-def _mark(run: Run, sights: list[Sight]) -> None:
+def _mark(run: Run, observations: list[Observation]) -> None:
     steps = {step.key: step for step in run.steps.all()}
     changed = {}
-    for sight in sights:
+    for sight in observations:
         unpassed = [key for key, step in steps.items() if step.status != Step.Status.PASSED]
         for key, verdict in verdicts(run.role, unpassed, sight).items():
             step = changed[key] = steps[key]
@@ -79,7 +82,7 @@ def _mark(run: Run, sights: list[Sight]) -> None:
     if changed:
         with transaction.atomic():
             Step.objects.bulk_update(changed.values(), ["status", "seen", "evidence"])
-            Run.objects.filter(pk=run.pk).update(graded_to=sights[-1].sequence)
+            Run.objects.filter(pk=run.pk).update(graded_to=observations[-1].sequence)
 
 
 def _award(run: Run) -> None:

@@ -1,4 +1,4 @@
-"""Starting, retrying and reading a run. The portal and the API both come here."""
+"""Starting, retrying and reading a run. Shared by the portal and the API."""
 
 from datetime import timedelta
 from typing import Literal, cast
@@ -56,7 +56,7 @@ def listing(run: Run) -> Define:
 
 
 def start_run(itm: Itm, role: str, *, last_look: bool = True, user: User | None = None) -> Run:
-    """Its instrument can be traded when this returns. It replaces the ITM's open run in that role."""
+    """Start a run, replacing the ITM's open run in that role. Its instrument is listed on return."""
     if role not in SCRIPTS:
         raise ValidationError(f"Choose one of these roles: {', '.join(SCRIPTS)}.")
     if itm.retired or itm.suspended or itm.member.suspended:
@@ -72,7 +72,7 @@ def start_run(itm: Itm, role: str, *, last_look: bool = True, user: User | None 
 
 @transaction.atomic
 def _create(itm: Itm, role: str, last_look: bool, user: User | None, sequence: int) -> Run:
-    # This locks the certification's row, so two starts at once take turns.
+    # This locks the certification's row, so two starts at once run one after the other.
     certifications.start(itm, role)
     if itm.runs.filter(started_at__gt=timezone.now() - timedelta(days=1)).count() >= RUNS_PER_DAY:
         raise ValidationError(f"{itm} has started {RUNS_PER_DAY} runs in a day, which is the limit.")
@@ -87,7 +87,7 @@ def _create(itm: Itm, role: str, last_look: bool, user: User | None, sequence: i
 
 
 def end(run: Run, status: Run.Status) -> bool:
-    """False if it had ended already."""
+    """End the run with `status`. Return False if it had already ended."""
     still_open = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING)
     ended = still_open.update(status=status, ended_at=timezone.now())
     run.refresh_from_db()

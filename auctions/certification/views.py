@@ -1,4 +1,4 @@
-"""The member's pages: where each ITM stands, a run's live checklist, and its evidence."""
+"""The member's pages: each ITM's status, a run's live checklist, and its evidence."""
 
 from typing import Any
 from urllib.parse import urlencode
@@ -80,7 +80,7 @@ def _progress(request: HttpRequest, run: Run) -> dict[str, Any]:
 
 
 def _live(request: HttpRequest, run: Run, template: str) -> HttpResponse:
-    """A page that polls is left alone until there is news, so that focus and selection stay."""
+    """Answer a poll with 204 until the run changes, so that the page keeps its focus and selection."""
     context = _progress(request, run)
     if request.GET.get("after") == context["version"]:
         return HttpResponse(status=204)

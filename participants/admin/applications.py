@@ -15,11 +15,11 @@ from unfold.widgets import UnfoldAdminSelectWidget
 
 from participants import applications, attachments
 from participants.admin.pages import KeptAdmin, text_field
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import Application, LpTerms, User
 from participants.models.applications import UNDECIDED, WITH_APPLICANT, WITH_STAFF
 from participants.notifications import staff_with
-from participants.templatetags.standing import TONES
+from participants.templatetags.badges import TONES
 
 VARIANTS = {"ask": "default", "reject": "danger", "suspend": "default", "revoke": "danger"}
 
@@ -68,7 +68,7 @@ class ReviewForm(forms.Form):
 
 @admin.register(Application)
 class ApplicationAdmin(KeptAdmin):
-    list_display = ("account", "member", "standing", "move", "age", "waiting", "assignee")
+    list_display = ("account", "member", "status_badge", "move", "age", "waiting", "assignee")
     list_filter = (WhoseMove, "status", ("assignee", admin.RelatedOnlyFieldListFilter), "quoting")
     list_filter_sheet = False
     list_select_related = ("account__member", "assignee")
@@ -84,8 +84,10 @@ class ApplicationAdmin(KeptAdmin):
         return str(application.account.member)
 
     @display(description="Status", label=TONES, ordering="status")
-    def standing(self, application: Application) -> tuple[str, str]:
+    def status_badge(self, application: Application) -> tuple[str, str]:
         return application.status, application.get_status_display()
+
+    standing = status_badge  # The name in 1.0.0.
 
     @display(description="Whose move")
     def move(self, application: Application) -> str | None:
@@ -127,8 +129,8 @@ class ApplicationAdmin(KeptAdmin):
             if form.is_valid():
                 try:
                     _act(application, reviewer, request.POST.get("action", ""), **form.cleaned_data)
-                except Refusal as refusal:
-                    form.add_error("text", refusal.message)
+                except NotAllowed as error:
+                    form.add_error("text", error.message)
                 else:
                     return redirect(request.path)
         steps = [

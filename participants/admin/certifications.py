@@ -16,7 +16,7 @@ from unfold.widgets import (
 from participants import certifications
 from participants.admin.pages import DecidedAdmin, ReasonForm, text_field
 from participants.models import Certification, Itm
-from participants.templatetags.standing import TONES
+from participants.templatetags.badges import TONES
 
 
 class GrantForm(forms.Form):
@@ -39,17 +39,27 @@ class GrantForm(forms.Form):
 
 @admin.register(Certification)
 class CertificationAdmin(SimpleHistoryAdmin, DecidedAdmin):
-    list_display = ("itm", "role", "standing", "passed_at", "expires_at", "decided_by")
+    list_display = ("itm", "role", "status_badge", "passed_at", "expires_at", "decided_by")
     list_filter = ("status", "role", "itm__member")
     list_select_related = ("itm",)
     search_fields = ("itm__code", "itm__member__name")
-    fields = readonly_fields = ("itm", "role", "standing", "passed_at", "expires_at", "decided_by", "reason")
+    fields = readonly_fields = (
+        "itm",
+        "role",
+        "status_badge",
+        "passed_at",
+        "expires_at",
+        "decided_by",
+        "reason",
+    )
     actions_list = ("grant",)
     actions_detail = ("revoke",)
 
     @display(description="Status", label=TONES, ordering="status")
-    def standing(self, certification: Certification) -> tuple[str, str]:
+    def status_badge(self, certification: Certification) -> tuple[str, str]:
         return certification.current_status.value, certification.current_status.label
+
+    standing = status_badge  # The name in 1.0.0.
 
     @action(description="Grant a certification", permissions=["decide"], icon="verified")
     def grant(self, request: HttpRequest) -> HttpResponse:

@@ -15,13 +15,13 @@ from unfold.widgets import UnfoldAdminEmailInputWidget, UnfoldAdminTextInputWidg
 
 from participants import applications, keys, outbox, retirement, users
 from participants.admin.pages import KeptAdmin, ReasonForm, invitation_notice, text_field
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.forms.fields import CodeField
 from participants.forms.users import unused_address
 from participants.models import Account, ApiKey, Firm, Itm, Member, Role, User
 from participants.models.membership import Party
 from participants.notifications import notify
-from participants.templatetags.standing import TONES
+from participants.templatetags.badges import TONES
 
 
 class RetirableForm(forms.ModelForm):
@@ -29,8 +29,8 @@ class RetirableForm(forms.ModelForm):
         if self.instance.pk and "retired" in self.changed_data and self.cleaned_data.get("retired"):
             try:
                 retirement.check(self.instance)
-            except Refusal as refusal:
-                self.add_error("retired", refusal.message)
+            except NotAllowed as error:
+                self.add_error("retired", error.message)
         return super().clean()
 
 
@@ -67,7 +67,7 @@ class PartyAdmin(SimpleHistoryAdmin, CodedAdmin):
 
     @display(description="Status", label=TONES)
     def status(self, party: Party) -> str:
-        return party.standing
+        return party.status
 
     def revert_disabled(self, request: HttpRequest, obj: Any = None) -> bool:
         return True
@@ -87,7 +87,7 @@ class PartyAdmin(SimpleHistoryAdmin, CodedAdmin):
         if change and {"suspended", "retired"} & set(edited):
             notify(
                 obj if isinstance(obj, Member) else obj.member,
-                f"The venue has made {self.opts.verbose_name} {obj.code} {obj.standing}",
+                f"The venue has made {self.opts.verbose_name} {obj.code} {obj.status}",
                 reason,
                 account=obj.code if isinstance(obj, Account) else None,
             )

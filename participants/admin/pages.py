@@ -14,7 +14,7 @@ from django.utils.html import format_html
 from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminTextareaWidget
 
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import User
 from participants.models.applications import TEXT_LIMIT
 from participants.users import INVITATION_DAYS
@@ -95,8 +95,8 @@ class KeptAdmin(ConsoleAdmin):
                     outcome = act(**form.cleaned_data)
                     if record:
                         self.log_change(request, record, title)
-            except Refusal as refusal:
-                form.add_error(None, refusal.message)
+            except NotAllowed as error:
+                form.add_error(None, error.message)
             else:
                 messages.success(request, outcome)
                 return redirect(back)

@@ -15,7 +15,7 @@ from participants.admin.pages import DecidedAdmin, KeptAdmin, invitation_notice
 from participants.forms.users import UserRules
 from participants.models import Account, ApiKey, Itm, Role, StaffUser, User
 from participants.signin import has_totp
-from participants.templatetags.standing import TONES
+from participants.templatetags.badges import TONES
 
 
 class PersonAdmin(KeptAdmin):
@@ -27,7 +27,7 @@ class PersonAdmin(KeptAdmin):
 
     @display(description="Status", label=TONES)
     def status(self, user: User) -> str:
-        return user.standing
+        return user.status
 
     @display(description="Authenticator app", boolean=True)
     def two_step(self, user: User) -> bool:

@@ -7,7 +7,7 @@ from django.utils import timezone
 from participants.access import Access
 from participants.applications.timeline import Kind, lock_for_editing, plain, record
 from participants.certifications import has_certified_provider
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import Application, LpTerms
 
 DETAILS = (
@@ -55,14 +55,14 @@ def fill(application: Application, access: Access, details: dict[str, str]) -> l
     changed = []
     for name, value in details.items():
         if name not in DETAILS:
-            raise Refusal("malformed", f"The form has these fields only: {', '.join(DETAILS)}.")
+            raise NotAllowed("malformed", f"The form has these fields only: {', '.join(DETAILS)}.")
         if value == getattr(application, name):
             continue
         field = next(field for field in Application._meta.fields if field.name == name)
         try:
             setattr(application, name, field.clean(plain(value), application))
         except ValidationError as error:
-            raise Refusal("malformed", f"{name}: {error.messages[0]}") from None
+            raise NotAllowed("malformed", f"{name}: {error.messages[0]}") from None
         if name == "terms_version":
             _accept_terms(application, access)
         changed.append(str(field.verbose_name))
@@ -72,6 +72,6 @@ def fill(application: Application, access: Access, details: dict[str, str]) -> l
 def _accept_terms(application: Application, access: Access) -> None:
     version = LpTerms.current().version
     if application.terms_version not in ("", version):
-        raise Refusal("terms_outdated", f"The LP terms in force are version {version}. Accept those.")
+        raise NotAllowed("terms_outdated", f"The LP terms in force are version {version}. Accept those.")
     application.terms_accepted_at = timezone.now() if application.terms_version else None
     application.terms_accepted_by = access.author if application.terms_version else ""

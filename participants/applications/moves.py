@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from participants.access import Access
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import Application, User
 from participants.models.applications import UNDECIDED, Status
 
@@ -74,5 +74,5 @@ def actions_for(application: Application, actor: Actor) -> list[str]:
 
 def lock(application: Application, actor: Actor) -> None:
     if not may_act(application, actor):
-        raise Refusal("not_permitted", "You may read this application, but not act on it.")
+        raise NotAllowed("not_permitted", "You may read this application, but not act on it.")
     application.refresh_from_db(from_queryset=Application.objects.select_for_update())

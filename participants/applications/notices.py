@@ -1,4 +1,4 @@
-"""Who is told of an application's progress, and who is reminded."""
+"""Notifications and reminders about an application."""
 
 from datetime import timedelta
 
@@ -39,7 +39,7 @@ def tell_reviewers(application: Application, summary: str, text: str, actor: Act
 
 @transaction.atomic
 def remind_waiting() -> int:
-    """Remind whoever's move it has been for a day, at most once a day. Drafts are left in peace."""
+    """Remind whoever's move it has been for a day, at most once a day. Drafts get no reminders."""
     now = timezone.now()
     waiting = list(
         Application.objects.select_for_update().filter(

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from participants.access import Access
 from participants.applications.moves import Actor, lock
 from participants.applications.notices import tell_applicant, tell_reviewers
-from participants.errors import Refusal, required
+from participants.errors import NotAllowed, required
 from participants.models import Application, TimelineEntry, User
 from participants.models.applications import TEXT_LIMIT
 
@@ -34,7 +34,7 @@ def comment(application: Application, actor: Actor, text: str, *, staff_only: bo
     by_staff = isinstance(actor, User)
     if staff_only:
         if not by_staff:
-            raise Refusal("not_permitted", "Only staff can write a staff-only note.")
+            raise NotAllowed("not_permitted", "Only staff can write a staff-only note.")
         return record(application, actor, Kind.NOTE, "Staff-only note", text)
     if by_staff:
         tell_applicant(application, "New comment", text)
@@ -47,16 +47,18 @@ def comment(application: Application, actor: Actor, text: str, *, staff_only: bo
 def lock_for_editing(application: Application, access: Access) -> None:
     lock(application, access)
     if not application.undecided:
-        raise Refusal("forbidden_transition", "This application is closed, and can no longer be changed.")
+        raise NotAllowed("forbidden_transition", "This application is closed, and can no longer be changed.")
     _check_room(application)
 
 
 def _check_room(application: Application) -> None:
     if application.timeline.exclude(kind=Kind.NOTE).count() >= TIMELINE_LIMIT:
-        raise Refusal("timeline_full", f"An application holds at most {TIMELINE_LIMIT} changes and comments.")
+        raise NotAllowed(
+            "timeline_full", f"An application holds at most {TIMELINE_LIMIT} changes and comments."
+        )
 
 
 def plain(text: str) -> str:
     if len(text) > TEXT_LIMIT or "\0" in text:
-        raise Refusal("malformed", f"Text is at most {TEXT_LIMIT:,} characters, with no NUL among them.")
+        raise NotAllowed("malformed", f"Text is at most {TEXT_LIMIT:,} characters, with no NUL among them.")
     return text

@@ -10,7 +10,7 @@ from participants.applications.moves import MOVES, Actor, lock, may_act
 from participants.applications.notices import tell_applicant, tell_reviewers
 from participants.applications.timeline import Kind, plain, record
 from participants.certifications import has_certified_provider
-from participants.errors import Refusal, required
+from participants.errors import NotAllowed, required
 from participants.models import Account, Application, User
 from participants.models.applications import Status
 from participants.notifications import notify
@@ -20,19 +20,19 @@ from participants.notifications import notify
 def open_application(access: Access, account: str, *, submit: bool = False, **details: str) -> Application:
     """Only the account is needed. Whatever else is `missing` holds up approval, not submission."""
     if not access.can_apply:
-        raise Refusal("not_permitted", "Only an administrator or a trading key can apply.")
+        raise NotAllowed("not_permitted", "Only an administrator or a trading key can apply.")
     found = access.visible_accounts().filter(code=plain(account), retired=False).first()
     if found is None:
-        raise Refusal("unknown_account", "That is not one of your member's accounts.")
+        raise NotAllowed("unknown_account", "That is not one of your member's accounts.")
     application = Application(account=found)
     fill(application, access, details)
     try:
         with transaction.atomic():
             application.save()
     except IntegrityError:
-        raise Refusal("application_open", f"{found} already has an open application.") from None
+        raise NotAllowed("application_open", f"{found} already has an open application.") from None
     if found.lp:
-        raise Refusal("already_lp", f"{found} is already a liquidity provider.")
+        raise NotAllowed("already_lp", f"{found} is already a liquidity provider.")
     record(application, access, Kind.STEP, "Draft started")
     return move(application, access, "submit") if submit else application
 
@@ -43,10 +43,10 @@ def move(application: Application, actor: Actor, action: str, text: str = "") ->
     lock(application, actor)
     step = MOVES.get(action)
     if step is None or step.by_staff != isinstance(actor, User):
-        raise Refusal("not_permitted", "That step is not yours to take.")
+        raise NotAllowed("not_permitted", "That step is not yours to take.")
     if application.status not in step.sources:
         status = application.get_status_display().lower()
-        raise Refusal(
+        raise NotAllowed(
             "forbidden_transition", f"“{step.label}” is not possible: the status is now “{status}”."
         )
     text = plain(required(text, step.prompt) if step.prompt else text)
@@ -84,7 +84,7 @@ def withdraw_lp_status(account: Account, reviewer: User, reason: str) -> None:
 def assign(application: Application, actor: User, assignee: User | None) -> None:
     lock(application, actor)
     if assignee is not None and not may_act(application, assignee):
-        raise Refusal("not_permitted", f"{assignee} cannot review applications.")
+        raise NotAllowed("not_permitted", f"{assignee} cannot review applications.")
     if assignee != application.assignee:
         application.assignee = assignee
         application.save(update_fields=["assignee"])
@@ -95,11 +95,11 @@ def assign(application: Application, actor: User, assignee: User | None) -> None
 
 def _check_approvable(application: Application) -> None:
     if application.account.retired:
-        raise Refusal("unknown_account", f"{application.account} has been retired.")
+        raise NotAllowed("unknown_account", f"{application.account} has been retired.")
     if needs := missing(application):
-        raise Refusal("incomplete", f"Approval still needs: {'; '.join(needs)}.")
+        raise NotAllowed("incomplete", f"Approval still needs: {'; '.join(needs)}.")
     if not has_certified_provider(application.account.member):
-        raise Refusal("incomplete", "None of the member's ITMs holds an RFS provider certification now.")
+        raise NotAllowed("incomplete", "None of the member's ITMs holds an RFS provider certification now.")
 
 
 def _set_lp_status(application: Application, reason: str) -> None:

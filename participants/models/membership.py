@@ -33,7 +33,7 @@ def history() -> HistoricalRecords:
 
 
 class Party(Published):
-    """What the engine knows by a code, and staff may suspend."""
+    """A member, account or ITM: the engine knows it by its code, and it can be suspended or retired."""
 
     code: Any
     suspended = models.BooleanField(
@@ -53,13 +53,15 @@ class Party(Published):
         return [self.code]
 
     def save_with_reason(self, reason: str, fields: list[str] | None = None) -> None:
-        """The history keeps the reason, beside the user who made the request."""
+        """Save, and put `reason` in the record's history with the requesting user."""
         self._change_reason = reason
         self.save(update_fields=fields)
 
     @property
-    def standing(self) -> str:
+    def status(self) -> str:
         return "retired" if self.retired else "suspended" if self.suspended else "active"
+
+    standing = status  # The name in 1.0.0.
 
 
 class Member(Party):

@@ -88,14 +88,16 @@ class User(AbstractBaseUser, PermissionsMixin):
     get_short_name = get_full_name
 
     @property
-    def standing(self) -> str:
+    def status(self) -> str:
         if not self.is_active:
             return "removed" if self.removed else "suspended"
         return "invited" if self.invitation_digest and not self.has_usable_password() else "active"
 
+    standing = status  # The name in 1.0.0.
+
 
 class StaffUser(User):
-    """The console lists staff apart, so that the right to manage members' users is no way to gain others."""
+    """A proxy with its own admin, so that permission to edit members' users does not extend to staff."""
 
     class Meta:
         proxy = True

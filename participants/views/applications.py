@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from participants import applications, attachments
 from participants.access import administrator_required, member_required, of_request
 from participants.certifications import has_certified_provider
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.forms.applications import ApplicationForm, MessageForm, eligible_accounts
 from participants.models import Application, LpTerms
 from participants.models.applications import Status
@@ -57,7 +57,7 @@ def terms(request: HttpRequest) -> HttpResponse:
 @member_required
 @require_safe
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    """The open page polls with the length of its timeline, and is redrawn only when there is news."""
+    """The open page polls with the length of its timeline, and is redrawn only when that changes."""
     application = _own(request, pk)
     if request.GET.get("entries") == str(applications.timeline_for(application, of_request(request)).count()):
         return HttpResponse(status=204)
@@ -87,8 +87,8 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
                     saved = applications.update(application, access, **form.details())
                 if "submit" in request.POST:
                     applications.move(saved, access, "submit")
-        except Refusal as refusal:
-            form.add_error(None, refusal.message)
+        except NotAllowed as error:
+            form.add_error(None, error.message)
         else:
             return redirect(saved)
     context = {
@@ -113,8 +113,8 @@ def act(request: HttpRequest, pk: int) -> HttpResponse:
                 applications.comment(application, access, form.cleaned_data["text"])
             else:
                 applications.move(application, access, action, form.cleaned_data["text"])
-        except Refusal as refusal:
-            form.add_error("text", refusal.message)
+        except NotAllowed as error:
+            form.add_error("text", error.message)
         else:
             return redirect(application)
     return _show(request, application, form=form)
@@ -127,10 +127,10 @@ def attach(request: HttpRequest, pk: int) -> HttpResponse:
     upload = request.FILES.get("file")
     try:
         if upload is None:
-            raise Refusal("bad_attachment", "Choose a file first.")
+            raise NotAllowed("bad_attachment", "Choose a file first.")
         messages.success(request, f"Attached {attachments.attach(application, of_request(request), upload)}.")
-    except Refusal as refusal:
-        messages.error(request, refusal.message)
+    except NotAllowed as error:
+        messages.error(request, error.message)
     return redirect(application)
 
 
@@ -146,6 +146,6 @@ def detach(request: HttpRequest, pk: int, attachment: int) -> HttpResponse:
     application = _own(request, pk)
     try:
         attachments.detach(get_object_or_404(application.attachments, pk=attachment), of_request(request))
-    except Refusal as refusal:
-        messages.error(request, refusal.message)
+    except NotAllowed as error:
+        messages.error(request, error.message)
     return redirect(application)

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants import keys
 from participants.access import administrator_required, of_request
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.forms.keys import KeyForm
 from participants.models import ApiKey
 from participants.paging import paged
@@ -52,8 +52,8 @@ def issue(request: HttpRequest) -> HttpResponse:
 def rotate(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         return _show_once(request, *keys.rotate(_own(request, pk), author=of_request(request).author))
-    except Refusal as refusal:
-        messages.error(request, refusal.message)
+    except NotAllowed as error:
+        messages.error(request, error.message)
         return redirect("participants:keys")
 
 

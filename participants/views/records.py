@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants import certifications, retirement
 from participants.access import administrator_required, member_required, of_request
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.forms.records import AccountForm, FirmForm, ItmForm, RecordForm
 from participants.models import Account, Application, Certification, Firm, Itm, Member
 from participants.paging import paged
@@ -40,7 +40,7 @@ class Milestone(NamedTuple):
 
 
 def _road_to_quoting(member: Member) -> list[Milestone]:
-    """Empty for a member that has arrived."""
+    """The steps to becoming an LP; empty once the member has an LP account."""
     if member.accounts.filter(lp=True).exists():
         return []
     applied = Application.objects.filter(account__member=member).exclude(submitted_at=None)
@@ -107,8 +107,8 @@ def retire(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     record = _own(request, about, pk)
     try:
         retirement.retire(record, author=of_request(request).author)
-    except Refusal as refusal:
-        messages.error(request, refusal.message)
+    except NotAllowed as error:
+        messages.error(request, error.message)
         return redirect(f"participants:{kind}", pk)
     messages.success(request, f"Retired {about.noun} {record.code}. Its records are kept.")
     return redirect(about.list_page)

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from participants import users
 from participants.access import administrator_required, of_request
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.forms.users import InvitationForm, UserForm
 from participants.models import Role, User
 from participants.paging import paged
@@ -84,8 +84,8 @@ def change(request: HttpRequest, pk: int, action: str) -> HttpResponse:
         act, outcome = CHANGES[action]
         act(user)
         messages.success(request, f"{user} {outcome}.")
-    except Refusal as refusal:
-        messages.error(request, refusal.message)
+    except NotAllowed as error:
+        messages.error(request, error.message)
     return redirect("participants:users")
 
 
@@ -98,8 +98,8 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
     if form.is_valid():
         try:
             users.accept(user, name=form.cleaned_data["name"], password=form.cleaned_data["password"])
-        except Refusal as refusal:
-            form.add_error(None, refusal.message)
+        except NotAllowed as error:
+            form.add_error(None, error.message)
         else:
             logout(request)
             first_page = reverse("participants:membership") if user.role == Role.ADMINISTRATOR else None

@@ -26,10 +26,10 @@ class Candidate:
         return self.client.post(f"/api/v1/{path}", body, content_type="application/json").json()
 
     def wait(self, seconds):
-        """Then let the robot and the examiner react, and react again to what the robot did."""
+        """Then let the robot and the grader react, and react again to what the robot did."""
         self.venue.advance(seconds * 1000)
         for _ in range(2):
-            self.venue.run(self.agent.turn())
+            self.venue.run(self.agent.step())
 
     def send(self, kind, **fields):
         self.last = self.post("commands/", type=kind, id=f"c{next(_ids)}", **fields)

@@ -97,7 +97,7 @@ def test_a_run_carries_on_after_a_restart(start, venue):
 
 
 @pytest.mark.parametrize("before", ["not_started", "passed", "expired", "revoked"])
-def test_an_abandoned_run_leaves_the_standing_as_it_was(start, before):
+def test_an_abandoned_run_leaves_the_status_as_it_was(start, before):
     itm = Itm.objects.get(code="M1A")
     if before != "not_started":
         certifications.record_pass(itm, "rcross", valid_for=timedelta(days=-1 if before == "expired" else 1))

@@ -7,7 +7,7 @@ from django.db import connection
 from django.utils import timezone
 
 from participants import access, applications, certifications, keys
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import Account, Application, Certification, LpTerms, Notification, OutboxRow
 from participants.models.applications import Status
 from tests.support.people import make_key, make_member, make_staff, make_user
@@ -44,7 +44,7 @@ def traces(application):
 
 
 def refusal_of(function, *args, **kwargs):
-    with pytest.raises(Refusal) as refused:
+    with pytest.raises(NotAllowed) as refused:
         function(*args, **kwargs)
     return refused.value.reason
 
@@ -187,8 +187,8 @@ def test_of_two_reviewers_acting_at_once_one_decides(in_review):
             application = Application.objects.get()
             together.wait()
             return applications.move(application, reviewer, action, "Because.").status
-        except Refusal as refusal:
-            return refusal.reason
+        except NotAllowed as error:
+            return error.reason
         finally:
             connection.close()
 

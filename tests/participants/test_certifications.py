@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from participants import certifications
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import Certification
 from tests.support.people import make_member
 
@@ -44,6 +44,6 @@ def test_expiry_is_recorded_once(itm):
 
 
 def test_only_what_is_held_can_be_revoked(itm):
-    with pytest.raises(Refusal, match="none to revoke"):
+    with pytest.raises(NotAllowed, match="none to revoke"):
         certifications.revoke(itm, "rcross", author="staff", reason="Because.")
     assert not Certification.objects.exists()

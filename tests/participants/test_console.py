@@ -24,7 +24,7 @@ def test_one_form_makes_a_member_and_invites_its_administrator(console, committe
     with committed():
         answer = console.post(page("member_add"), {**NEW_MEMBER, "lei": f" {LEI.lower()}"}, follow=True)
     user = Member.objects.get(code="LK", lei=LEI).users.get()
-    assert (user.role, user.standing, mailoutbox[0].to) == ("administrator", "invited", [user.email])
+    assert (user.role, user.status, mailoutbox[0].to) == ("administrator", "invited", [user.email])
     assert "/join/" in answer.text
 
 
@@ -109,7 +109,7 @@ def test_a_superuser_invites_staff_and_resets_them_but_not_themselves(reviewer):
     role = Group.objects.get(name="Membership")
     console.post(page("staffuser_add"), {"email": "new@venue.example", "groups": role.pk})
     new = User.objects.get(email="new@venue.example")
-    assert (new.is_staff, new.is_superuser, new.standing, new.groups.get()) == (True, False, "invited", role)
+    assert (new.is_staff, new.is_superuser, new.status, new.groups.get()) == (True, False, "invited", role)
 
     console.post(page("staffuser_reset_sign_in", reviewer.pk))
     assert not has_totp(reviewer)
@@ -124,7 +124,7 @@ def test_staff_invite_and_suspend_a_members_user(console, member):
         page("user_change", user.pk), {"role": "trader", "scope": "all", "itms": member.itms.last().pk}
     )
     user.refresh_from_db()
-    assert (user.standing, user.itms.get().code) == ("suspended", "M1B")
+    assert (user.status, user.itms.get().code) == ("suspended", "M1B")
 
 
 def test_staff_revoke_a_key(console, member):

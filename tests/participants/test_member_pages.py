@@ -135,11 +135,11 @@ def test_a_colleague_is_suspended_reinstated_removed_and_invited_again(portal):
 
     def after(action):
         portal.post(f"/membership/users/{user.pk}/{action}/")
-        return User.objects.get(pk=user.pk).standing
+        return User.objects.get(pk=user.pk).status
 
     steps = ["invite", "suspend", "invite", "reinstate", "remove", "reinstate", "invite"]
-    standings = ["active", "suspended", "suspended", "active", "removed", "removed", "invited"]
-    assert [after(step) for step in steps] == standings
+    statuses = ["active", "suspended", "suspended", "active", "removed", "removed", "invited"]
+    assert [after(step) for step in steps] == statuses
 
 
 def test_an_administrator_cannot_lock_the_member_out(portal, administrator):

@@ -79,7 +79,7 @@ def test_a_forgotten_password_is_reset_by_a_link_that_works_once(
 def test_an_invitation_works_once(client, invitation):
     assert client.post(invitation, JOIN).url == "/"
     user = User.objects.get(email="new@m1.example")
-    assert (user.name, user.standing, signed_in(client)) == ("Newcomer", "active", True)
+    assert (user.name, user.status, signed_in(client)) == ("Newcomer", "active", True)
     assert user.check_password(NEW_PASSWORD)
     assert client.post(invitation, JOIN).status_code == 404
 
@@ -130,7 +130,7 @@ def test_the_command_resets_only_staff_and_only_when_told(administrator, reviewe
             invite_staff(*arguments)
     invite_staff(reviewer.email, "--reset")
     reviewer.refresh_from_db()
-    assert (reviewer.standing, has_totp(reviewer), reviewer.is_superuser) == ("invited", False, False)
+    assert (reviewer.status, has_totp(reviewer), reviewer.is_superuser) == ("invited", False, False)
 
 
 def test_staff_need_their_code_as_well_as_their_password(client, reviewer):

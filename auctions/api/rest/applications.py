@@ -19,7 +19,7 @@ from auctions.api.paging import listing
 from auctions.api.rest.base import Form, KeyView, PagedView, found, shaped
 from participants import applications, attachments, models
 from participants.access import Access
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models.applications import TEXT_LIMIT, Status
 
 # Room for the form's own boundaries and headers around the largest file.
@@ -191,7 +191,7 @@ class Attachments(ApplicationView):
         """Attach a file, which only the member and the exchange's staff can fetch."""
         application = self.application(pk)
         if int(request.headers.get("Content-Length") or 0) > UPLOAD_BYTES:
-            raise Refusal("too_large", f"A file may be at most {attachments.SIZE_LIMIT_MB} MB.")
+            raise NotAllowed("too_large", f"A file may be at most {attachments.SIZE_LIMIT_MB} MB.")
         attachment = attachments.attach(application, self.access, self.body(UploadForm)["file"])
         return Response(shaped(AttachedFile, attachment), 201)
 

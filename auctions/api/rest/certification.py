@@ -19,7 +19,7 @@ from auctions.certification import evidence, models, runs
 from auctions.certification.runs import RunReport
 from auctions.engine.reference import ROLES
 from participants import certifications
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from participants.models import Certification
 
 
@@ -94,7 +94,7 @@ class RunView(KeyView):
     def own_run(self, pk: int) -> models.Run:
         run = self.run(pk)
         if run.itm.code not in self.access.itms:
-            raise Refusal("not_permitted", f"This run is {run.itm}'s. Use a key of that ITM.")
+            raise NotAllowed("not_permitted", f"This run is {run.itm}'s. Use a key of that ITM.")
         return run
 
 
@@ -111,7 +111,7 @@ class StepEvidence(RunView):
         """The commands, answers and events from which a step was graded."""
         graded = found(next((each for each in self.run(pk).steps.all() if each.key == step), None))
         if self.access.confined:
-            raise Refusal(
+            raise NotAllowed(
                 "not_permitted", "Evidence shows the whole member's feed, and this key is confined."
             )
         return listing(evidence.exhibits(graded))

@@ -15,7 +15,8 @@ from auctions.api.rest.base import KeyView, PagedView, shaped
 from auctions.engine.reference import AccountType
 from participants import notifications
 
-Standing = Literal["active", "suspended", "retired"]
+PartyStatus = Literal["active", "suspended", "retired"]
+Standing = PartyStatus  # The name in 1.0.0.
 
 
 class Identity(Struct, frozen=True):
@@ -44,21 +45,21 @@ class AccountRecord(Struct, frozen=True):
     collateral: Decimal
     lp: bool
     lp_code: str
-    standing: Standing
+    standing: PartyStatus
 
 
 class ItmRecord(Struct, frozen=True):
     code: str
     name: str
     throttle_per_second: int | None
-    standing: Standing
+    standing: PartyStatus
 
 
 class MemberRecord(Struct, frozen=True):
     code: str
     name: str
     lei: str
-    standing: Standing
+    standing: PartyStatus
     firms: list[FirmRecord]
     accounts: list[AccountRecord]
     itms: list[ItmRecord]
@@ -108,7 +109,7 @@ class Membership(KeyView):
             "code": member.code,
             "name": member.name,
             "lei": member.lei,
-            "standing": member.standing,
+            "standing": member.status,
             "firms": list(firms),
             "accounts": list(accounts),
             "itms": list(access.visible_itms()),
@@ -117,7 +118,7 @@ class Membership(KeyView):
 
 
 class Notifications(PagedView):
-    """What the exchange has told the member."""
+    """The member's notifications."""
 
     row_type = Notice
 

@@ -38,7 +38,7 @@ class UserRecord(Struct, frozen=True, omit_defaults=True):
 def user_record(user: Any, invitation: str | None = None) -> UserRecord:
     itms, accounts = codes(user.itms), codes(user.accounts)
     return UserRecord(
-        user.pk, user.email, user.name, user.role, itms, user.scope, accounts, user.standing, invitation
+        user.pk, user.email, user.name, user.role, itms, user.scope, accounts, user.status, invitation
     )
 
 

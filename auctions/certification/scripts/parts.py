@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from auctions.certification.market import BID, BOOK_LOTS, OFFER, ROBOT_ACCOUNT
+from auctions.certification.observations import Observation
 from auctions.certification.robot import new_id
-from auctions.certification.witness import Sight
 from auctions.engine.commands import Command, Order
 from auctions.engine.reference import Product
 from auctions.feeds.messages import Live, OrderReport
@@ -38,7 +38,7 @@ class Task:
     key: str
     title: str
     instruction: str
-    grade: Callable[[Sight], Verdict | None]
+    grade: Callable[[Observation], Verdict | None]
     last_look_only: bool = False
 
 

@@ -1,19 +1,19 @@
 from collections.abc import Iterator
 
 from auctions.certification.market import BID, BLOCK_LOTS, BOOK_LOTS, CROSS_PRODUCT, MIDDLE, OFFER
+from auctions.certification.observations import Observation
 from auctions.certification.scripts.parts import Scene, Script, Task, Verdict, failed, keep_book, passed
-from auctions.certification.witness import Sight
 from auctions.engine.commands import Cancel, Command, RCross, Rfq
 from auctions.engine.events import CrossClosed, CrossRested, OrderChanged, Trade
 from auctions.feeds.messages import CrossState
 
 
-def _crossing(sight: Sight) -> bool:
+def _crossing(sight: Observation) -> bool:
     """Whether a side of the candidate's own cross changed; a colleague's ITM sees the instrument too."""
     return any(order.kind == "cross" and order.itm == sight.itm for order in sight.of(OrderChanged))
 
 
-def unauthorised(sight: Sight) -> Verdict | None:
+def unauthorised(sight: Observation) -> Verdict | None:
     if reject := sight.refused(RCross, "rfq_required", "rfq_too_early", "rfq_expired"):
         return passed(f"Refused, as it should be: {reject.message}")
     if isinstance(sight.command, RCross):
@@ -21,7 +21,7 @@ def unauthorised(sight: Sight) -> Verdict | None:
     return None
 
 
-def authorise(sight: Sight) -> Verdict | None:
+def authorise(sight: Observation) -> Verdict | None:
     if not isinstance(sight.command, Rfq):
         return None
     if sight.command.side == "cross":
@@ -29,7 +29,7 @@ def authorise(sight: Sight) -> Verdict | None:
     return failed(f"Your RFQ had the side “{sight.command.side}”. Only “cross” authorises a cross.")
 
 
-def inside(sight: Sight) -> Verdict | None:
+def inside(sight: Observation) -> Verdict | None:
     for trade in sight.of(Trade):
         if trade.step == "inside" and trade.buy.itm == sight.itm:
             return passed(f"{trade.quantity} lots crossed in full at {trade.price}.")
@@ -38,7 +38,7 @@ def inside(sight: Sight) -> Verdict | None:
     return None
 
 
-def rest(sight: Sight) -> Verdict | None:
+def rest(sight: Observation) -> Verdict | None:
     if _crossing(sight) and any(sight.of(CrossRested)):
         return passed("Your cross traded with the book, and what was left entered the Cross state.")
     if _crossing(sight) and any(sight.of(CrossClosed)):
@@ -46,7 +46,7 @@ def rest(sight: Sight) -> Verdict | None:
     return None
 
 
-def cancel(sight: Sight) -> Verdict | None:
+def cancel(sight: Observation) -> Verdict | None:
     for closed in sight.of(CrossClosed):
         if isinstance(sight.command, Cancel) and closed.cause == "requested":
             return passed("You cancelled one side, which cancelled both and closed the window.")

@@ -11,15 +11,15 @@ from auctions.certification.market import (
     TICK,
     WINDOW,
 )
+from auctions.certification.observations import Observation
 from auctions.certification.robot import new_id
 from auctions.certification.scripts.parts import Scene, Script, Task, Verdict, failed, keep_book, passed
-from auctions.certification.witness import Sight
 from auctions.engine.commands import Command, Rfc, RfcResponse, Side
 from auctions.engine.events import RfcEnded, RfcQueued, Trade
 from auctions.feeds.messages import RfcStarted
 
 
-def outside_bbo(sight: Sight) -> Verdict | None:
+def outside_bbo(sight: Observation) -> Verdict | None:
     if reject := sight.refused(Rfc, "outside_bbo"):
         return passed(f"Refused, as it should be: {reject.message}")
     if isinstance(sight.command, Rfc):
@@ -27,13 +27,13 @@ def outside_bbo(sight: Sight) -> Verdict | None:
     return None
 
 
-def start(sight: Sight) -> Verdict | None:
+def start(sight: Observation) -> Verdict | None:
     if isinstance(sight.command, Rfc):
         return passed(f"You sent an RFC for {sight.command.quantity} at {sight.command.price}.")
     return None
 
 
-def queue(sight: Sight) -> Verdict | None:
+def queue(sight: Observation) -> Verdict | None:
     if not isinstance(sight.command, Rfc):
         return None
     if any(sight.of(RfcQueued)):
@@ -41,7 +41,7 @@ def queue(sight: Sight) -> Verdict | None:
     return failed("No RFC was running, so this one started at once. Send another before it ends.")
 
 
-def allocation(sight: Sight) -> Verdict | None:
+def allocation(sight: Observation) -> Verdict | None:
     for trade in sight.of(Trade):
         ours = [party for party in (trade.buy, trade.sell) if party.itm == sight.itm and party.kind == "rfc"]
         if len(ours) == 1:

@@ -9,30 +9,30 @@ from auctions.certification.market import (
     TICK,
     WINDOW,
 )
+from auctions.certification.observations import Observation
 from auctions.certification.robot import new_id
 from auctions.certification.scripts.parts import Scene, Script, Task, Verdict, failed, keep_book, passed
-from auctions.certification.witness import Sight
 from auctions.engine.commands import Cancel, Command, Rfc, RfcResponse
 from auctions.engine.events import OrderChanged
 from auctions.feeds.messages import RfcStarted
 
 
-def _responses(sight: Sight) -> list[OrderChanged]:
+def _responses(sight: Observation) -> list[OrderChanged]:
     return [order for order in sight.of(OrderChanged) if order.kind == "response" and order.itm == sight.itm]
 
 
-def _ended(sight: Sight) -> list[OrderChanged]:
+def _ended(sight: Observation) -> list[OrderChanged]:
     """Those that were still there when their RFC ended."""
     return [order for order in _responses(sight) if order.cause in ("traded", "unmatched")]
 
 
-def respond(sight: Sight) -> Verdict | None:
+def respond(sight: Observation) -> Verdict | None:
     if isinstance(response := sight.command, RfcResponse):
         return passed(f"You responded to {response.side} {response.quantity} at {response.price}.")
     return None
 
 
-def cancel(sight: Sight) -> Verdict | None:
+def cancel(sight: Observation) -> Verdict | None:
     if isinstance(sight.command, Cancel) and any(order.cause == "requested" for order in _responses(sight)):
         return passed("You cancelled your response while the RFC was running.")
     if _ended(sight):
@@ -40,7 +40,7 @@ def cancel(sight: Sight) -> Verdict | None:
     return None
 
 
-def _traded(sight: Sight, *, at_cross_price: bool) -> Verdict | None:
+def _traded(sight: Observation, *, at_cross_price: bool) -> Verdict | None:
     ended = _ended(sight)
     for order in ended:
         if order.filled and (order.price == MIDDLE) == at_cross_price:
@@ -53,11 +53,11 @@ def _traded(sight: Sight, *, at_cross_price: bool) -> Verdict | None:
     return None
 
 
-def match(sight: Sight) -> Verdict | None:
+def match(sight: Observation) -> Verdict | None:
     return _traded(sight, at_cross_price=True)
 
 
-def improve(sight: Sight) -> Verdict | None:
+def improve(sight: Observation) -> Verdict | None:
     return _traded(sight, at_cross_price=False)
 
 

@@ -1,9 +1,9 @@
 from collections.abc import Iterator
 
 from auctions.certification.market import BID, BLOCK_LOTS, OFFER, RFS_PRODUCT, ROBOT_ACCOUNT
+from auctions.certification.observations import Observation
 from auctions.certification.robot import new_id
 from auctions.certification.scripts.parts import Scene, Script, Task, Verdict, failed, passed
-from auctions.certification.witness import Sight
 from auctions.engine.commands import Command, RfsAccept, RfsClose, RfsConfirm, RfsDecline, RfsOpen, RfsQuote
 from auctions.engine.events import AcceptResolved, QuoteAccepted, StreamEnded
 from auctions.feeds.messages import RfsLastLook, RfsOpened, RfsQuoted
@@ -11,7 +11,7 @@ from auctions.feeds.messages import RfsLastLook, RfsOpened, RfsQuoted
 LAST_LOOK_STEPS = ("declined", "confirmed")
 
 
-def one_way(sight: Sight) -> Verdict | None:
+def one_way(sight: Observation) -> Verdict | None:
     if not isinstance(request := sight.command, RfsOpen):
         return None
     if request.direction == "both":
@@ -19,7 +19,7 @@ def one_way(sight: Sight) -> Verdict | None:
     return passed(f"You asked for a stream to {request.direction} {request.quantity}.")
 
 
-def close(sight: Sight) -> Verdict | None:
+def close(sight: Observation) -> Verdict | None:
     if isinstance(sight.command, RfsClose):
         return passed("You ended your stream early.")
     if any(sight.of(StreamEnded)):
@@ -27,7 +27,7 @@ def close(sight: Sight) -> Verdict | None:
     return None
 
 
-def two_way(sight: Sight) -> Verdict | None:
+def two_way(sight: Observation) -> Verdict | None:
     if not isinstance(request := sight.command, RfsOpen):
         return None
     if request.direction == "both":
@@ -35,14 +35,14 @@ def two_way(sight: Sight) -> Verdict | None:
     return failed(f"You asked only to {request.direction}. Choose both sides.")
 
 
-def firm(sight: Sight) -> Verdict | None:
+def firm(sight: Observation) -> Verdict | None:
     for accepted in sight.of(QuoteAccepted):
         if isinstance(sight.command, RfsAccept) and accepted.ends_ns is None:
             return passed(f"You accepted a firm quote and traded at {accepted.price} at once.")
     return None
 
 
-def _after_last_look(sight: Sight, outcome: str, seen: str) -> Verdict | None:
+def _after_last_look(sight: Observation, outcome: str, seen: str) -> Verdict | None:
     for resolved in sight.of(AcceptResolved):
         if any(sight.of(QuoteAccepted)):
             return failed("That quote was firm, so it had no last look. Open a stream without auto-confirm.")
@@ -51,11 +51,11 @@ def _after_last_look(sight: Sight, outcome: str, seen: str) -> Verdict | None:
     return None
 
 
-def declined(sight: Sight) -> Verdict | None:
+def declined(sight: Observation) -> Verdict | None:
     return _after_last_look(sight, "declined", "The robot declined. Nothing traded, and your stream went on.")
 
 
-def confirmed(sight: Sight) -> Verdict | None:
+def confirmed(sight: Observation) -> Verdict | None:
     return _after_last_look(sight, "traded", "The robot confirmed in its last look, and you traded.")
 
 

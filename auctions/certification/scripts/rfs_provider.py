@@ -10,9 +10,9 @@ from auctions.certification.market import (
     WINDOW,
     WINDOW_MS,
 )
+from auctions.certification.observations import Observation
 from auctions.certification.robot import new_id
 from auctions.certification.scripts.parts import Scene, Script, Task, Verdict, failed, passed
-from auctions.certification.witness import Sight
 from auctions.engine.commands import (
     Command,
     RfsAccept,
@@ -28,7 +28,7 @@ from auctions.feeds.messages import RfsBest, RfsPending, RfsRequested
 LAST_LOOK_STEPS = ("confirm", "decline")
 
 
-def _placed(sight: Sight) -> list[QuotePlaced]:
+def _placed(sight: Observation) -> list[QuotePlaced]:
     return list(sight.of(QuotePlaced)) if isinstance(sight.command, RfsQuote) else []
 
 
@@ -36,21 +36,21 @@ def _prices(quotes: list[QuotePlaced]) -> str:
     return " and ".join(f"{quote.side} {quote.price}" for quote in quotes)
 
 
-def one_way(sight: Sight) -> Verdict | None:
+def one_way(sight: Observation) -> Verdict | None:
     quotes = _placed(sight)
     if len(quotes) == 2:
         return failed(f"You quoted both sides: {_prices(quotes)}. Leave one of them out.")
     return passed(f"You quoted {_prices(quotes)}.") if quotes else None
 
 
-def two_way(sight: Sight) -> Verdict | None:
+def two_way(sight: Observation) -> Verdict | None:
     quotes = _placed(sight)
     if len(quotes) == 1:
         return failed(f"You quoted only {_prices(quotes)}. Send both sides together.")
     return passed(f"You quoted {_prices(quotes)}.") if quotes else None
 
 
-def improve(sight: Sight) -> Verdict | None:
+def improve(sight: Observation) -> Verdict | None:
     for move in sight.moves:
         if move.gain > 0 and move.inside_bump:
             seen = (
@@ -64,7 +64,7 @@ def improve(sight: Sight) -> Verdict | None:
     return None
 
 
-def worsen(sight: Sight) -> Verdict | None:
+def worsen(sight: Observation) -> Verdict | None:
     if reject := sight.refused(RfsQuote, "speed_bump"):
         return passed(f"Refused, as it should be: {reject.message}")
     for move in sight.moves:
@@ -77,13 +77,13 @@ def worsen(sight: Sight) -> Verdict | None:
     return None
 
 
-def cancel(sight: Sight) -> Verdict | None:
+def cancel(sight: Observation) -> Verdict | None:
     if isinstance(sight.command, RfsQuoteCancel):
         return passed("You cancelled your quote after its bump had run out.")
     return None
 
 
-def lapse(sight: Sight) -> Verdict | None:
+def lapse(sight: Observation) -> Verdict | None:
     for removed in sight.of(QuoteRemoved):
         if removed.cause == "expired" and removed.provider.itm == sight.itm:
             return passed(f"Your {removed.side} reached the end of its lifetime and was removed.")
@@ -92,7 +92,7 @@ def lapse(sight: Sight) -> Verdict | None:
     return None
 
 
-def firm(sight: Sight) -> Verdict | None:
+def firm(sight: Observation) -> Verdict | None:
     for accepted in sight.of(QuoteAccepted):
         if accepted.ends_ns is None and accepted.provider.itm == sight.itm:
             return passed(f"The robot took your firm quote, and it traded at {accepted.price} at once.")
@@ -101,7 +101,7 @@ def firm(sight: Sight) -> Verdict | None:
     return None
 
 
-def _answered(sight: Sight, answer: type[Command], seen: str) -> Verdict | None:
+def _answered(sight: Observation, answer: type[Command], seen: str) -> Verdict | None:
     if isinstance(sight.command, answer):
         return passed(seen)
     if any(quote.firm for quote in _placed(sight)):
@@ -112,11 +112,11 @@ def _answered(sight: Sight, answer: type[Command], seen: str) -> Verdict | None:
     return None
 
 
-def confirm(sight: Sight) -> Verdict | None:
+def confirm(sight: Observation) -> Verdict | None:
     return _answered(sight, RfsConfirm, "You confirmed in time, and traded.")
 
 
-def decline(sight: Sight) -> Verdict | None:
+def decline(sight: Observation) -> Verdict | None:
     return _answered(sight, RfsDecline, "You declined. On a real product that costs a penalty point.")
 
 

@@ -32,7 +32,7 @@ class Command(BaseCommand):
             user = User(email=email, is_staff=True, is_superuser=True)
         elif not user.is_staff:
             raise CommandError(f"{email} belongs to a member. Staff need an address of their own.")
-        elif user.standing != "invited" and not reset:
+        elif user.status != "invited" and not reset:
             raise CommandError(f"{email} has already joined. If they are locked out, add --reset.")
         link = users.invite(user, author="The venue's operator")
         self.stdout.write(
