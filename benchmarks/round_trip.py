@@ -30,13 +30,15 @@ async def _race(server: Server, peer_url: str) -> list[float]:
     echo = await connect(f"{peer_url}/echo/")
     socket = await connect_member(server, OVER_SOCKET)
     fix = await fix_client.connect(server.fix_port, market.itm(OVER_FIX), server.keys[market.itm(OVER_FIX)])
-    doors = (
+    gateways = (
         partial(_time, echo.ask, OVER_SOCKET),
         partial(_time, socket.ask, OVER_SOCKET),
         partial(_time, fix.ask, OVER_FIX),
     )
-    rounds = [[await door(number) for door in doors] for number in range(ROUNDS)]
-    return [median(time_ms for each in of_door for time_ms in each) for of_door in zip(*rounds, strict=True)]
+    rounds = [[await gateway(number) for gateway in gateways] for number in range(ROUNDS)]
+    return [
+        median(time_ms for each in of_gateway for time_ms in each) for of_gateway in zip(*rounds, strict=True)
+    ]
 
 
 async def _time(ask: Ask, member: str, round_number: int) -> list[float]:

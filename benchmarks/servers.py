@@ -69,10 +69,10 @@ def shell(server: Server, script: str) -> str:
 
 
 def resident_mb(server: Server) -> tuple[float, float]:
-    """Of the main process and its companion, which is its oldest child."""
+    """Of the main process and its web worker, which is its oldest child."""
     main = str(server.process.pid)
-    companion = subprocess.check_output(["pgrep", "-o", "-P", main], text=True).strip()
-    return _resident_mb(main), _resident_mb(companion)
+    web_worker = subprocess.check_output(["pgrep", "-o", "-P", main], text=True).strip()
+    return _resident_mb(main), _resident_mb(web_worker)
 
 
 def _resident_mb(pid: str) -> float:

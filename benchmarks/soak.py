@@ -19,7 +19,7 @@ def main() -> None:
         (first_mb, first_ids), (last_mb, last_ids) = uvloop.run(_watch(server, day))
         day.report()
     new_ids = last_ids - first_ids
-    for process, before, after in zip(("Main process", "Companion"), first_mb, last_mb, strict=True):
+    for process, before, after in zip(("Main process", "Web worker"), first_mb, last_mb, strict=True):
         figures.show(f"{process}, memory at the fifth minute", before, "MB")
         figures.show(f"{process}, at the fifteenth", after, "MB")
         figures.show(

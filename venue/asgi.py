@@ -9,7 +9,7 @@ from django.urls import re_path
 from auctions.api import routing as api
 from auctions.portal import routing as portal
 from venue import health
-from venue.server import turns
+from venue.server import request_queues
 from venue.server.asgi_types import Receive, Scope, Send
 from venue.server.guards import bounded_body, refuse_socket, same_origin_only
 from venue.server.handler import Handler
@@ -19,7 +19,7 @@ warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronou
 
 NO_SUCH_SOCKET = re_path("", refuse_socket)  # type: ignore[arg-type]
 
-pages = bounded_body(turns.by_key(turns.for_reads(Handler())))  # type: ignore[arg-type]
+pages = bounded_body(request_queues.by_key(request_queues.for_reads(Handler())))  # type: ignore[arg-type]
 portal_sockets = same_origin_only(
     AuthMiddlewareStack(URLRouter([*portal.websocket_urlpatterns, NO_SUCH_SOCKET]))
 )

@@ -1,4 +1,4 @@
-"""The Celery application: `celery -A venue worker` and `celery -A venue beat` in production."""
+"""The Celery application. `crosshall serve` runs its worker and beat, as the roles of those names."""
 
 import os
 

@@ -16,8 +16,8 @@ RETRY_S = 0.25
 
 
 class EmbeddedGateway(Node):
-    # When the companion process last reported, if members were then depending on it.
-    _companion_at: float | None = None
+    # When the web worker last reported, if members were then depending on it.
+    _web_worker_at: float | None = None
 
     def submit(self, item: Input, reply: Reply) -> None:
         if self.sequencer is None or self.closing:
@@ -35,9 +35,12 @@ class EmbeddedGateway(Node):
     def lead(self) -> None:
         self._lead(self.replica.journal.writer())
 
-    def hear_companion(self, listening: bool) -> None:
+    def note_web_worker(self, listening: bool) -> None:
+        """Record the web worker's heartbeat. `listening` is whether members are connected to it."""
         self._last_outage_ns()
-        self._companion_at = time.monotonic() if listening else None
+        self._web_worker_at = time.monotonic() if listening else None
+
+    hear_companion = note_web_worker  # The name in 1.0.0.
 
     async def run(self) -> None:
         while True:
@@ -46,7 +49,7 @@ class EmbeddedGateway(Node):
             await self._pulse()
 
     def _last_outage_ns(self) -> int:
-        if self._companion_at is not None and time.monotonic() - self._companion_at > STALL_S + PULSE_S:
+        if self._web_worker_at is not None and time.monotonic() - self._web_worker_at > STALL_S + PULSE_S:
             self.excuse()
         return super()._last_outage_ns()
 

@@ -61,8 +61,12 @@ class Gateway(ABC):
     @abstractmethod
     def health(self) -> Health: ...
 
-    async def come_level(self) -> None:  # noqa: B027
-        """Afterwards, `engine` holds all that the main process has answered."""
+    async def catch_up(self) -> None:  # noqa: B027
+        """Bring `engine` up to date with all that the main process has answered."""
+
+    async def come_level(self) -> None:
+        """The name of `catch_up` in 1.0.0."""
+        await self.catch_up()
 
     async def in_main_process(self, work: Callable[[], Awaitable[T]]) -> T:
         """Run a module's function in the process that `serve` began as, which has the programs' sockets."""
@@ -83,7 +87,7 @@ class Gateway(ABC):
         """Run `reader` between commits. It must be brief, and return nothing that the engine mutates."""
 
         async def run() -> T:
-            await self.come_level()
+            await self.catch_up()
             return reader(self.engine)
 
         return self._wait_for(run())

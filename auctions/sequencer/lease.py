@@ -1,4 +1,4 @@
-"""Cancel-on-disconnect. The sequencer cancels unless a door keeps renewing, so a door's death counts too."""
+"""Cancel-on-disconnect. The sequencer cancels unless the lease is renewed, so a crash counts too."""
 
 from collections import Counter
 

@@ -1,6 +1,7 @@
 """The little of raw ASGI that the site uses outside Django."""
 
 from collections.abc import Awaitable, Callable
+from http import HTTPStatus
 from typing import Any
 
 Scope = dict[str, Any]
@@ -19,5 +20,7 @@ async def respond(send: Send, status: int, body: bytes, content_type: str = "app
         (b"content-length", b"%d" % len(body)),
         (b"cache-control", b"no-store"),
     ]
+    if status == HTTPStatus.TOO_MANY_REQUESTS:
+        headers.append((b"retry-after", b"1"))
     await send({"type": "http.response.start", "status": int(status), "headers": headers})
     await send({"type": "http.response.body", "body": body})

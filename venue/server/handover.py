@@ -16,16 +16,18 @@ AT_ONCE = 8
 
 
 class Giver:
+    """Sends accepted sockets to the main process. `chute` is the socket pair that carries descriptors."""
+
     def __init__(self, link: Link, chute: socket.socket) -> None:
         self._link = link
         self._chute = chute
-        self._turns = asyncio.Semaphore(AT_ONCE)
+        self._slots = asyncio.Semaphore(AT_ONCE)
 
     def protocol(self) -> type[Wire]:
         return type("GivingWire", (_GivingWire,), {"giver": self})
 
     async def give(self, transport: asyncio.Transport, request: bytes) -> None:
-        async with self._turns:
+        async with self._slots:
             if not transport.is_closing():
                 with suppress(OSError, VenueDown):
                     socket.send_fds(self._chute, [b"."], [transport.get_extra_info("socket").fileno()])

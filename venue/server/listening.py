@@ -59,7 +59,7 @@ class HttpServer(uvicorn.Server):
             lifespan="off",
             ws=sockets or "none",
             ws_max_size=MAX_FRAME_BYTES,
-            # Compression would cost every recipient of a broadcast its own turn of the processor.
+            # Compression would be done again for every recipient of a broadcast.
             ws_per_message_deflate=False,
             log_config=None,
             # Addresses hold secrets, such as the token in a link to reset a password.

@@ -10,13 +10,11 @@ import time
 from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Literal
 
 from django.conf import settings
 from django.db import DatabaseError
 from django.urls import reverse
-from django.utils.module_loading import import_string
 
 from auctions.api.ws.protocol import Wire
 from auctions.sequencer.embedded import EmbeddedGateway
@@ -24,10 +22,12 @@ from auctions.sequencer.gateway import install
 from auctions.sequencer.node import Node
 from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores import open_journal
+from participants import revocation
 from participants.outbox import OutboxRow
 from venue import health
 from venue.server import home, listening, loops, pooling, services
-from venue.server.companion import CAN_FORK, Companion
+from venue.server.asgi_types import Application
+from venue.server.web_worker import CAN_FORK, WebWorker
 
 logger = logging.getLogger(__name__)
 
@@ -76,17 +76,24 @@ def serve(
             assert listener is not None
             announce(listening.address_of(listener))
 
-        companion = None
+        web_worker = None
         if settings.EMBEDDED and listener is not None and CAN_FORK:
-            companion = Companion(replica, listener, announce_address)
-            stack.callback(companion.end)
-        loops.run(Process(roles, listener, fix, companion, announce_address).run(replica))
+            web_worker = WebWorker(replica, listener, announce_address)
+            stack.callback(web_worker.end)
+        loops.run(Process(roles, listener, fix, web_worker, announce_address).run(replica))
+
+
+def _site() -> Application:
+    """Imported only by the processes that serve it."""
+    from venue.asgi import application
+
+    return application
 
 
 def _recover(*, with_site: bool) -> Replica:
     def import_site() -> None:
         # Every view, now, so that no first visitor makes the market wait for it.
-        import_module("venue.asgi")
+        _site()
         reverse("admin:index")
 
     replica = Replica(open_journal())
@@ -104,13 +111,13 @@ class Process:
         roles: Collection[Role],
         listener: socket.socket | None,
         fix: FixPort | None,
-        companion: Companion | None,
+        companion: WebWorker | None,
         announce: Callable[[], object],
     ) -> None:
         self._roles = roles
         self._listener = listener
         self._fix = fix
-        self._companion = companion
+        self._web_worker = companion
         self._announce = announce
         self._stop = asyncio.Event()
         self._servers: list[listening.HttpServer] = []
@@ -123,14 +130,14 @@ class Process:
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(self._stop.set))
         install(gateway)
         market = asyncio.create_task(gateway.run())
-        doors = asyncio.create_task(self._open_doors(gateway))
+        serving = asyncio.create_task(self._start_serving(gateway))
         stop = asyncio.create_task(self._stop.wait())
         try:
-            done, _ = await asyncio.wait([market, doors, stop], return_when=asyncio.FIRST_COMPLETED)
+            done, _ = await asyncio.wait([market, serving, stop], return_when=asyncio.FIRST_COMPLETED)
             for task in done:
                 task.result()
         finally:
-            await self._shut_down(gateway, market, doors)
+            await self._shut_down(gateway, market, serving)
 
     def _gateway(self, replica: Replica) -> Node:
         if settings.EMBEDDED:
@@ -141,26 +148,26 @@ class Process:
 
     def _new_server(self) -> listening.HttpServer:
         if "web" in self._roles:
-            server = listening.HttpServer(import_string("venue.asgi.application"), sockets=Wire)
+            server = listening.HttpServer(_site(), sockets=Wire)
         else:
             server = listening.HttpServer(health.application, sockets=None)
         self._servers.append(server)
         return server
 
-    async def _open_doors(self, gateway: Node) -> None:
-        if self._companion:
+    async def _start_serving(self, gateway: Node) -> None:
+        if self._web_worker:
             adopter = self._new_server()
             await adopter.start(None, lambda: None)
-            await self._companion.connect(adopter)
+            await self._web_worker.connect(adopter)
         if "sequencer" in self._roles:
-            back_office = {} if self._companion else services.back_office(gateway)
+            back_office = {} if self._web_worker else services.back_office(gateway)
             self._begin(services.while_leading(gateway, services.traders(gateway) | back_office))
         await _reference_data_published(gateway)
         await self._begin_own_services(gateway)
-        if self._companion:
-            await self._companion.open()
+        if self._web_worker:
+            await self._web_worker.open()
             assert isinstance(gateway, EmbeddedGateway)
-            gateway.hear_companion(listening=False)
+            gateway.note_web_worker(listening=False)
             gateway.excuse(RECONNECTING_MS)
             self._begin(services.while_leading(gateway, services.back_office(gateway)))
         if self._listener is None:
@@ -171,12 +178,12 @@ class Process:
     async def _begin_own_services(self, gateway: Node) -> None:
         own = {} if settings.EMBEDDED else services.production_services(gateway, self._roles)
         if "web" in self._roles or self._fix:
-            own |= services.load(["participants.revocation.run"])
+            own |= services.named(revocation.run)
         fix_open = asyncio.Event()
         if fix := self._fix:
-            own |= services.load(
-                ["auctions.fix.acceptor.run"], gateway, fix.host, fix.port, fix.tls, fix_open
-            )
+            from auctions.fix import acceptor
+
+            own |= services.named(acceptor.run, gateway, fix.host, fix.port, fix.tls, fix_open)
         self._begin(services.keep_running(own))
         if fix:
             # Whoever finds /healthz ready may connect at once.
@@ -187,16 +194,18 @@ class Process:
     def _begin(self, work: loops.Work) -> None:
         self._services.append(asyncio.create_task(work))
 
-    async def _shut_down(self, gateway: Node, market: asyncio.Task[None], doors: asyncio.Task[None]) -> None:
-        """Answer all that was taken in, then close the doors, and only then let go of the journal."""
+    async def _shut_down(
+        self, gateway: Node, market: asyncio.Task[None], serving: asyncio.Task[None]
+    ) -> None:
+        """Answer all that was taken in, then close the ports, and only then let go of the journal."""
         logger.info("Stopping")
         for number in (signal.SIGINT, signal.SIGTERM):
             # A second signal ends the process at once, which loses nothing either.
             signal.signal(number, signal.SIG_DFL)
         gateway.excuse(RECONNECTING_MS)
-        await services.cancel(doors)
+        await services.cancel(serving)
         await gateway.drain()
-        closing = [each.stop() for each in (*self._servers, self._companion) if each]
+        closing = [each.stop() for each in (*self._servers, self._web_worker) if each]
         await asyncio.gather(*closing, services.cancel(*self._services))
         await services.cancel(market)
         await gateway.close()

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Collection, Coroutine, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import psycopg
 from django.conf import settings
@@ -19,6 +19,7 @@ from auctions.sequencer.gateway import Gateway, VenueDown
 logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
+P = ParamSpec("P")
 Service = Callable[[], Coroutine[Any, Any, None]]
 
 FIRST_RETRY_S = 0.25
@@ -28,37 +29,55 @@ CLEAN_UP_S = 5
 OUTAGES = (DatabaseError, InterfaceError, psycopg.OperationalError, JournalUnavailable, VenueDown)
 
 
+# Each of these imports its services when it is called, so that a process loads only what its roles need.
+
+
 def traders(gateway: Gateway) -> dict[str, Service]:
-    """What must run exactly once in a venue, and must answer an auction at once."""
-    paths = ["auctions.standing.agent.run"]
+    """The agents that run exactly once in a venue, and must answer an auction at once."""
+    from auctions.standing import agent
+
+    services = named(agent.run, gateway)
     if settings.DEMO:
-        paths.append("venue.demo.robots.run")
-    return load(paths, gateway)
+        from venue.demo import robots
 
-
-def back_office(gateway: Gateway) -> dict[str, Service]:
-    """What must run exactly once in a venue, and mostly works in the database."""
-    paths = [
-        "auctions.rulebook.relay.run",
-        "auctions.clearing.follower.run",
-        "auctions.certification.agent.run",
-    ]
-    if settings.EMBEDDED:
-        paths.append("venue.schedule.embedded.run")
-    return load(paths, gateway)
-
-
-def production_services(gateway: Gateway, roles: Collection[str]) -> dict[str, Service]:
-    services = load(["venue.server.pooling.drop_dead_connections", "participants.presence.report"])
-    if "worker" in roles:
-        services |= load(["venue.server.jobs.work"])
-    if "beat" in roles:
-        services |= load(["venue.server.jobs.beat"], gateway)
+        services |= named(robots.run, gateway)
     return services
 
 
+def back_office(gateway: Gateway) -> dict[str, Service]:
+    """The services that run exactly once in a venue, and mostly work in the database."""
+    from auctions.certification import agent
+    from auctions.clearing import follower
+    from auctions.rulebook import relay
+    from venue.schedule import embedded as schedule
+
+    services = named(relay.run, gateway) | named(follower.run, gateway) | named(agent.run, gateway)
+    if settings.EMBEDDED:
+        services |= named(schedule.run, gateway)
+    return services
+
+
+def production_services(gateway: Gateway, roles: Collection[str]) -> dict[str, Service]:
+    from participants import presence
+    from venue.server import jobs, pooling
+
+    services = named(pooling.drop_dead_connections) | named(presence.report)
+    if "worker" in roles:
+        services |= named(jobs.work)
+    if "beat" in roles:
+        services |= named(jobs.beat, gateway)
+    return services
+
+
+def named(
+    run: Callable[P, Coroutine[Any, Any, None]], *arguments: P.args, **keywords: P.kwargs
+) -> dict[str, Service]:
+    """One service, under the name by which the log refers to it."""
+    return {f"{run.__module__}.{run.__name__}": partial(run, *arguments, **keywords)}
+
+
 def load(paths: Iterable[str], *arguments: object) -> dict[str, Service]:
-    """By name, so that a process imports only what its roles need."""
+    """As `named`, from dotted paths. Kept for programs written against 1.0.0."""
     return {path: partial(import_string(path), *arguments) for path in paths}
 
 

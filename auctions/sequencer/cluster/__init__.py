@@ -1,1 +1,1 @@
-"""Production: every process keeps a replica, one of them leads, and Redis carries the news between them."""
+"""Production: every process keeps a replica, one of them leads, and Redis connects them."""

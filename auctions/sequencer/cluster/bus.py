@@ -1,4 +1,4 @@
-"""Two Redis streams: letters from the doors to the leader, and bulletins from the leader to everyone.
+"""Two Redis streams: commands from the followers to the leader, and events from the leader to everyone.
 
 Nothing here is needed to survive: what Redis loses, the journal gives back.
 """
@@ -39,13 +39,14 @@ class Lease(Part, frozen=True, tag=1):
     ttl_ms: int
 
 
-class Letter(Part, frozen=True):
+class CommandBatch(Part, frozen=True):
     """For the leader of `term` alone, so that no later one acts on a command long given up."""
 
     term: int
+    # The follower that sent it.
     door: str
     number: int
-    # Whether members depend on this door; and until when it has been at fault.
+    # Whether members depend on this follower; and until when it has been at fault.
     listening: bool
     outage_ns: int
     items: list[Request | Lease]
@@ -63,8 +64,8 @@ class Committed(Part, frozen=True, tag=1):
     digest: bytes
 
 
-class Bulletin(Part, frozen=True):
-    """`items` are in the order in which they must be told, and continue the journal from `after`."""
+class EventBatch(Part, frozen=True):
+    """`items` are in the order in which they must be delivered, and continue the journal from `after`."""
 
     term: int
     number: int
@@ -73,7 +74,10 @@ class Bulletin(Part, frozen=True):
     items: list[Answered | Committed]
 
 
-M = TypeVar("M", Letter, Bulletin)
+Letter = CommandBatch  # The name in 1.0.0.
+Bulletin = EventBatch  # The name in 1.0.0.
+
+M = TypeVar("M", CommandBatch, EventBatch)
 
 
 class BusDown(Exception):
@@ -141,8 +145,10 @@ class Bus:
         self._redis = Redis.from_url(
             url, protocol=2, socket_timeout=WAIT_S, socket_connect_timeout=WAIT_S, retry=Retry(NoBackoff(), 0)
         )
-        self.letters = Stream(self._redis, f"crosshall:{venue}:commands", key, Letter, kept=5000)
-        self.bulletins = Stream(self._redis, f"crosshall:{venue}:events", key, Bulletin, kept=1000)
+        self.commands = Stream(self._redis, f"crosshall:{venue}:commands", key, CommandBatch, kept=5000)
+        self.events = Stream(self._redis, f"crosshall:{venue}:events", key, EventBatch, kept=1000)
+        self.letters = self.commands  # The name in 1.0.0.
+        self.bulletins = self.events  # The name in 1.0.0.
 
     async def close(self) -> None:
         await self._redis.aclose()

@@ -1,4 +1,4 @@
-"""Every other process's side of the bus: pass commands to the leader, and keep the replica level."""
+"""A follower's side of the bus: it passes commands to the leader, and keeps the replica up to date."""
 
 import asyncio
 import itertools
@@ -9,7 +9,16 @@ from collections.abc import Callable
 
 from auctions.engine.inputs import Input
 from auctions.sequencer import refusals
-from auctions.sequencer.cluster.bus import LISTEN_MS, Answered, Bulletin, Bus, BusDown, Lease, Letter, Request
+from auctions.sequencer.cluster.bus import (
+    LISTEN_MS,
+    Answered,
+    Bus,
+    BusDown,
+    CommandBatch,
+    EventBatch,
+    Lease,
+    Request,
+)
 from auctions.sequencer.entries import Record, decode_input, encode_input
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import Reply
@@ -22,7 +31,8 @@ LEADER_SILENCE_MS = 1000
 ANSWER_WAIT_S = 5
 RETRY_S = 0.1
 MAX_PENDING = 64_000
-LETTER_ITEMS = 256
+BATCH_ITEMS = 256
+LETTER_ITEMS = BATCH_ITEMS  # The name in 1.0.0.
 STARTING = "Starting."
 NO_LEADER = "No sequencer is leading."
 
@@ -36,14 +46,14 @@ class Following:
         self._replica = replica
         self._outage_ns = outage_ns
         self._excuse = excuse
-        self._door = secrets.token_hex(8)
+        self._name = secrets.token_hex(8)
         self._term = 0
-        self._last_bulletin = 0
+        self._last_number = 0
         self._numbers = itertools.count(1)
         self._pending: dict[int, tuple[Input, Reply, float]] = {}
         self._items: list[Request | Lease] = []
         self._waiting = asyncio.Event()
-        self._last_said = (False, 0)
+        self._last_status = (False, 0)
 
     @property
     def queued(self) -> int:
@@ -72,7 +82,7 @@ class Following:
 
     def pulse(self) -> None:
         """Let the leader know that members here can still be reached."""
-        if self.problem is None and (self._last_said[0] or self._last_said != self._standing()):
+        if self.problem is None and (self._last_status[0] or self._last_status != self._status()):
             self._waiting.set()
         oldest = next(iter(self._pending.values()), None)
         if oldest and time.monotonic() - oldest[2] > ANSWER_WAIT_S:
@@ -93,18 +103,18 @@ class Following:
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:
-            group.create_task(self._hear())
-            group.create_task(self._speak())
+            group.create_task(self._receive())
+            group.create_task(self._transmit())
 
-    async def _hear(self) -> None:
+    async def _receive(self) -> None:
         while True:
             try:
                 silent_ms = 0
-                async for bulletins in self._bus.bulletins.listen(await self._bus.bulletins.end()):
+                async for batches in self._bus.events.listen(await self._bus.events.end()):
                     # Counted in empty reads, not by the clock, so that our own stall is not taken for theirs.
-                    silent_ms = 0 if bulletins else silent_ms + LISTEN_MS
-                    for bulletin in bulletins:
-                        await self._read(bulletin)
+                    silent_ms = 0 if batches else silent_ms + LISTEN_MS
+                    for batch in batches:
+                        await self._read(batch)
                     if silent_ms >= LEADER_SILENCE_MS:
                         self.stop(NO_LEADER)
                         await self._refill()
@@ -113,55 +123,55 @@ class Following:
                 await self._refill()
                 await asyncio.sleep(RETRY_S)
 
-    async def _speak(self) -> None:
+    async def _transmit(self) -> None:
         while True:
             await self._waiting.wait()
-            items, self._items = self._items[:LETTER_ITEMS], self._items[LETTER_ITEMS:]
+            items, self._items = self._items[:BATCH_ITEMS], self._items[BATCH_ITEMS:]
             if not self._items:
                 self._waiting.clear()
-            self._last_said = listening, outage_ns = self._standing()
-            letter = Letter(self._term, self._door, next(self._numbers), listening, outage_ns, items)
+            self._last_status = listening, outage_ns = self._status()
+            batch = CommandBatch(self._term, self._name, next(self._numbers), listening, outage_ns, items)
             try:
-                await self._bus.letters.send(letter)
+                await self._bus.commands.send(batch)
             except BusDown as error:
                 self.stop(f"Redis is unavailable: {error}")
 
-    async def _read(self, bulletin: Bulletin) -> None:
-        if (bulletin.term, bulletin.number) <= (self._term, self._last_bulletin):
+    async def _read(self, batch: EventBatch) -> None:
+        if (batch.term, batch.number) <= (self._term, self._last_number):
             return
-        if (bulletin.term, bulletin.number) != (self._term, self._last_bulletin + 1):
+        if (batch.term, batch.number) != (self._term, self._last_number + 1):
             self._excuse()
             self._give_up()
-        self._term, self._last_bulletin = bulletin.term, bulletin.number
-        if bulletin.after > self._replica.sequence or not self._replica.sound:
+        self._term, self._last_number = batch.term, batch.number
+        if batch.after > self._replica.sequence or not self._replica.sound:
             self._give_up()
-            if not await self._refill(bulletin.after):
+            if not await self._refill(batch.after):
                 return
-        self._deliver(bulletin)
-        if bulletin.resigned:
+        self._deliver(batch)
+        if batch.resigned:
             self.stop(NO_LEADER)
         elif self.problem is not None:
             logger.info("Following the leader of term %d from entry %d", self._term, self._replica.sequence)
             self.problem = None
 
-    def _deliver(self, bulletin: Bulletin) -> None:
+    def _deliver(self, batch: EventBatch) -> None:
         replica = self._replica
         records = [
             Record(item.sequence, item.body, item.digest)
-            for item in bulletin.items
+            for item in batch.items
             if not isinstance(item, Answered) and item.sequence > replica.sequence
         ]
         entries = {entry.sequence: entry for entry in replica.follow(records)}
-        for item in bulletin.items:
+        for item in batch.items:
             if not isinstance(item, Answered):
                 if item.sequence in entries:
                     replica.publish(entries[item.sequence])
-            elif item.door == self._door and item.token in self._pending:
+            elif item.door == self._name and item.token in self._pending:
                 refusals.send(self._pending.pop(item.token)[1], item.answer)
         replica.settle()
 
     async def _refill(self, upto: int | None = None) -> bool:
-        """Go no further than `upto`: later entries may have answers that must be told first."""
+        """Go no further than `upto`: later entries may have answers that must be delivered first."""
         try:
             # On a thread first, so that a database that is away does not hold up the loop.
             if (
@@ -174,7 +184,7 @@ class Following:
             return False
         return True
 
-    def _standing(self) -> tuple[bool, int]:
+    def _status(self) -> tuple[bool, int]:
         return len(self._replica.hub) > 0, self._outage_ns()
 
     def _post(self, item: Request | Lease) -> None:

@@ -124,7 +124,7 @@ class ClusterGateway(Node):
             await self._pulse()
 
     def _last_outage_ns(self) -> int:
-        if self._leading is not None and self._leading.a_door_is_cut_off():
+        if self._leading is not None and self._leading.a_follower_is_cut_off():
             self.excuse()
         return super()._last_outage_ns()
 

@@ -1,4 +1,4 @@
-"""The leader's side of the bus, for one term: take the doors' commands, and tell everyone what happened."""
+"""The leader's side of the bus, for one term: it takes the followers' commands and publishes events."""
 
 import asyncio
 import logging
@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from auctions.engine.answers import Answer
-from auctions.sequencer.cluster.bus import Answered, Bulletin, Bus, BusDown, Committed, Lease, Letter
+from auctions.sequencer.cluster.bus import Answered, Bus, BusDown, CommandBatch, Committed, EventBatch, Lease
 from auctions.sequencer.entries import Record, decode_input
 from auctions.sequencer.gateway import Gateway
 
@@ -16,10 +16,12 @@ logger = logging.getLogger(__name__)
 
 HEARTBEAT_S = 0.2
 RETRY_S = 0.1
-# A door with members on it writes at every pulse. Once it misses two, they may be cut off.
-DOOR_SILENCE_S = 0.125
+# A follower with members on it writes at every pulse. Once it misses two, they may be cut off.
+FOLLOWER_SILENCE_S = 0.125
 # By now its members have found another.
-DOOR_FORGOTTEN_S = 30
+FOLLOWER_FORGOTTEN_S = 30
+DOOR_SILENCE_S = FOLLOWER_SILENCE_S  # The name in 1.0.0.
+DOOR_FORGOTTEN_S = FOLLOWER_FORGOTTEN_S  # The name in 1.0.0.
 
 
 class Leading:
@@ -32,53 +34,57 @@ class Leading:
         self._items: list[Answered | Committed] = []
         self._number = 0
         self._waiting = asyncio.Event()
-        self._hearing = asyncio.Event()
-        self._last_letters: dict[str, int] = {}
+        self._receiving = asyncio.Event()
+        self._last_numbers: dict[str, int] = {}
         self._heard_at: dict[str, float] = {}
 
     def committed(self, record: Record) -> None:
         self.sequence = record.sequence
-        self._tell(Committed(*record))
+        self._queue(Committed(*record))
 
-    def a_door_is_cut_off(self) -> bool:
+    def a_follower_is_cut_off(self) -> bool:
         now = time.monotonic()
-        if self._hearing.is_set():
-            self._heard_at = {door: at for door, at in self._heard_at.items() if now - at < DOOR_FORGOTTEN_S}
-        return any(now - at > DOOR_SILENCE_S for at in self._heard_at.values())
+        if self._receiving.is_set():
+            self._heard_at = {
+                follower: at for follower, at in self._heard_at.items() if now - at < FOLLOWER_FORGOTTEN_S
+            }
+        return any(now - at > FOLLOWER_SILENCE_S for at in self._heard_at.values())
+
+    a_door_is_cut_off = a_follower_is_cut_off  # The name in 1.0.0.
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:
-            group.create_task(self._hear())
-            group.create_task(self._speak())
+            group.create_task(self._receive())
+            group.create_task(self._transmit())
 
     async def resign(self) -> None:
         await self._send(resigned=True)
 
-    async def _hear(self) -> None:
+    async def _receive(self) -> None:
         reported = False
         while True:
             try:
-                place = await self._bus.letters.end()
-                self._hearing.set()
+                place = await self._bus.commands.end()
+                self._receiving.set()
                 reported = False
-                async for letters in self._bus.letters.listen(place):
-                    for letter in letters:
-                        self._read(letter)
+                async for batches in self._bus.commands.listen(place):
+                    for batch in batches:
+                        self._read(batch)
             except BusDown as error:
                 if not reported:
                     logger.error("Redis is unavailable, so other processes cannot trade: %s", error)
                     reported = True
-                self._hearing.clear()
-                # The gap in the numbers tells the doors that their letters may have been lost.
+                self._receiving.clear()
+                # The gap in the numbers tells the followers that their batches may have been lost.
                 self._number += 1
                 await asyncio.sleep(RETRY_S)
 
-    async def _speak(self) -> None:
+    async def _transmit(self) -> None:
         while True:
-            if self._hearing.is_set():
+            if self._receiving.is_set():
                 await self._send(resigned=False)
             else:
-                # Silence keeps doors from sending what would not be heard. They follow the journal meanwhile.
+                # Silence stops followers sending what would be lost. They read the journal meanwhile.
                 self._items.clear()
                 self._waiting.clear()
             with suppress(TimeoutError):
@@ -91,26 +97,26 @@ class Leading:
         self._number += 1
         after = next((item.sequence - 1 for item in items if isinstance(item, Committed)), self.sequence)
         with suppress(BusDown):
-            await self._bus.bulletins.send(Bulletin(self.term, self._number, after, resigned, items))
+            await self._bus.events.send(EventBatch(self.term, self._number, after, resigned, items))
 
-    def _read(self, letter: Letter) -> None:
-        if letter.term != self.term or letter.number <= self._last_letters.get(letter.door, 0):
+    def _read(self, batch: CommandBatch) -> None:
+        if batch.term != self.term or batch.number <= self._last_numbers.get(batch.door, 0):
             return
-        self._last_letters[letter.door] = letter.number
+        self._last_numbers[batch.door] = batch.number
         now = time.monotonic()
-        was_silent = now - self._heard_at.pop(letter.door, now) > DOOR_SILENCE_S
-        self._on_outage(max(letter.outage_ns, self._gateway.now_ns() if was_silent else 0))
-        if letter.listening:
-            self._heard_at[letter.door] = now
-        for item in letter.items:
+        was_silent = now - self._heard_at.pop(batch.door, now) > FOLLOWER_SILENCE_S
+        self._on_outage(max(batch.outage_ns, self._gateway.now_ns() if was_silent else 0))
+        if batch.listening:
+            self._heard_at[batch.door] = now
+        for item in batch.items:
             if isinstance(item, Lease):
                 self._gateway.keep_alive(item.session, item.ttl_ms)
             else:
-                self._gateway.submit(decode_input(item.input), partial(self._answer, letter.door, item.token))
+                self._gateway.submit(decode_input(item.input), partial(self._answer, batch.door, item.token))
 
-    def _answer(self, door: str, token: int, answer: Answer) -> None:
-        self._tell(Answered(door, token, answer))
+    def _answer(self, follower: str, token: int, answer: Answer) -> None:
+        self._queue(Answered(follower, token, answer))
 
-    def _tell(self, item: Answered | Committed) -> None:
+    def _queue(self, item: Answered | Committed) -> None:
         self._items.append(item)
         self._waiting.set()

@@ -1,13 +1,11 @@
-"""Requests take turns."""
-
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
-from venue.server import turns
+from venue.server import request_queues
 
 
-def test_a_key_waits_only_for_its_own_work_and_its_line_is_bounded(monkeypatch):
-    monkeypatch.setattr(turns, "WAITING", 1)
+def test_a_key_waits_only_for_its_own_work_and_its_queue_is_bounded(monkeypatch):
+    monkeypatch.setattr(request_queues, "WAITING", 1)
     working, statuses = [], []
 
     async def scene():
@@ -26,7 +24,7 @@ def test_a_key_waits_only_for_its_own_work_and_its_line_is_bounded(monkeypatch):
             for _ in range(10):
                 await asyncio.sleep(0)
 
-        application = turns.by_key(view)
+        application = request_queues.by_key(view)
         scopes = [
             {"path": "/api/v1/me/", "headers": [(b"authorization", key)]} for key in [b"a"] * 4 + [b"b"]
         ]
@@ -44,7 +42,7 @@ def test_a_key_waits_only_for_its_own_work_and_its_line_is_bounded(monkeypatch):
         thread.submit(asyncio.run, scene()).result()
 
 
-def test_reads_take_turns_but_commands_never_wait_and_a_stuck_read_gives_way(monkeypatch):
+def test_reads_queue_but_commands_never_wait_and_a_stuck_read_gives_way(monkeypatch):
     async def play():
         running, done = [], asyncio.Event()
 
@@ -53,9 +51,9 @@ def test_reads_take_turns_but_commands_never_wait_and_a_stuck_read_gives_way(mon
             await done.wait()
 
         async def begun(longest_turn_s, methods):
-            monkeypatch.setattr(turns, "LONGEST_READ_S", longest_turn_s)
+            monkeypatch.setattr(request_queues, "LONGEST_READ_S", longest_turn_s)
             running.clear()
-            site = turns.for_reads(inner)
+            site = request_queues.for_reads(inner)
             tasks.extend(asyncio.create_task(site({"method": method}, None, None)) for method in methods)
             await asyncio.sleep(0)
 

@@ -25,7 +25,7 @@ def server(tmp_path_factory):
         yield running
 
 
-def companion_of(server):
+def web_worker_of(server):
     require(shutil.which("pgrep"), "pgrep is not installed.")
     [pid] = subprocess.check_output(["pgrep", "-o", "-P", str(server.process.pid)]).split()
     return int(pid)
@@ -53,15 +53,15 @@ def test_what_a_socket_was_answered_is_in_the_very_next_read(server, connect):
             assert price in working_prices(client)
 
 
-def test_programs_trade_on_while_the_companion_is_frozen(server, connect):
+def test_programs_trade_on_while_the_web_worker_is_frozen(server, connect):
     buyer, seller = connect(server, "M2A"), connect(server, "M3A")
     assert order(buyer, "buy", "500")["type"] == order(seller, "sell", "600")["type"] == "ack"
-    os.kill(companion_of(server), signal.SIGSTOP)
+    os.kill(web_worker_of(server), signal.SIGSTOP)
     try:
         assert order(seller, "sell", "500")["type"] == "ack"
         wait_for(lambda: buyer.fills)
     finally:
-        os.kill(companion_of(server), signal.SIGCONT)
+        os.kill(web_worker_of(server), signal.SIGCONT)
     with rest(server, "M2A") as client:
         assert [fill["price"] for fill in client.get("/api/v1/fills/").json()["results"]] == ["500"]
 
@@ -97,27 +97,29 @@ def test_a_last_look_costs_no_point_if_the_portal_stood_still(server, connect):
         # The second frame is a later pulse, by when the sequencer has heard that someone is watching.
         screen.recv(), screen.recv()
         stream = start_last_look(consumer, provider)
-        os.kill(companion_of(server), signal.SIGSTOP)
+        os.kill(web_worker_of(server), signal.SIGSTOP)
         try:
             wait_for(lambda: stream in audit.read().last_looks)
         finally:
-            os.kill(companion_of(server), signal.SIGCONT)
+            os.kill(web_worker_of(server), signal.SIGCONT)
     assert audit.penalties == []
 
 
-def test_the_main_process_serves_pages_if_the_companion_dies_and_it_dies_with_the_main_one(tmp_path, connect):
+def test_the_main_process_serves_pages_if_the_web_worker_dies_and_it_dies_with_the_main_one(
+    tmp_path, connect
+):
     with Server(tmp_path, SCENARIO) as server:
-        orphan = companion_of(server)
+        orphan = web_worker_of(server)
         server.kill()
-        wait_for(lambda: not is_running(orphan), "the companion to end")
+        wait_for(lambda: not is_running(orphan), "the web worker to end")
 
         server.start()
         buyer, seller = connect(server, "M1A"), connect(server, "M2A")
         assert order(buyer, "buy", quantity=2)["type"] == "ack"
-        os.kill(companion_of(server), signal.SIGKILL)
+        os.kill(web_worker_of(server), signal.SIGKILL)
         assert order(seller, "sell")["type"] == "ack"
         with rest(server) as client:
             assert working_prices(client) == {"100"}
             assert len(client.get("/api/v1/fills/").json()["results"]) == 1
-        assert "The companion ended with status -9" in server.log
+        assert "The web worker ended with status -9" in server.log
         assert server.stop() == 0
