@@ -21,10 +21,9 @@ class PenaltyTableAdmin(SingletonAdmin):
 
 @admin.register(VenueSettings)
 class VenueSettingsAdmin(SingletonAdmin):
-    fieldsets = (
-        (None, {"fields": ("second_approval", "timezone")}),
-        ("Money", {"fields": ("cash_moves_collateral", "currency", "rates")}),
-        ("Certification", {"fields": ("certification_required", "certification_valid_days")}),
+    fields = (
+        *("second_approval", "timezone", "cash_moves_collateral", "currency", "rates"),
+        *("certification_required", "certification_valid_days"),
     )
 
 
