@@ -1,4 +1,4 @@
-"""Keeps the registers level with the journal, behind a stored cursor."""
+"""Reads new journal entries into the registers. A stored cursor says how far it has got."""
 
 import asyncio
 import threading
@@ -27,9 +27,9 @@ BURST_PER_S = 3000
 LEAST_SHARE = 0.03
 MAX_REST_S = 3.0
 
-# Only spares threads from doing the same work at once; it is the cursor that makes each entry count once.
+# Saves threads from duplicating work. Correctness comes from the cursor, not from this lock.
 _one_at_a_time = threading.Lock()
-# What the last batch knew, under the sequence and time at which it ended.
+# The last batch's cache of reference data, keyed by the sequence and time of its last entry.
 _terms_at: dict[tuple[int, int], Terms] = {}
 
 
@@ -46,7 +46,7 @@ def cursor() -> Cursor:
 
 
 def catch_up() -> Cursor:
-    """Bring in all that the journal holds now, from any thread or process, and return the cursor."""
+    """Register every entry now in the journal, and return the cursor. Safe from any thread or process."""
     reached = cursor()
     head = open_journal().head()
     if reached.sequence > head:
@@ -80,7 +80,7 @@ async def run(gateway: Gateway) -> None:
 
 
 def rest_s(worked_s: float, arriving_per_s: float) -> float:
-    """Trading comes first: the registers fall behind in a burst, and catch up after it."""
+    """How long to pause after a batch. The busier the market, the longer, so that trading is not slowed."""
     share = max(1 - arriving_per_s / BURST_PER_S, LEAST_SHARE)
     return min(worked_s / share - worked_s, MAX_REST_S)
 

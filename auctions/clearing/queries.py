@@ -1,13 +1,15 @@
-"""The only way to a member's rows. Each function takes the viewer, so that no door filters for itself.
+"""A member's rows in the registers. Each function takes the viewer, so that no caller filters for itself.
 
 The querysets are ordered newest first. Call `follower.catch_up()` beforehand to include the last moments.
 """
 
+import re
 from typing import TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from auctions.clearing.models import Contract, Fill, Order, Participation, Penalty, Position, Quote
+from auctions.clearing.models.trading import LEG_SEPARATOR
 from auctions.feeds.viewer import Viewer
 
 M = TypeVar("M", bound=Model)
@@ -20,6 +22,17 @@ def owned(model: type[M], viewer: Viewer) -> QuerySet[M]:
 
 def fills(viewer: Viewer) -> QuerySet[Fill]:
     return owned(Fill, viewer).order_by("-number")
+
+
+def in_instrument(symbol: str, *, prefix: bool = False) -> Q:
+    """A filter for fills in this instrument, or in a strategy that has it as a leg.
+
+    With `prefix`, any symbol that starts so matches, in either case.
+    """
+    if prefix:
+        return Q(symbol__istartswith=symbol) | Q(leg_symbols__icontains=LEG_SEPARATOR + symbol)
+    # `contains` ignores case on SQLite, and `regex` does not.
+    return Q(symbol=symbol) | Q(leg_symbols__regex=re.escape(LEG_SEPARATOR + symbol + LEG_SEPARATOR))
 
 
 def contracts(viewer: Viewer) -> QuerySet[Contract]:

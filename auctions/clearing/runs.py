@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from auctions.clearing import days, follower
-from auctions.clearing.ledger import Ledger
+from auctions.clearing.balances import InstrumentBalances
 from auctions.clearing.models import CashFlow, ClearingRun, Contract, Cursor, Holding, Settlement, Trade
 from auctions.clearing.models.base import ROWS_AT_A_TIME
 from auctions.clearing.money import exactly
@@ -116,25 +116,25 @@ def _work_out(last: ClearingRun | None, day: date, kind: str, through: int, fina
     number = last.number + 1 if last else 1
     run = ClearingRun(number, day, kind, final, through, contracts=0, ran_at=days.now())
     outcome, terms = Outcome(run), Terms(through)
-    ledgers: defaultdict[str, Ledger] = defaultdict(Ledger)
+    by_symbol: defaultdict[str, InstrumentBalances] = defaultdict(InstrumentBalances)
     with exactly():
         for held in Holding.objects.all():
-            ledgers[held.symbol].add(held.member, held.account, held.quantity, held.value)
+            by_symbol[held.symbol].add(held.member, held.account, held.quantity, held.value)
         columns = ("member", "account", "symbol", "side", "price", "quantity", "kind")
         contracts = _new_contracts(run, last).values_list(*columns).iterator(ROWS_AT_A_TIME)
         for member, account, symbol, side, price, quantity, origin in contracts:
             lots = quantity if side == "buy" else -quantity
-            ledgers[symbol].add(member, account, lots, lots * price)
+            by_symbol[symbol].add(member, account, lots, lots * price)
             if origin == "expiry":
-                ledgers[symbol].final_price = price
+                by_symbol[symbol].final_price = price
             run.contracts += 1
 
         finals = dict(Settlement.objects.filter(day=day, source=Source.FINAL).values_list("symbol", "price"))
-        for symbol in sorted({*ledgers, *_quoted_on(day)}):
-            instrument, ledger = terms.find(Instrument, symbol), ledgers[symbol]
+        for symbol in sorted({*by_symbol, *_quoted_on(day)}):
+            instrument, balances = terms.find(Instrument, symbol), by_symbol[symbol]
             if instrument is None or instrument.legs:
                 continue
-            final_price = finals.get(symbol, ledger.final_price)
+            final_price = finals.get(symbol, balances.final_price)
             found = (
                 settlement_price(instrument, day, through)
                 if final_price is None
@@ -142,10 +142,10 @@ def _work_out(last: ClearingRun | None, day: date, kind: str, through: int, fina
             )
             if found:
                 outcome.prices[symbol] = found
-            outcome.cash += ledger.settle(
+            outcome.cash += balances.settle(
                 instrument, terms.product_of(symbol), found.price if found else None
             )
-            outcome.holdings += ledger.holdings(symbol)
+            outcome.holdings += balances.holdings(symbol)
     return outcome
 
 

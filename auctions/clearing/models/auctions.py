@@ -40,13 +40,18 @@ class Auction(Recorded):
     ended_ns = models.BigIntegerField(null=True)
     last_sequence = models.BigIntegerField(null=True)
     cause = models.CharField(help_text="Why it ended.")
-    traded = models.BigIntegerField(help_text="Lots, over all its trades.")
+    traded = models.BigIntegerField(help_text="Lots, without those of cancelled trades.")
+    cancelled = models.BigIntegerField(default=0, help_text="Lots of its trades that staff cancelled.")
 
     class Meta:
         indexes = [models.Index(fields=["day"]), models.Index(fields=["facility", "number"])]
 
     def __str__(self) -> str:
         return f"{FACILITY_NAMES[self.facility]} {self.number}"
+
+    @property
+    def all_cancelled(self) -> bool:
+        return bool(self.cancelled) and not self.traded
 
     @property
     def started(self) -> datetime | None:
@@ -76,6 +81,12 @@ class Participation(Owned):
     reference = models.CharField(help_text="The id of the account's first command in the auction.")
     bought = models.BigIntegerField()
     sold = models.BigIntegerField()
+    cancelled = models.BigIntegerField(default=0, help_text="Lots of its trades that staff cancelled.")
+    size = models.BigIntegerField(default=0, help_text="The quantity of the account's own command.")
+    dealt_itm = models.CharField(
+        "dealt by ITM", default="", help_text="In a stream, it may differ from `itm`."
+    )
+    user = models.CharField(default="", help_text="Who dealt; empty if a program did.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["record", "account", "role"], name="one_part")]
@@ -90,12 +101,19 @@ class Participation(Owned):
 
     @property
     def price(self) -> Decimal | None:
-        return self.record.price if self.began_it or self.record.published else None
+        """A stream has a price only once it trades, and only its two parties know it."""
+        won_stream = self.role == self.Role.PROVIDER and (self.bought or self.sold or self.cancelled)
+        return self.record.price if self.began_it or self.record.published or won_stream else None
 
     @property
     def quantity(self) -> int | None:
-        known = self.began_it or self.record.published or self.role == self.Role.PROVIDER
-        return self.record.quantity if known else None
+        if self.began_it:
+            return self.size
+        return self.record.quantity if self.record.published or self.role == self.Role.PROVIDER else None
+
+    @property
+    def all_cancelled(self) -> bool:
+        return bool(self.cancelled) and not (self.bought or self.sold)
 
     @property
     def direction(self) -> str | None:
@@ -130,6 +148,7 @@ class Quote(Owned):
     status = models.CharField(help_text="Working, moved, traded or removed.")
     cause = models.CharField(help_text="Why it was removed.")
     ended_ns = models.BigIntegerField(null=True)
+    user = models.CharField(default="", help_text="Who sent it; empty if a program did.")
 
     class Meta:
         indexes = [models.Index(fields=["member", "number"]), models.Index(fields=["stream", "account"])]
@@ -156,6 +175,8 @@ class Accept(Owned):
     firm = models.BooleanField()
     consumer_member = models.CharField()
     consumer_account = models.CharField()
+    consumer_itm = models.CharField("accepting ITM", default="")
+    consumer_user = models.CharField("accepting user", default="")
     test = models.BooleanField()
     outcome = models.CharField(help_text="Empty during the last look.")
     resolved_ns = models.BigIntegerField(null=True)

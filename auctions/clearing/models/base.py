@@ -1,4 +1,4 @@
-"""What the registers have in common."""
+"""Abstract models that the registers share, and conversions of the journal's time."""
 
 from datetime import UTC, datetime, timedelta
 

@@ -1,4 +1,4 @@
-"""How far the registers have got, and the means to find an entry in the journal."""
+"""The registers' position in the journal, the reference data in it, and an index of its entries."""
 
 from django.db import models
 

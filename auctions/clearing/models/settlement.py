@@ -1,4 +1,4 @@
-"""What clearing runs and scheduled jobs leave behind. Unlike the registers, a rebuild keeps all of it."""
+"""The results of clearing runs and scheduled jobs. They are not registers, so a rebuild keeps them."""
 
 from django.db import models
 
@@ -109,7 +109,7 @@ class ReportDay(models.Model):
 
 
 class Scorecard(Member):
-    """A member, as the console's scorecards list it."""
+    """A proxy of Member, which gives the scorecards a page and a permission in the console."""
 
     class Meta:
         proxy = True

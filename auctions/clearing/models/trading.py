@@ -7,13 +7,16 @@ from django.db import models
 
 from auctions.clearing.models.base import Owned, Recorded
 from auctions.engine.commands import LegPrice, Side
-from auctions.engine.events import Facility
+from auctions.engine.events import Facility, TradeLeg
 from auctions.feeds import messages
 from participants.fields import ExactDecimalField
 
+# Stands before and after each symbol in `Fill.leg_symbols`. No symbol can contain it.
+LEG_SEPARATOR = "\n"
+
 
 class Order(Owned):
-    """A book order, a response, or one side of an RFC or cross, as it last stood."""
+    """A book order, a response, or one side of an RFC or cross, in its latest state."""
 
     itm = models.CharField("ITM")
     reference = models.CharField(help_text="The sender's own id.")
@@ -28,6 +31,8 @@ class Order(Owned):
     status = models.CharField()
     cause = models.CharField()
     changed_ns = models.BigIntegerField()
+    amended_ns = models.BigIntegerField(null=True)
+    user = models.CharField(default="", help_text="Who sent it; empty if a program did.")
 
     class Meta:
         indexes = [
@@ -45,7 +50,7 @@ class Order(Owned):
 
 
 class Trade(Recorded):
-    """Both sides of a match, by name: for staff only."""
+    """A trade with both its parties. For staff only."""
 
     trade = models.CharField(unique=True)
     symbol = models.CharField()
@@ -74,7 +79,7 @@ class Trade(Recorded):
 
 
 class Fill(Owned):
-    """One side of a trade, holding only what its member was told."""
+    """One side of a trade. It holds only what that side's member may know."""
 
     trade = models.CharField()
     symbol = models.CharField()
@@ -92,6 +97,12 @@ class Fill(Owned):
     large_in_scale = models.BooleanField()
     test = models.BooleanField()
     cancelled = models.BooleanField()
+    leg_symbols = models.TextField(default="")
+    leg_sides = models.TextField(default="", help_text="This account's side in each leg.")
+    dealt_itm = models.CharField(
+        "dealt by ITM", default="", help_text="For a consumer, the one that accepted."
+    )
+    user = models.CharField(default="", help_text="Who dealt; empty if a program did.")
 
     class Meta:
         indexes = [
@@ -106,6 +117,20 @@ class Fill(Owned):
     @property
     def legs(self) -> tuple[LegPrice, ...]:
         return msgspec.json.decode(self.legs_json, type=tuple[LegPrice, ...]) if self.legs_json else ()
+
+    @property
+    def sided_legs(self) -> tuple[TradeLeg, ...]:
+        """The legs, each with the side that this account took in it."""
+        return tuple(
+            TradeLeg(leg.symbol, cast(Side, side), leg.price, leg.quantity)
+            for leg, side in zip(self.legs, self.leg_sides.split(), strict=True)
+        )
+
+    @property
+    def legs_text(self) -> str:
+        return "; ".join(
+            f"{leg.side} {leg.quantity} {leg.symbol} at {leg.price:f}" for leg in self.sided_legs
+        )
 
     def message(self) -> messages.Fill:
         """The message that the member's feed carried."""
@@ -170,7 +195,7 @@ class Position(models.Model):
 
 
 class Turnover(models.Model):
-    """One day's contracts in lots, from which the position at the end of any day follows."""
+    """Lots bought and sold on one day. Summing them gives the position at the end of any day."""
 
     member = models.CharField()
     account = models.CharField()

@@ -40,9 +40,10 @@ from auctions.clearing.registers.facilities.rfs import (
 
 ROLES = {kind: role for register in REGISTERS.values() for kind, role in register.roles.items()}
 AUCTION_TRADE = Update(models.Auction, "traded = traded + %s", "key = %s")
+AUCTION_REVERSAL = Update(models.Auction, "traded = traded - %s, cancelled = cancelled + %s", "key = %s")
 PART_REVERSAL = Update(
     models.Participation,
-    "bought = bought - %s, sold = sold - %s",
+    "bought = bought - %s, sold = sold - %s, cancelled = cancelled + %s",
     "record_id = %s AND account = %s AND role = %s",
 )
 
@@ -60,9 +61,11 @@ def trade_cancelled(batch: Batch, cancel: events.TradeCancelled) -> None:
     if trade.auction is None or trade.facility == "book":
         return
     key = auction_key(trade.facility, trade.auction)
-    batch.update(AUCTION_TRADE, -trade.quantity, key)
+    batch.update(AUCTION_REVERSAL, trade.quantity, trade.quantity, key)
     for side, party in sides(trade):
-        batch.update(PART_REVERSAL, *_lots(trade, side), key, party.account, ROLES[party.kind])
+        batch.update(
+            PART_REVERSAL, *_lots(trade, side), trade.quantity, key, party.account, ROLES[party.kind]
+        )
 
 
 def _lots(trade: events.Trade, side: str) -> tuple[int, int]:

@@ -8,10 +8,11 @@ from django.db import connection, transaction
 from auctions.clearing.models import Cursor
 from auctions.clearing.registers.tables import Insert, Row, Update
 from auctions.clearing.terms import Terms
+from auctions.engine.inputs import Submission
 
 
 def storable(text: str) -> str:
-    """Free text as every database takes it: a row that one refuses would stop the registers for good."""
+    """Replace unprintable characters. PostgreSQL refuses some, and a refused row would stop the follower."""
     return (
         text
         if text.isprintable()
@@ -30,6 +31,13 @@ class Batch:
         self.sequence = cursor.sequence
         self.time_ns = cursor.time_ns
         self.day = cursor.day.isoformat() if cursor.day else ""
+        # The member's command that the current entry holds, if it holds one.
+        self.submission: Submission | None = None
+
+    def user_of(self, itm: str) -> str:
+        """The user who sent the current entry's command, if `itm` sent it and a person was behind it."""
+        sent = self.submission
+        return storable(sent.user) if sent and sent.user and sent.itm == itm else ""
 
     def insert(self, table: Insert, *values: object) -> None:
         self._inserts[table].append(values)

@@ -15,7 +15,7 @@ from auctions.clearing.registers.tables import RECORDED, Insert
 from auctions.clearing.terms import Kept, code_of, kind_of
 from auctions.engine import events
 from auctions.engine.answers import Reject
-from auctions.engine.inputs import Define
+from auctions.engine.inputs import Define, Submission
 from auctions.engine.reference import Account, Withdrawal
 from auctions.sequencer.entries import Entry
 
@@ -49,6 +49,7 @@ for _register in REGISTERS.values():
 
 def enter(batch: Batch, entry: Entry) -> None:
     batch.sequence, batch.time_ns = entry.sequence, entry.time_ns
+    batch.submission = entry.input if isinstance(entry.input, Submission) else None
     if not batch.day:
         _start_day(batch, moment(entry.time_ns).date())
     if isinstance(entry.input, Define) and not isinstance(entry.answer, Reject):
@@ -62,7 +63,7 @@ def enter(batch: Batch, entry: Entry) -> None:
 def _define(batch: Batch, define: Define, at_ns: int) -> None:
     for spec in define.definitions:
         if isinstance(spec, Withdrawal) and spec.kind == "account":
-            # Its member hears of no more streams on its behalf.
+            # A retired account is offered no more streams, which the scorecards need to know.
             account = batch.terms.find(Account, spec.code)
             spec = msgspec.structs.replace(account, lp=False) if account else spec
         if isinstance(spec, Kept):

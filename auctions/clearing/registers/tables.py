@@ -28,8 +28,8 @@ class Insert:
         if connection.vendor != "sqlite":
             cursor.executemany(self._start + self._row + self._end, rows)
             return
-        # sqlite3 gives up the GIL for each statement, and a busy sequencer is slow to hand it back. So each
-        # carries many rows: a power of two, which leaves few enough statements for it to keep them compiled.
+        # sqlite3 releases the GIL for each statement, and regains it slowly while the sequencer is busy. So
+        # one statement inserts many rows. Sizes are powers of two, so that they all fit its statement cache.
         first = 0
         with connection.wrap_database_errors:
             while left := len(rows) - first:
@@ -40,11 +40,11 @@ class Insert:
 
 
 class Update:
-    """In `where`, `{table}` stands for the table's name."""
+    """In `assignments` and `where`, `{table}` stands for the table's name."""
 
     def __init__(self, model: type[Model], assignments: str, where: str) -> None:
         table = model._meta.db_table
-        self._sql = f"UPDATE {table} SET {assignments} WHERE {where.format(table=table)}"
+        self._sql = f"UPDATE {table} SET {assignments} WHERE {where}".format(table=table)
 
     def execute(self, cursor: CursorWrapper, rows: Sequence[Row]) -> None:
         cursor.executemany(self._sql, rows)
@@ -55,6 +55,9 @@ def assign(columns: str) -> str:
 
 
 def latest(columns: str) -> str:
-    """Picks the newest row with these values, up to a number given last: a batch may hold later ones."""
+    """A WHERE clause for the newest row with these values.
+
+    Its last parameter is the highest `number` to consider, because the batch may have inserted later rows.
+    """
     matches = " AND ".join(f'"{column}" = %s' for column in columns.split())
     return f"id = (SELECT id FROM {{table}} WHERE {matches} AND number <= %s ORDER BY id DESC LIMIT 1)"

@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import get_args
 
 import msgspec
 
 from auctions.clearing import models
+from auctions.clearing.models.trading import LEG_SEPARATOR
 from auctions.clearing.registers.batch import Batch, storable
 from auctions.clearing.registers.tables import OWNED, RECORDED, Insert, Update, assign, latest
 from auctions.engine.commands import OPPOSITE, Side
-from auctions.engine.events import OrderChanged, Party, PositionClosed, Trade, TradeCancelled
+from auctions.engine.events import OrderChanged, OrderKind, Party, PositionClosed, Trade, TradeCancelled
 from auctions.feeds.routing import fill_of
 
 ORDER_STATE = "price quantity filled status cause changed_ns"
-ORDERS = Insert(models.Order, f"{OWNED} itm reference symbol kind side tif auction {ORDER_STATE}")
+ORDERS = Insert(models.Order, f"{OWNED} itm reference symbol kind side tif auction user {ORDER_STATE}")
 ORDER_CHANGE = Update(models.Order, assign(ORDER_STATE), latest("itm reference side"))
+ORDER_AMEND = Update(models.Order, assign("amended_ns"), latest("itm reference side"))
+ORDER_KINDS = frozenset(get_args(OrderKind))
 TRADES = Insert(
     models.Trade,
     f"{RECORDED} trade symbol price quantity facility step auction buy_member buy_account buy_itm "
@@ -24,7 +28,17 @@ TRADE_CANCEL = Update(models.Trade, assign("cancelled cancelled_sequence cancel_
 FILLS = Insert(
     models.Fill,
     f"{OWNED} trade symbol side price quantity facility itm reference filled leaves auction step legs_json "
-    "large_in_scale test cancelled",
+    "large_in_scale test cancelled leg_symbols leg_sides dealt_itm user",
+)
+FILL_USER = Update(
+    models.Fill,
+    f""""user" = COALESCE((
+        SELECT sent."user" FROM {models.Order._meta.db_table} AS sent
+        WHERE sent.itm = {{table}}.itm AND sent.reference = {{table}}.reference
+            AND sent.sequence <= {{table}}.sequence
+        ORDER BY sent.id DESC LIMIT 1
+    ), "user")""",
+    "trade = %s",
 )
 FILL_CANCEL = Update(models.Fill, assign("cancelled"), "trade = %s")
 CONTRACTS = Insert(models.Contract, f"{OWNED} kind trade facility strategy symbol side price quantity")
@@ -60,11 +74,14 @@ def order_changed(batch: Batch, order: OrderChanged) -> None:
     if order.cause == "new":
         batch.record_for(
             ORDERS, order.at_ns, order.member, order.account,
-            order.itm, order.id, order.symbol, order.kind, order.side, order.tif, order.auction, *state,
+            order.itm, order.id, order.symbol, order.kind, order.side, order.tif, order.auction,
+            batch.user_of(order.itm), *state,
         )
     else:
         which = (order.itm, order.id, order.side, batch.last_number(ORDERS, order.member))
         batch.update(ORDER_CHANGE, *state, *which)
+        if order.cause == "amended":
+            batch.update(ORDER_AMEND, order.at_ns, *which)
 
 
 def traded(batch: Batch, trade: Trade) -> None:
@@ -82,7 +99,10 @@ def traded(batch: Batch, trade: Trade) -> None:
             FILLS, trade.at_ns, party.member, party.account,
             fill.trade, fill.symbol, side, price, fill.quantity, fill.facility, fill.itm, fill.id,
             fill.filled, fill.leaves, fill.auction, fill.step, legs, fill.large_in_scale, fill.test, False,
+            *_leg_columns(trade, side), party.itm, "",
         )
+    if buy.kind in ORDER_KINDS:
+        batch.update(FILL_USER, trade.trade)
     _book_trade(batch, trade, trade.at_ns, reverse=False)
 # fmt: on
 
@@ -97,6 +117,13 @@ def position_closed(batch: Batch, closed: PositionClosed) -> None:
     side: Side = "sell" if closed.position > 0 else "buy"
     deal = (closed.symbol, side, closed.price, abs(closed.position))
     _book(batch, closed.at_ns, closed.member, closed.account, ("expiry", "", "", ""), *deal)
+
+
+def _leg_columns(trade: Trade, side: Side) -> tuple[str, str]:
+    if not trade.legs:
+        return "", ""
+    symbols = LEG_SEPARATOR.join(["", *(leg.symbol for leg in trade.legs), ""])
+    return symbols, " ".join(leg.side if side == "buy" else OPPOSITE[leg.side] for leg in trade.legs)
 
 
 def _book_trade(batch: Batch, trade: Trade, at_ns: int, *, reverse: bool) -> None:

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 from typing import IO
 
-import msgspec
-
 from auctions.clearing import days, follower
 from auctions.clearing.registers.index import kind_of
 from auctions.clearing.reports.sheets import Row, timestamp, write_csv
@@ -14,6 +12,7 @@ from auctions.clearing.terms import Terms
 from auctions.engine.answers import Reject
 from auctions.engine.inputs import Refused, Submission
 from auctions.engine.reference import Itm
+from auctions.feeds.encoding import encode_json
 from auctions.sequencer.entries import Entry
 from auctions.sequencer.stores import open_journal
 
@@ -67,4 +66,4 @@ def _fields(record: object) -> Row:
 
 
 def _json(record: object) -> str:
-    return msgspec.json.encode(record).decode()
+    return encode_json(record).decode()

@@ -26,6 +26,7 @@ BLANK: dict[str, object] = {
     "client_side": "",
     "cause": "",
     "traded": 0,
+    "cancelled": 0,
 }
 AUCTIONS = Insert(
     models.Auction,
@@ -34,9 +35,10 @@ AUCTIONS = Insert(
 AUCTION_END = Update(models.Auction, assign("status ended_ns last_sequence cause"), "key = %s")
 PARTS = Insert(
     models.Participation,
-    f"{OWNED} record_id facility auction symbol role itm reference bought sold",
+    f"{OWNED} record_id facility auction symbol role itm reference bought sold cancelled size dealt_itm user",
     "(record_id, account, role) "
-    "DO UPDATE SET bought = held.bought + excluded.bought, sold = held.sold + excluded.sold",
+    "DO UPDATE SET bought = held.bought + excluded.bought, sold = held.sold + excluded.sold, "
+    "size = CASE WHEN excluded.size > held.size THEN excluded.size ELSE held.size END",
 )
 
 
@@ -82,9 +84,8 @@ def take_part(
 ) -> None:
     """`lots` are added to what the account has bought and sold in this role."""
     named = (auction_key(facility, number), facility, number, event.symbol)
-    batch.record_for(
-        PARTS, event.at_ns, party.member, party.account, *named, role, party.itm, party.id, *lots
-    )
+    part = (role, party.itm, party.id, *lots, 0, party.quantity, party.itm, batch.user_of(party.itm))
+    batch.record_for(PARTS, event.at_ns, party.member, party.account, *named, *part)
 
 
 def end_auction(batch: Batch, event: InstrumentEvent, facility: str, number: int, cause: str) -> None:

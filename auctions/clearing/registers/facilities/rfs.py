@@ -1,6 +1,7 @@
 """Streams in the registers, with their quotes, accepts and penalties."""
 
 from auctions.clearing import models
+from auctions.clearing.models import auction_key
 from auctions.clearing.registers.batch import Batch
 from auctions.clearing.registers.facilities.base import FacilityRegister, end_auction, open_auction, take_part
 from auctions.clearing.registers.tables import OWNED, Insert, Update, assign, latest
@@ -8,13 +9,37 @@ from auctions.engine import events
 from auctions.engine.commands import OPPOSITE
 
 QUOTED = f"{OWNED} stream symbol itm reference side price quantity firm test"
-QUOTES = Insert(models.Quote, f"{QUOTED} status cause")
+QUOTES = Insert(models.Quote, f"{QUOTED} status cause user")
 QUOTE_END = Update(
     models.Quote, assign("status cause ended_ns"), f"{latest('stream account side')} AND status = 'working'"
 )
-ACCEPTS = Insert(models.Accept, f"{QUOTED} consumer_member consumer_account outcome")
+ACCEPTS = Insert(
+    models.Accept, f"{QUOTED} consumer_member consumer_account consumer_itm consumer_user outcome"
+)
 ACCEPT_RESOLVE = Update(models.Accept, assign("outcome resolved_ns resolved_day"), latest("stream account"))
 PENALTIES = Insert(models.Penalty, f"{OWNED} points cause symbol stream timeout_ends_ns")
+STREAM_PRICE = Update(models.Auction, assign("price"), "key = %s")
+
+# Who dealt, as ITM and user. A stream trades once, so its last accept and last quote are those of the trade.
+_ACCEPTER = f"""
+    SELECT consumer_itm, consumer_user FROM {models.Accept._meta.db_table}
+    WHERE stream = %s AND consumer_account = %s ORDER BY id DESC LIMIT 1
+"""
+_QUOTER = f"""
+    SELECT itm, "user" FROM {models.Quote._meta.db_table}
+    WHERE stream = %s AND account = %s AND itm = %s AND reference = %s ORDER BY id DESC LIMIT 1
+"""
+
+
+def _dealer_updates(dealer: str) -> tuple[Update, Update]:
+    assignment = f'(dealt_itm, "user") = ({dealer})'
+    return (
+        Update(models.Fill, assignment, "trade = %s AND account = %s"),
+        Update(models.Participation, assignment, "record_id = %s AND account = %s"),
+    )
+
+
+_DEALER_UPDATES = {"request": _dealer_updates(_ACCEPTER), "quote": _dealer_updates(_QUOTER)}
 
 
 def stream_opened(batch: Batch, stream: events.StreamOpened) -> None:
@@ -31,7 +56,9 @@ def stream_ended(batch: Batch, stream: events.StreamEnded) -> None:
 
 def quote_placed(batch: Batch, quote: events.QuotePlaced) -> None:
     _end_quote(batch, quote, "moved")
-    _record_quote(batch, QUOTES, quote, quote.side, quote.firm, "working", "")
+    _record_quote(
+        batch, QUOTES, quote, quote.side, quote.firm, "working", "", batch.user_of(quote.provider.itm)
+    )
     take_part(batch, quote, "rfs", quote.stream, quote.provider, "provider")
 
 
@@ -44,12 +71,28 @@ def quote_removed(batch: Batch, quote: events.QuoteRemoved) -> None:
 
 def quote_accepted(batch: Batch, accept: events.QuoteAccepted) -> None:
     consumer, firm = accept.consumer, accept.ends_ns is None
-    _record_quote(batch, ACCEPTS, accept, OPPOSITE[accept.side], firm, consumer.member, consumer.account, "")
+    # From the command: under edition 1 the event names the ITM that opened the stream.
+    itm = batch.submission.itm if batch.submission else consumer.itm
+    accepter = (consumer.member, consumer.account, itm, batch.user_of(itm))
+    _record_quote(batch, ACCEPTS, accept, OPPOSITE[accept.side], firm, *accepter, "")
 
 
 def accept_resolved(batch: Batch, accept: events.AcceptResolved) -> None:
     which = (accept.stream, accept.provider.account, batch.last_number(ACCEPTS, accept.provider.member))
     batch.update(ACCEPT_RESOLVE, accept.outcome, accept.at_ns, batch.day, *which)
+
+
+def traded(batch: Batch, trade: events.Trade) -> None:
+    """Record a stream's price, and who dealt on each side."""
+    if trade.facility != "rfs" or trade.auction is None:
+        return
+    key = auction_key("rfs", trade.auction)
+    batch.update(STREAM_PRICE, f"{trade.price:f}", key)
+    for party in (trade.buy, trade.sell):
+        dealer = (trade.auction, party.account, *((party.itm, party.id) if party.kind == "quote" else ()))
+        fill, participation = _DEALER_UPDATES[party.kind]
+        batch.update(fill, *dealer, trade.trade, party.account)
+        batch.update(participation, *dealer, key, party.account)
 
 
 def penalty_changed(batch: Batch, penalty: events.PenaltyChanged) -> None:
@@ -88,6 +131,7 @@ REGISTER = FacilityRegister(
         events.BestChanged: None,
         events.QuoteAccepted: quote_accepted,
         events.AcceptResolved: accept_resolved,
+        events.Trade: traded,
         events.StreamEnded: stream_ended,
         events.PenaltyChanged: penalty_changed,
     },
