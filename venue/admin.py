@@ -112,9 +112,9 @@ class TradeAdmin(TimelineAdmin):
         name = FACILITY_NAMES[trade.facility]
         return name if trade.facility == "book" else f"{name} {trade.auction}"
 
-    @display(description="Status", label={"Cancelled": "danger", "Stands": "success", "Test": "info"})
+    @display(description="Status", label={"Cancelled": "danger", "Valid": "success", "Test": "info"})
     def status(self, trade: Trade) -> str:
-        return "Cancelled" if trade.cancelled else "Test" if trade.test else "Stands"
+        return "Cancelled" if trade.cancelled else "Test" if trade.test else "Valid"
 
 
 @admin.register(Penalty)

@@ -14,7 +14,7 @@ from participants.models import Member
 from tests.console.floor import text
 from tests.support.people import client_for, make_staff, make_user
 from venue.console import navigation
-from venue.console.operations.views import ACTS
+from venue.console.operations.views import INTERVENTIONS
 from venue.console.roles import AUDITOR, MEMBERSHIP, OPERATIONS, SURVEILLANCE
 
 ROLES = {OPERATIONS, MEMBERSHIP, SURVEILLANCE, AUDITOR}
@@ -24,7 +24,7 @@ OPEN_TO = {
     "dashboard/now/": ROLES,
     "surveillance/": {OPERATIONS, SURVEILLANCE, AUDITOR},
     "what-if/": {OPERATIONS, SURVEILLANCE},
-    **{f"operations/{name}/": {OPERATIONS} for name in ACTS},
+    **{f"operations/{name}/": {OPERATIONS} for name in INTERVENTIONS},
     "rulebook/product/add/": {OPERATIONS},
     "participants/member/add/": {MEMBERSHIP},
     "participants/staffuser/add/": set(),

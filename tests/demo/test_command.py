@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 from tests.support.server import Server
-from venue.demo.cast import PARTS
+from venue.demo.firms import USERS
 
 
 def sign_in(server, key):
@@ -26,13 +26,13 @@ def read(visitor, url):
 def test_every_role_signs_in_and_it_stops_and_starts_again(tmp_path):
     server = Server(tmp_path, command="demo", env={"REDIS_URL": "redis://127.0.0.1:1/"})
     with server:
-        for part in PARTS:
+        for part in USERS:
             visitor, landing = sign_in(server, part.key)
             assert not landing.startswith(("/accounts/", "/demo/")), part.key
             assert f"Sign in as {part.title}<" in read(visitor, f"{server.url}/demo/")
         assert server.stop() == 0
         server.start()
-        assert PARTS[-1].email in read(visitor, f"{server.url}/console/")
+        assert USERS[-1].email in read(visitor, f"{server.url}/console/")
         assert server.stop() == 0
     greeting = [
         f"The Crosshall demo is at {server.url}/demo/",

@@ -17,7 +17,7 @@ from auctions.rulebook.models import Instrument
 from participants.models import Application, Member, User
 from tests.support.venue import publish_to
 from venue.demo import catalogue, robots
-from venue.demo.cast import PARTS
+from venue.demo.firms import USERS
 from venue.demo.seed import seed
 
 TURNS_TO_SETTLE = 12
@@ -92,7 +92,7 @@ def test_seeding_again_keeps_a_visitors_changes_and_lists_new_expiries(db):
     listed = Instrument.objects.count()
     Member.objects.filter(code="AQ").update(name="Renamed")
     seed(today)
-    assert (Instrument.objects.count(), User.objects.count()) == (listed, len(PARTS))
+    assert (Instrument.objects.count(), User.objects.count()) == (listed, len(USERS))
     assert (Member.objects.get(code="AQ").name, Application.objects.count()) == ("Renamed", 1)
     seed(today + timedelta(days=400))
     assert Instrument.objects.count() == 2 * listed

@@ -54,14 +54,14 @@ def connections(request: HttpRequest) -> HttpResponse:
 def _now() -> dict[str, Any]:
     market = live.look()
     cleared = Cursor.objects.values_list("sequence", flat=True).first() or 0
-    doors: Counter[str] = Counter()
+    interfaces: Counter[str] = Counter()
     for connection, count in presence.census().items():
-        doors[connection.door] += count
+        interfaces[connection.door] += count
     return {
         "live": market,
         "names": member_names(),
-        "connection_count": doors.total(),
-        "doors": sorted(doors.items()),
+        "connection_count": interfaces.total(),
+        "interfaces": sorted(interfaces.items()),
         "clearing_lag": max(0, market.health.sequence - cleared),
     }
 

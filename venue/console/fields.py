@@ -56,6 +56,6 @@ def moment_field(label: str) -> forms.DateTimeField:
 def rule_field(column: Any) -> forms.Field:
     """A rulebook column, exactly as the rulebook's own page asks for it."""
     field: Any = admin.site.get_model_admin(column.model).formfield_for_dbfield(column, HttpRequest())
-    # There a model form applies the column's own limits.
+    # This is no model form, so the column's validators have to be added.
     field.validators.append(column.run_validators)
     return field

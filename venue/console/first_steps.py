@@ -1,4 +1,4 @@
-"""The walk from an empty venue to a first product and member. Test products and robots do not count."""
+"""The steps from an empty venue to a first product and member. Test products and robots do not count."""
 
 from typing import NamedTuple
 
@@ -8,13 +8,14 @@ from django.urls import reverse
 from auctions.rulebook.models import Instrument, Product
 from participants.models import Account, Itm, Member
 
-WALK = (
+STEPS = (
     (Product, "test", "Make a product", "A preset fills in an exchange's published rules in one step."),
     (Instrument, "product__test", "List an instrument", "Add one contract, or import a spreadsheet of them."),
     (Member, "robot", "Admit a member", "The same form invites the member's administrator."),
     (Account, "member__robot", "Add an account", "Or leave this to the administrator, in the portal."),
     (Itm, "member__robot", "Add an ITM", "A member's trading identity. The administrator can add it too."),
 )
+WALK = STEPS  # The name in 1.0.0.
 
 
 class Step(NamedTuple):
@@ -26,16 +27,16 @@ class Step(NamedTuple):
 
 
 def first_steps(request: HttpRequest) -> list[Step]:
-    """Empty once all are done."""
+    """The checklist for a new venue. It is empty once every step is done."""
     steps = [
         Step(
             title,
             text,
             reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_add"),
-            model._default_manager.filter(**{unreal: False}).exists(),
+            model._default_manager.filter(**{artificial: False}).exists(),
             request.user.has_perm(f"{model._meta.app_label}.add_{model._meta.model_name}"),
         )
-        for model, unreal, title, text in WALK
+        for model, artificial, title, text in STEPS
     ]
     if Instrument.objects.filter(product__test=False, initial_margin__gt=0).exists():
         steps.append(_collateral(request))
@@ -53,7 +54,7 @@ def _collateral(request: HttpRequest) -> Step:
 
 
 def on_every_page(request: HttpRequest) -> dict[str, object]:
-    """Saving a record leads to its list, so each list points to the next step."""
+    """Context for every console page. Saving a record leads to its list, so a list shows the next step."""
     steps = first_steps(request)
     on_a_list = request.resolver_match and request.resolver_match.view_name.endswith("_changelist")
     to_do = (step for step in steps if step.allowed and not step.done)

@@ -10,8 +10,8 @@ from auctions.clearing.models.auctions import FACILITY_NAMES
 from auctions.clearing.models.base import moment
 from auctions.engine.core import Engine
 from auctions.engine.market import Market
-from auctions.rulebook.units import counted
 from auctions.sequencer.gateway import Health, VenueDown, current
+from venue.facilities import STAFF
 
 # The copy is made between two commits, so it must stay small.
 MOST_AUCTIONS = 50
@@ -64,7 +64,7 @@ class Live:
 
 
 def look() -> Live:
-    """Staff need the console most when the market is down, so that is an answer and not an error."""
+    """If the market is down, `health` says so. It does not raise: staff need the console most then."""
     try:
         return current().read(_copy)
     except (VenueDown, TimeoutError) as error:
@@ -91,7 +91,7 @@ def _copy(engine: Engine) -> Live:
     return Live(
         gateway.health(),
         market.day,
-        sum(map(len, market.rfcs.values())) + len(market.windows) + len(market.streams),
+        sum(facility.count(market) for facility in STAFF.values()),
         list(islice(_auctions(market), MOST_AUCTIONS)),
         sorted(penalties, key=lambda each: -each.points),
         [Stop(scope, code, reason) for (scope, code), reason in market.halts.items()],
@@ -102,16 +102,6 @@ def _copy(engine: Engine) -> Live:
 
 
 def _auctions(market: Market) -> Iterator[Running]:
-    for symbol, queue in market.rfcs.items():
-        for rfc in queue:
-            state = counted(len(rfc.responses), "response") if rfc.running else "Queued"
-            side, since = rfc.buy, moment(rfc.announced_ns)
-            yield Running("rfc", rfc.number, symbol, side.member, side.quantity, side.price, state, since)
-    for symbol, window in market.windows.items():
-        state = "Pre-Cross" if window.state == "pre_cross" else "Cross state"
-        side, since = window.buy, moment(window.since_ns)
-        yield Running("rcross", window.number, symbol, side.member, side.quantity, side.price, state, since)
-    for number, stream in market.streams.items():
-        state = "Last look" if stream.last_look else counted(len(stream.bids) + len(stream.asks), "quote")
-        member, since = stream.consumer.member, moment(stream.opened_ns)
-        yield Running("rfs", number, stream.symbol, member, stream.quantity, None, state, since)
+    for code, facility in STAFF.items():
+        for auction in facility.running(market):
+            yield Running(code, *auction[:-1], moment(auction.since_ns))

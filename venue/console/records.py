@@ -14,11 +14,12 @@ from auctions.clearing import follower, history
 from auctions.clearing.models import Auction, JournalIndex, Participation, Trade, auction_key
 from auctions.clearing.models.base import nanoseconds
 from auctions.clearing.subjects import auction_of
+from auctions.feeds.encoding import encode_json
 from auctions.rulebook.models import Instrument
 from venue.console import timelines
 from venue.console.fields import code_field, moment_field, select
 from venue.console.pages import narrator, page, staff_view
-from venue.narration import STEPS
+from venue.narration import step_of
 
 PAGE_ENTRIES = 50
 LAST_SEQUENCE = 2**62
@@ -96,12 +97,12 @@ def entry(request: HttpRequest, sequence: int) -> HttpResponse:
     found = history.entry(sequence) if sequence <= head else None
     if found is None:
         raise Http404
-    record = msgspec.json.format(msgspec.json.encode(msgspec.structs.asdict(found))).decode()
+    record = msgspec.json.format(encode_json(msgspec.structs.asdict(found))).decode()
     return page(
         request,
         "entry",
         f"Journal entry {sequence}",
-        entries=[timelines.told(found, narrator())],
+        entries=[timelines.describe(found, narrator())],
         auctions=Auction.objects.filter(key__in=set(map(auction_of, found.events[: timelines.MOST_LINES]))),
         record=record[:MOST_JSON],
         cut=len(record) > MOST_JSON,
@@ -140,5 +141,5 @@ def trade(request: HttpRequest, trade_id: str) -> HttpResponse:
         context["entries"] = timelines.of_auction(context["auction"], story)
     else:
         context["entries"] = timelines.of_book_trade(event, row.sequence, story)
-    context |= {"trade": row, "legs": event.legs, "step": STEPS[row.step], "names": story.names}
+    context |= {"trade": row, "legs": event.legs, "step": step_of(event), "names": story.names}
     return page(request, "trade", f"Trade {trade_id}", **context)

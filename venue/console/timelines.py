@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, assert_never
 
 import msgspec
 from django.urls import reverse
@@ -16,25 +16,23 @@ from auctions.engine import inputs
 from auctions.engine.answers import Reject
 from auctions.engine.commands import Command
 from auctions.engine.events import (
-    CrossClosed,
     CrossOpened,
     Event,
     OrderChanged,
-    RfcEnded,
-    RfcQueued,
-    RfcStarted,
     RfqSent,
-    StreamEnded,
-    StreamOpened,
     Trade,
     TradeCancelled,
 )
+from auctions.feeds.encoding import encode_json
 from auctions.rulebook.units import counted
 from auctions.sequencer.entries import Entry
+from venue.facilities import STAFF
 from venue.narration import Narrator, words
 
 MOST_LINES = 500
 MOST_AMENDMENTS = 100
+
+_LINKED = frozenset(event for facility in STAFF.values() for event in facility.linked)
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Told:
+class TimelineEntry:
     sequence: int
     at: datetime
     action: str
@@ -55,40 +53,41 @@ class Told:
     omitted: int
 
 
-def told(entry: Entry, narrator: Narrator, wanted: Callable[[Event], bool] = lambda event: True) -> Told:
+def describe(
+    entry: Entry, narrator: Narrator, wanted: Callable[[Event], bool] = lambda event: True
+) -> TimelineEntry:
     events = [event for event in entry.events if wanted(event)]
     lines = [
         Line(said[0], said[1:], _link(event))
         for event in events[:MOST_LINES]
-        if (said := narrator.tell(event))
+        if (said := narrator.narrate(event))
     ]
     reject = entry.answer if isinstance(entry.answer, Reject) else None
     omitted = max(0, len(events) - MOST_LINES)
-    # What was accepted is told by its events, so only a command that had none is spelt out.
+    # An accepted command's events give its terms, so only a command that had none is spelt out.
     terms = (
         _terms(entry.input.command) if isinstance(entry.input, inputs.Submission) and not entry.events else ""
     )
-    return Told(entry.sequence, moment(entry.time_ns), action(entry.input), terms, reject, lines, omitted)
+    return TimelineEntry(
+        entry.sequence, moment(entry.time_ns), action(entry.input), terms, reject, lines, omitted
+    )
+
+
+Told = TimelineEntry  # The name in 1.0.0.
+told = describe  # The name in 1.0.0.
 
 
 def _link(event: Event) -> str | None:
     match event:
         case Trade(trade=trade) | TradeCancelled(trade=Trade(trade=trade)):
             return reverse("console:trade", args=[trade])
-        case (
-            RfcQueued()
-            | RfcStarted()
-            | RfcEnded()
-            | CrossOpened()
-            | CrossClosed()
-            | StreamOpened()
-            | StreamEnded()
-        ):
-            return reverse("console:auction", args=auction_of(event).split("-"))
+    if type(event) in _LINKED:
+        return reverse("console:auction", args=auction_of(event).rsplit("-", 1))
     return None
 
 
 def action(item: inputs.Input) -> str:
+    """Who or what caused an entry."""
     match item:
         case inputs.Submission():
             by = f"{item.door}, {item.user}" if item.user else item.door
@@ -108,17 +107,26 @@ def action(item: inputs.Input) -> str:
         case inputs.Define():
             return f"Reference data: {counted(len(item.definitions), 'record')}"
         case inputs.ReferenceBbo():
-            bid, ask = ("none" if price is None else price for price in (item.bid, item.ask))
+            bid, ask = ("none" if price is None else f"{price:f}" for price in (item.bid, item.ask))
             return f"Reference BBO for {item.symbol}: bid {bid}, offer {ask}"
         case inputs.Tick():
             return "A deadline falls due"
         case inputs.Restart():
             return "A sequencer takes the lead"
-    return words(str(item.__struct_config__.tag)).capitalize()
+        case inputs.NewDay():
+            return "The date changes"
+        case inputs.SessionChange():
+            return f"The calendar {'closes' if item.closes_ns is None else 'opens'} {item.product}"
+        case inputs.Disconnect():
+            return f"The cancel-on-disconnect session {item.session} has gone"
+        case inputs.ClosePositions():
+            return f"{item.symbol} has expired at {item.price:f}"
+        case _:
+            assert_never(item)
 
 
 def _terms(command: Command) -> str:
-    return ", ".join(_named(msgspec.to_builtins(command)))
+    return ", ".join(_named(msgspec.json.decode(encode_json(command))))
 
 
 def _named(fields: dict[str, Any], prefix: str = "") -> Iterator[str]:
@@ -129,13 +137,15 @@ def _named(fields: dict[str, Any], prefix: str = "") -> Iterator[str]:
             yield f"{prefix}{words(name)} {value}"
 
 
-def of_auction(auction: Auction, narrator: Narrator) -> list[Told]:
+def of_auction(auction: Auction, narrator: Narrator) -> list[TimelineEntry]:
     entries = history.entries_of(auction.facility, auction.number)
     opened = (event for entry in entries for event in entry.events if isinstance(event, CrossOpened))
     if any(event.rules.rfq_required for event in opened):
         entries = [*_authorisation(auction), *entries]
     return [
-        told(entry, narrator, lambda event: auction_of(event) == auction.key or isinstance(event, RfqSent))
+        describe(
+            entry, narrator, lambda event: auction_of(event) == auction.key or isinstance(event, RfqSent)
+        )
         for entry in entries
     ]
 
@@ -151,7 +161,7 @@ def _authorisation(cross: Auction) -> list[Entry]:
     return []
 
 
-def of_book_trade(trade: Trade, sequence: int, narrator: Narrator) -> list[Told]:
+def of_book_trade(trade: Trade, sequence: int, narrator: Narrator) -> list[TimelineEntry]:
     """How each of the two orders came to be there, the match, and any cancellation."""
     rows, sequences = JournalIndex.objects.filter(symbol=trade.symbol, reason=""), {sequence}
     for party in (trade.buy, trade.sell):
@@ -167,11 +177,13 @@ def of_book_trade(trade: Trade, sequence: int, narrator: Narrator) -> list[Told]
             return (event.itm, event.id) in orders
         return trade == (event.trade if isinstance(event, TradeCancelled) else event)
 
-    return [each for entry in _entries(sorted(sequences)) if (each := told(entry, narrator, wanted)).lines]
+    return [
+        each for entry in _entries(sorted(sequences)) if (each := describe(entry, narrator, wanted)).lines
+    ]
 
 
-def of_sequences(sequences: Iterable[int], narrator: Narrator) -> list[Told]:
-    return [told(entry, narrator) for entry in _entries(sequences)]
+def of_sequences(sequences: Iterable[int], narrator: Narrator) -> list[TimelineEntry]:
+    return [describe(entry, narrator) for entry in _entries(sequences)]
 
 
 def _entries(sequences: Iterable[int]) -> Iterable[Entry]:

@@ -12,7 +12,7 @@ from auctions.rulebook.models import Instrument, Product
 from participants import access, applications
 from participants.models import AccountScope, Application, Certification, LpTerms, Member, User
 from venue.demo import catalogue
-from venue.demo.cast import APPLICANT, APPLYING, HOUSES, PARTS, House, Part
+from venue.demo.firms import APPLICANT, APPLICANT_USER, MEMBERS, USERS, DemoMember, DemoUser
 
 COLLATERAL = Decimal(50_000_000)
 # Robots never hedge, so their positions wander far.
@@ -22,10 +22,10 @@ ROBOT_COLLATERAL = Decimal(100_000_000_000)
 @transaction.atomic
 def seed(today: date) -> None:
     _list_contracts(today)
-    for house in HOUSES:
+    for house in MEMBERS:
         if not Member.objects.filter(code=house.code).exists():
             _admit(house)
-    for part in PARTS:
+    for part in USERS:
         if not User.objects.filter(email=part.email).exists():
             _enrol(part)
     if not Application.objects.exists():
@@ -47,7 +47,7 @@ def _list_contracts(today: date) -> None:
     setups.store_definitions(each for each in catalogue.instruments(today) if each.symbol not in symbols)
 
 
-def _admit(house: House) -> None:
+def _admit(house: DemoMember) -> None:
     member = Member.objects.create(code=house.code, name=house.name, robot=house.robot)
     collateral = ROBOT_COLLATERAL if house.robot else COLLATERAL
     roles = [role for role in Certification.Role.values if house.certified_provider or role != "rfs_provider"]
@@ -63,7 +63,7 @@ def _admit(house: House) -> None:
     )
 
 
-def _enrol(part: Part) -> None:
+def _enrol(part: DemoUser) -> None:
     """With no password: the demo's page is the only way in."""
     name = f"Demo {part.title}"
     if part.house is None:
@@ -80,13 +80,13 @@ def _enrol(part: Part) -> None:
 
 
 def _apply() -> None:
-    if applicant := access.of_user(User.objects.get(email=APPLYING.email)):
+    if applicant := access.of_user(User.objects.get(email=APPLICANT_USER.email)):
         applications.open_application(
             applicant,
             APPLICANT.house_account,
             submit=True,
             contact_name="Futures desk",
-            contact_email=APPLYING.email,
+            contact_email=APPLICANT_USER.email,
             underlyings="Si, BR",
             quoting=Application.Quoting.AUTOMATED,
             terms_version=LpTerms.current().version,

@@ -7,21 +7,21 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from participants.models import User
-from venue.demo.cast import PARTS
+from venue.demo.firms import USERS
 
 
 @require_safe
 def index(request: HttpRequest) -> HttpResponse:
     groups = {
-        "At a member firm": [part for part in PARTS if part.house],
-        "At the exchange": [part for part in PARTS if not part.house],
+        "At a member firm": [part for part in USERS if part.house],
+        "At the exchange": [part for part in USERS if not part.house],
     }
     return render(request, "demo/index.html", {"groups": groups})
 
 
 @require_POST
 def sign_in(request: HttpRequest, key: str) -> HttpResponse:
-    part = next((part for part in PARTS if part.key == key), None)
+    part = next((part for part in USERS if part.key == key), None)
     if part is None:
         raise Http404
     user = User.objects.enabled().filter(email=part.email).first()

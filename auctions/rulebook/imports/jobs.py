@@ -1,18 +1,15 @@
 """An import from start to finish: read, preview, and apply all of it or none."""
 
 import logging
-import threading
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from itertools import islice
 from typing import Any
 
-from django.core.cache import cache
-from django.db import connections, transaction
+from django.db import transaction
 from django.utils import timezone
 
-from auctions.rulebook import spreadsheets
+from auctions.rulebook import background, spreadsheets
 from auctions.rulebook.fields import NO_VALUE
 from auctions.rulebook.imports import sheets
 from auctions.rulebook.imports.base import Hints, ImportRefused, Problem, Progress, refusal
@@ -34,7 +31,6 @@ EDIT_HEADER = ("record", "column", "before", "after")
 CHECK_LIMIT = timedelta(minutes=10)
 
 logger = logging.getLogger(__name__)
-_reporter = ThreadPoolExecutor(1, "import progress")
 
 
 def read(job: ImportJob, progress: Progress | None = None) -> Sheet:
@@ -81,13 +77,7 @@ def check(job: ImportJob) -> None:
 
 
 def check_in_background(job: ImportJob) -> None:
-    def work() -> None:
-        try:
-            check(job)
-        finally:
-            connections.close_all()
-
-    transaction.on_commit(threading.Thread(target=work, name="import check", daemon=True).start)
+    transaction.on_commit(lambda: background.start("import check", lambda: check(job)))
 
 
 def was_interrupted(job: ImportJob) -> bool:
@@ -95,7 +85,7 @@ def was_interrupted(job: ImportJob) -> bool:
 
 
 def progress_of(job: ImportJob) -> tuple[str, int, int]:
-    return cache.get(_progress_key(job), ("Waiting to start", 0, 0))
+    return _progress(job).get(("Waiting to start", 0, 0))
 
 
 def problems_of(job: ImportJob) -> list[Problem]:
@@ -142,17 +132,9 @@ def _refuse(job: ImportJob, refused: ImportRefused) -> None:
 
 
 def _shared_progress(job: ImportJob) -> Progress:
-    """In the cache and from another thread, or it would stay unseen until the import's transaction ended."""
-    key = _progress_key(job)
-
-    def store(*progress: object) -> None:
-        try:
-            cache.set(key, progress, CHECK_LIMIT.total_seconds())
-        finally:
-            connections.close_all()
-
-    return lambda *progress: _reporter.submit(store, *progress)
+    shared = _progress(job)
+    return lambda *progress: shared.set(progress)
 
 
-def _progress_key(job: ImportJob) -> str:
-    return f"import-progress:{job.pk}:{job.status}"
+def _progress(job: ImportJob) -> background.Progress:
+    return background.Progress(f"import-progress:{job.pk}:{job.status}", CHECK_LIMIT.total_seconds())

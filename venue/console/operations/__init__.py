@@ -1,1 +1,1 @@
-"""What staff do to a running market. Each act has an author and a reason, and those concerned are told."""
+"""Staff's interventions in a running market. Each has an author and a reason, and notifies the member."""

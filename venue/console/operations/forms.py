@@ -8,20 +8,23 @@ from auctions.rulebook.models import Instrument, Product
 from participants.admin.pages import text_field
 from venue.console import live
 from venue.console.fields import code_field, select, whole_number
-from venue.console.operations.acts import PARTIES
+from venue.console.operations.actions import PARTIES
 
 MOST_SUGGESTIONS = 500
 
 
-class ActForm(forms.Form):
-    template = "act"
+class InterventionForm(forms.Form):
+    template = "intervention"
     field_order = ["scope", "code", "points", "reason"]
 
     def suggestions(self) -> list[tuple[str, str]]:
         return []
 
 
-class MarketForm(ActForm):
+ActForm = InterventionForm  # The name in 1.0.0.
+
+
+class MarketForm(InterventionForm):
     scope = select(
         "What", [("product", "A product"), ("instrument", "An instrument"), ("venue", "The whole venue")]
     )
@@ -41,7 +44,7 @@ class MarketForm(ActForm):
         return [*products[:MOST_SUGGESTIONS], *symbols[:MOST_SUGGESTIONS]]
 
 
-class PartyForm(ActForm):
+class PartyForm(InterventionForm):
     scope = select("What", [("member", "A member"), ("itm", "An ITM"), ("account", "An account")])
     code = code_field("Code", required=True, list="suggestions")
     reason = text_field(help_text="The member is told this.")
@@ -51,7 +54,7 @@ class PartyForm(ActForm):
         return [row for rows in active for row in rows.values_list("code", "name")[:MOST_SUGGESTIONS]]
 
 
-class PenaltyForm(ActForm):
+class PenaltyForm(InterventionForm):
     code = code_field("Account", required=True, list="suggestions")
     points = whole_number("Points to leave", 0, 1000, initial=0, help_text="Its time-outs end in any case.")
     reason = text_field(help_text="The member is told this.")
@@ -60,7 +63,7 @@ class PenaltyForm(ActForm):
         return [(each.account, f"Level {each.points}") for each in live.look().penalties]
 
 
-class TradeForm(ActForm):
+class TradeForm(InterventionForm):
     """Nothing undoes a cancellation, so the page shows the trade before it asks for a reason."""
 
     template = "cancel_trade"

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from venue.console.whatif.replay import UNREAL, AuctionKey, Conduct, Holder, Ledger, Share
+from venue.console.whatif.replay import UNREAL, AuctionKey, Conduct, DayResult, Holder, Share
 
 MOST_AUCTIONS = 200
 
@@ -52,7 +52,7 @@ class Comparison:
     conduct: list[tuple[str, Conduct, Conduct]]
 
 
-def compare(happened: Ledger, proposed: Ledger) -> Comparison:
+def compare(happened: DayResult, proposed: DayResult) -> Comparison:
     keys = sorted({*happened.shares, *proposed.shares})
     changed = [key for key in keys if happened.shares.get(key) != proposed.shares.get(key)]
     before, after = _lots(happened), _lots(proposed)
@@ -69,15 +69,15 @@ def compare(happened: Ledger, proposed: Ledger) -> Comparison:
     )
 
 
-def _lots(ledger: Ledger) -> Counter[tuple[str, str]]:
+def _lots(result: DayResult) -> Counter[tuple[str, str]]:
     lots: Counter[tuple[str, str]] = Counter()
-    for shares in ledger.shares.values():
+    for shares in result.shares.values():
         for (member, account, _), share in shares.items():
             lots[member, account] += share.lots
     return lots
 
 
-def _side_by_side(key: AuctionKey, happened: Ledger, proposed: Ledger) -> Changed:
+def _side_by_side(key: AuctionKey, happened: DayResult, proposed: DayResult) -> Changed:
     facility, number, symbol = key
     before: dict[Holder, Share] = happened.shares.get(key, {})
     after: dict[Holder, Share] = proposed.shares.get(key, {})

@@ -1,4 +1,4 @@
-"""Plays a day again on a private engine, and keeps account of who got what. It has no Django and no I/O."""
+"""Replays a day on a private engine, and records who got what. It has no Django and no I/O."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -72,8 +72,8 @@ class Conduct:
     refused: int = 0
 
 
-class Ledger:
-    """One version of the day."""
+class DayResult:
+    """What each account traded, and its penalties, in one version of the day."""
 
     def __init__(self) -> None:
         self.shares: dict[AuctionKey, defaultdict[Holder, Share]] = {}
@@ -111,9 +111,14 @@ class Ledger:
         self._timeouts_ns[event.account] = event.timeouts_ns
 
 
-def replay(engine: Engine, entries: Iterable[Entry], first: int, proposal: Proposal) -> tuple[Ledger, Ledger]:
-    """What happened from entry `first` on, and what would have. Earlier entries only set the scene."""
-    happened, proposed = Ledger(), Ledger()
+Ledger = DayResult  # The name in 1.0.0.
+
+
+def replay(
+    engine: Engine, entries: Iterable[Entry], first: int, proposal: Proposal
+) -> tuple[DayResult, DayResult]:
+    """What happened from entry `first` on, and what would have. Earlier entries only build the state."""
+    happened, proposed = DayResult(), DayResult()
     for entry in entries:
         item = entry.input
         if entry.sequence < first:

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from auctions.clearing import follower
 from auctions.rulebook.models import Change, PenaltyTable, Product
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 from venue.console.pages import member_names, page, staff_view
 from venue.console.whatif import jobs
 from venue.console.whatif.forms import AllocationForm, PenaltiesForm
@@ -32,7 +32,7 @@ def propose(request: HttpRequest) -> HttpResponse:
         job = jobs.Job(date.fromisoformat(form.cleaned_data["day"]), subject, form.terms(), again.urlencode())
         try:
             return redirect("console:what_if_outcome", jobs.start(job, form.proposal()))
-        except Refusal as refusal:
+        except NotAllowed as refusal:
             form.add_error(None, refusal.message)
     return page(request, "what_if", "What-if", form=form, products=products, record=record)
 

@@ -28,7 +28,7 @@ class ReplayFailed(Exception):
 def what_if(
     journal: Journal, first: int, last: int, proposal: Proposal, report: Callable[[int], None]
 ) -> Comparison:
-    """Of the entries `first` to `last`. `report` is told what percentage of the work is done."""
+    """Replay the entries `first` to `last`. `report` is called with the percentage done."""
     start = next((each for each in journal.checkpoints() if each.sequence < first), None)
     skipped = start.sequence if start else 0
     command, pipe = [sys.executable, "-P", "-m", __name__], subprocess.PIPE

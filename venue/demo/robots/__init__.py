@@ -1,11 +1,11 @@
-"""The demo's other traders. They know only what their feeds tell them, and act only by commands."""
+"""The demo's other traders. Like any member, they have only their feeds and commands."""
 
 import asyncio
 
 from django.utils import timezone
 
 from auctions.sequencer.gateway import Gateway
-from venue.demo import cast, catalogue
+from venue.demo import catalogue, firms
 from venue.demo.robots.broker import Broker
 from venue.demo.robots.dealer import Dealer
 from venue.demo.robots.maker import Maker
@@ -17,18 +17,18 @@ LOOKS_FOR_THE_MARKET = 200
 async def run(gateway: Gateway) -> None:
     today = timezone.localdate()
     symbols = [each.symbol for each in catalogue.instruments(today)]
-    maker = Maker(gateway, cast.ROBOT_MAKER, symbols)
-    await _market_arrives(gateway, symbols)
+    maker = Maker(gateway, firms.ROBOT_MAKER, symbols)
+    await _wait_for_reference_data(gateway, symbols)
     await maker.open_books()
-    dealers = Dealer(gateway, cast.ROBOT_MAKER, firm=True), Dealer(gateway, cast.ROBOT_DEALER, firm=False)
+    dealers = Dealer(gateway, firms.ROBOT_MAKER, firm=True), Dealer(gateway, firms.ROBOT_DEALER, firm=False)
     async with asyncio.TaskGroup() as tasks:
-        for robot in (maker, *dealers, Broker(gateway, cast.ROBOT_BROKER, today)):
+        for robot in (maker, *dealers, Broker(gateway, firms.ROBOT_BROKER, today)):
             tasks.create_task(robot.trade())
 
 
-async def _market_arrives(gateway: Gateway, symbols: list[str]) -> None:
-    """On a first start it is still on its way to the engine. What a visitor has retired never comes."""
-    robots = [house for house in cast.HOUSES if house.robot]
+async def _wait_for_reference_data(gateway: Gateway, symbols: list[str]) -> None:
+    """On a first start it is still on its way to the engine. The wait is bounded: some may be retired."""
+    robots = [house for house in firms.MEMBERS if house.robot]
     for _ in range(LOOKS_FOR_THE_MARKET):
         market = gateway.engine.market
         if market.instruments.keys() >= set(symbols) and all(

@@ -21,14 +21,14 @@ from auctions.engine.reference import Instrument
 from auctions.feeds.messages import RfsBest
 from auctions.sequencer.gateway import Gateway
 from venue.demo import catalogue
-from venue.demo.cast import House
+from venue.demo.firms import DemoMember
 from venue.demo.robots.trader import Job, Trader, pause, ticks_from
 
 ACCEPTS_PER_STREAM = 2
 
 
 class Broker(Trader):
-    def __init__(self, gateway: Gateway, house: House, today: date) -> None:
+    def __init__(self, gateway: Gateway, house: DemoMember, today: date) -> None:
         super().__init__(gateway, house)
         self.instruments = catalogue.instruments(today)
 
@@ -51,12 +51,16 @@ class Broker(Trader):
         ]
 
     async def _repeat(
-        self, act: Callable[[Instrument], Job], choice: Sequence[Instrument], shortest_s: int, longest_s: int
+        self,
+        routine: Callable[[Instrument], Job],
+        choice: Sequence[Instrument],
+        shortest_s: int,
+        longest_s: int,
     ) -> None:
-        await act(choice[0])
+        await routine(choice[0])
         while True:
             await pause(shortest_s, longest_s)
-            await act(random.choice(choice))
+            await routine(random.choice(choice))
 
     def _accounts(self) -> list[str]:
         """A buyer and a seller: the client on one side, and the house on the other."""

@@ -7,7 +7,7 @@ from auctions.engine.answers import Reject
 from auctions.engine.commands import OPPOSITE, RfcResponse, RfsConfirm, RfsDecline, RfsQuote
 from auctions.feeds.messages import Message, RfcStarted, RfsLastLook, RfsOpened
 from auctions.sequencer.gateway import Gateway
-from venue.demo.cast import House
+from venue.demo.firms import DemoMember
 from venue.demo.robots.trader import Job, Trader, pause, ticks_from
 
 DECLINE_CHANCE = 0.25
@@ -18,7 +18,7 @@ LAST_LOOK_WIDTHS = (10, 6, 4)
 
 
 class Dealer(Trader):
-    def __init__(self, gateway: Gateway, house: House, *, firm: bool) -> None:
+    def __init__(self, gateway: Gateway, house: DemoMember, *, firm: bool) -> None:
         super().__init__(gateway, house, itm=1)
         self.firm = firm
 

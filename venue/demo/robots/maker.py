@@ -7,7 +7,7 @@ from auctions.certification.robot import new_id
 from auctions.engine.commands import Cancel, Order, Side
 from auctions.feeds.messages import CrossState, Fill, Message
 from auctions.sequencer.gateway import Gateway
-from venue.demo.cast import House
+from venue.demo.firms import DemoMember
 from venue.demo.robots.trader import Job, Trader, pause, ticks_from
 
 # In ticks from the instrument's worth. The drift is smaller, so that worth is always inside the spread.
@@ -23,16 +23,16 @@ DRIFTS = (-2, 0, 2)
 
 
 class Maker(Trader):
-    def __init__(self, gateway: Gateway, house: House, symbols: list[str]) -> None:
+    def __init__(self, gateway: Gateway, house: DemoMember, symbols: list[str]) -> None:
         super().__init__(gateway, house)
         self.symbols = symbols
         self._busy = asyncio.Lock()
 
     async def open_books(self) -> None:
-        await asyncio.gather(*(self._lay(symbol, 0) for symbol in self.symbols))
+        await asyncio.gather(*(self._quote(symbol, 0) for symbol in self.symbols))
 
     def routines(self) -> list[Job]:
-        return [self._wander()]
+        return [self._refresh_at_random()]
 
     def react(self, message: Message) -> Job | None:
         match message:
@@ -40,16 +40,16 @@ class Maker(Trader):
                 return self._refresh(message.symbol)
         return None
 
-    async def _wander(self) -> None:
+    async def _refresh_at_random(self) -> None:
         while True:
             await self._refresh(random.choice(self.symbols))
 
     async def _refresh(self, symbol: str) -> None:
         await pause(1, 2)
         async with self._busy:
-            await self._lay(symbol, random.choice(DRIFTS))
+            await self._quote(symbol, random.choice(DRIFTS))
 
-    async def _lay(self, symbol: str, drift: int) -> None:
+    async def _quote(self, symbol: str, drift: int) -> None:
         view, product, worth = self.view(), self.product(symbol), self.worth(symbol)
         # Fresh orders would eat a resting cross before anyone could watch it.
         crossing = any(isinstance(each, CrossState) and each.symbol == symbol for each in view.auctions())

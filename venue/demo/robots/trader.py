@@ -12,7 +12,7 @@ from auctions.engine.prices import tick_at
 from auctions.engine.reference import Product
 from auctions.feeds.messages import Message
 from auctions.sequencer.gateway import Gateway
-from venue.demo.cast import House
+from venue.demo.firms import DemoMember
 
 Job = Coroutine[Any, Any, None]
 # A visitor's program can start auctions faster than robots should follow; they then let some pass.
@@ -24,12 +24,12 @@ async def pause(shortest_s: float, longest_s: float | None = None) -> None:
 
 
 class Trader(Robot):
-    def __init__(self, gateway: Gateway, house: House, itm: int = 0) -> None:
+    def __init__(self, gateway: Gateway, house: DemoMember, itm: int = 0) -> None:
         super().__init__(gateway, house.code, house.itms[itm])
         self.house = house
 
     def routines(self) -> list[Job]:
-        """What it does unprompted."""
+        """The tasks that it runs all the time."""
         return []
 
     def react(self, message: Message) -> Job | None:
@@ -39,12 +39,12 @@ class Trader(Robot):
         inbox: asyncio.Queue[Message] = asyncio.Queue()
         reactions: set[asyncio.Task[None]] = set()
 
-        def hear(messages: list[Message]) -> None:
+        def enqueue(messages: list[Message]) -> None:
             for message in messages:
                 inbox.put_nowait(message)
 
-        subscription = self.gateway.hub.subscribe(self.viewer, hear)
-        hear(list(self.view().auctions()))
+        subscription = self.gateway.hub.subscribe(self.viewer, enqueue)
+        enqueue(list(self.view().auctions()))
         try:
             async with asyncio.TaskGroup() as tasks:
                 for routine in self.routines():

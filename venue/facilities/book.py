@@ -1,0 +1,5 @@
+"""The order book, for staff. Orders and trades are narrated alike in every facility."""
+
+from venue.facilities.base import StaffFacility
+
+STAFF = StaffFacility(narration={}, steps={"match": "order book"}, order_kinds={"order": "order"})
