@@ -1,54 +1,34 @@
-"""The engine's one entrance."""
+"""The engine's entry point: it dispatches each command, instruction and deadline."""
 
 from collections.abc import Callable
 from typing import Any, Self
 
-from auctions.engine import (
-    commands,
-    definitions,
-    ids,
-    inputs,
-    operations,
-    orders,
-    penalties,
-    quotes,
-    rcross,
-    rfc,
-    rfs,
-    snapshots,
-    streams,
-    sweeps,
-)
+from auctions.engine import cancellations, definitions, ids, inputs, operations, penalties, snapshots
 from auctions.engine.answers import Ack, Answer, Refusal
-from auctions.engine.commands import RCross
-from auctions.engine.deadlines import Key
+from auctions.engine.commands import MassCancel
+from auctions.engine.deadlines import Due
 from auctions.engine.events import Event
+from auctions.engine.facilities import FACILITIES
+from auctions.engine.facility import CommandHandler, DeadlineHandler
 from auctions.engine.inputs import Input, Refused, Restart, Submission, Tick
 from auctions.engine.market import Market
+from auctions.engine.records.base import DeadlineKind
 from auctions.engine.state import Sender
 
-# A handler refuses by raising. It returns an answer only if that carries the number of an auction.
-_COMMANDS: dict[type, Callable[[Market, Sender, Any], Ack | None]] = {
-    commands.Order: orders.place,
-    commands.Amend: orders.amend,
-    commands.Cancel: orders.cancel,
-    commands.MassCancel: sweeps.mass_cancel,
-    commands.Rfc: rfc.submit,
-    commands.RfcResponse: rfc.respond,
-    commands.Rfq: rcross.request_quotes,
-    RCross: rcross.submit,
-    commands.RfsOpen: rfs.open_stream,
-    commands.RfsQuote: rfs.quote,
-    commands.RfsQuoteCancel: rfs.cancel_quote,
-    commands.RfsAccept: rfs.accept,
-    commands.RfsConfirm: rfs.answer_last_look,
-    commands.RfsDecline: rfs.answer_last_look,
-    commands.RfsClose: rfs.close_stream,
+COMMANDS: dict[type, CommandHandler] = {
+    MassCancel: cancellations.mass_cancel,
+    **{kind: handler for facility in FACILITIES.values() for kind, handler in facility.commands.items()},
 }
 
-_INSTRUCTIONS: dict[type, Callable[[Market, Any], None]] = {
+DEADLINES: dict[DeadlineKind, DeadlineHandler] = {
+    "decay": lambda market, due: penalties.decay(market, due.name, due.due_ns),
+    "close": lambda market, due: operations.close(market, due.name),
+    **{kind: handler for facility in FACILITIES.values() for kind, handler in facility.deadlines.items()},
+}
+
+INSTRUCTIONS: dict[type, Callable[[Market, Any], None]] = {
     inputs.Tick: lambda market, tick: None,
-    inputs.Restart: operations.restart,
+    inputs.Restart: operations.take_lead,
     inputs.NewDay: operations.start_day,
     inputs.SessionChange: operations.change_session,
     inputs.Define: definitions.define,
@@ -103,12 +83,12 @@ class Engine:
             used = market.used_ids[itm.code]
             if command_id in used:
                 return ids.first_answer(used, command)
-            if type(command) is RCross:
+            if command.parts_with_ids:
                 ids.check_sides(used, command)
             if market.suspended or market.kill_switches:
                 self._check_not_barred(itm.member, itm.code)
             sender = Sender(itm.member, itm.code, item.accounts, item.session, item.draw)
-            numbered = _COMMANDS[type(command)](market, sender, command)
+            numbered = COMMANDS[type(command)](market, sender, command)
         except Refusal as refusal:
             return refusal.answer(command_id)
         if item.session is not None:
@@ -117,8 +97,8 @@ class Engine:
             used[command_id] = ids.pack(command)
             return Ack(command_id)
         used[command_id] = record = ids.pack((command, numbered))
-        if type(command) is RCross:
-            used[command.buy.id] = used[command.sell.id] = record
+        for part in command.parts_with_ids:
+            used[getattr(command, part).id] = record
         return numbered
 
     def _check_not_barred(self, member: str, itm: str) -> None:
@@ -131,7 +111,7 @@ class Engine:
         if isinstance(item, Refused):
             return item.reject
         try:
-            _INSTRUCTIONS[type(item)](self.market, item)
+            INSTRUCTIONS[type(item)](self.market, item)
         except Refusal as refusal:
             return refusal.answer(None)
         return Ack(None)
@@ -139,27 +119,6 @@ class Engine:
     def _advance(self, time_ns: int, outage_ns: int = 0) -> None:
         market, deadlines = self.market, self.market.deadlines
         while deadlines.next_ns is not None and deadlines.next_ns <= time_ns:
-            due_ns, key = deadlines.pop()
+            due_ns, (kind, name, number) = deadlines.pop()
             market.now_ns = max(market.now_ns, due_ns)
-            self._fire(due_ns, key, outage_ns)
-
-    def _fire(self, due_ns: int, key: Key, outage_ns: int) -> None:
-        market = self.market
-        kind, name, number = key
-        match kind:
-            case "rfc":
-                rfc.end_period(market, name)
-            case "cross":
-                rcross.end_state(market, name)
-            case "stream":
-                streams.run_out(market, market.streams[number])
-            case "bid" | "ask":
-                quotes.expire(market, number, kind, name)
-            case "last_look":
-                streams.lapse(market, number, outage_ns)
-            case "publish":
-                streams.publish(market, number)
-            case "decay":
-                penalties.decay(market, name, due_ns)
-            case "close":
-                operations.close(market, name)
+            DEADLINES[kind](market, Due(name, number, due_ns, outage_ns))

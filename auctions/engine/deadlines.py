@@ -1,13 +1,24 @@
 """Deadlines take effect earliest first, and ties in the order they were set."""
 
 from heapq import heapify, heappop, heappush
-from typing import Literal
+from typing import NamedTuple
 
-Kind = Literal["rfc", "cross", "stream", "bid", "ask", "last_look", "decay", "close", "publish"]
-# What is due, for which symbol, account or product, and in which stream.
-Key = tuple[Kind, str, int]
+from auctions.engine.records.base import DeadlineKind
+
+Kind = DeadlineKind  # The name in 1.0.0.
+# What is due, for which symbol, account or product, and in which auction.
+Key = tuple[DeadlineKind, str, int]
 
 _SPARE_ENTRIES = 1000
+
+
+class Due(NamedTuple):
+    """A deadline that has fallen due. The venue itself was out of reach until `outage_ns`."""
+
+    name: str
+    number: int
+    due_ns: int
+    outage_ns: int
 
 
 class Deadlines:

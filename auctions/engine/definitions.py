@@ -2,9 +2,9 @@
 
 from math import gcd
 
-from auctions.engine import penalties, sweeps
+from auctions.engine import cancellations, penalties
 from auctions.engine.answers import Refusal
-from auctions.engine.events import MarketChanged, PartyScope, RulesChanged, StandingChanged
+from auctions.engine.events import MarketChanged, PartyScope, PermissionsChanged, RulesChanged
 from auctions.engine.inputs import Define
 from auctions.engine.market import Market
 from auctions.engine.reference import (
@@ -53,7 +53,7 @@ def define(market: Market, item: Define) -> None:
         market.events.append(RulesChanged(market.now_ns, public))
     if venue_wide:
         market.events.append(RulesChanged(market.now_ns, ()))
-    market.events += [StandingChanged(market.now_ns, member) for member in sorted(members)]
+    market.events += [PermissionsChanged(market.now_ns, member) for member in sorted(members)]
 
 
 def store(market: Market, definition: Definition) -> None:
@@ -139,32 +139,32 @@ def _clear_the_way(market: Market, new: Definition) -> None:
             if remade or (market.expired(new) and not market.expired(old)):
                 _withdraw_instrument(market, new.symbol)
         case Member(suspended=True):
-            sweeps.cancel_party(market, "member", new.code, "suspended")
+            cancellations.cancel_party(market, "member", new.code, "suspended")
         case Itm() | Account():
             scope: PartyScope = "itm" if isinstance(new, Itm) else "account"
             if market.member_of(scope, new.code) not in (None, new.member):
-                sweeps.cancel_party(market, scope, new.code, "withdrawn")
+                cancellations.cancel_party(market, scope, new.code, "withdrawn")
                 _forget_party(market, scope, new.code)
             elif new.suspended:
-                sweeps.cancel_party(market, scope, new.code, "suspended")
+                cancellations.cancel_party(market, scope, new.code, "suspended")
             elif isinstance(new, Account) and not new.lp and market.accounts.get(new.code, new).lp:
-                sweeps.cancel_quotes(market, new.code)
+                cancellations.cancel_quotes(market, new.code)
         case Withdrawal(kind="product"):
             _withdraw_product(market, new.code)
         case Withdrawal(kind="instrument"):
             _withdraw_instrument(market, new.code)
         case Withdrawal(kind="member" | "itm" | "account" as party):
-            sweeps.cancel_party(market, party, new.code, "withdrawn")
+            cancellations.cancel_party(market, party, new.code, "withdrawn")
 
 
 def _withdraw_product(market: Market, code: str) -> None:
-    sweeps.end_trading(
+    cancellations.end_trading(
         market, lambda each: any(part.product == code for part in market.with_legs(each)), "withdrawn"
     )
 
 
 def _withdraw_instrument(market: Market, symbol: str) -> None:
-    sweeps.end_trading(
+    cancellations.end_trading(
         market, lambda each: any(part.symbol == symbol for part in market.with_legs(each)), "withdrawn"
     )
 

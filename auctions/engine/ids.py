@@ -5,7 +5,7 @@ from collections.abc import Container
 from msgspec import msgpack
 
 from auctions.engine.answers import Ack, Refusal
-from auctions.engine.commands import Command, RCross
+from auctions.engine.commands import Command
 
 # Each id with its command, and its answer if that had a number. Packed, they take a third of the room, and
 # snapshots copy them as they are.
@@ -24,11 +24,19 @@ def first_answer(used: Used, command: Command) -> Ack:
     return answer
 
 
-def check_sides(used: Used, cross: RCross) -> None:
-    if cross.buy.id in used or cross.buy.id == cross.id:
-        raise _duplicate(cross.buy.id, "buy.id")
-    if cross.sell.id in used or cross.sell.id in (cross.id, cross.buy.id):
-        raise _duplicate(cross.sell.id, "sell.id")
+def check_sides(used: Used, cross: Command) -> None:
+    """Each part that has an id of its own needs a new one."""
+    taken = [cross.id]
+    for part in cross.parts_with_ids:
+        part_id = getattr(cross, part).id
+        if part_id in used or part_id in taken:
+            raise _duplicate(part_id, f"{part}.id")
+        taken.append(part_id)
+
+
+def same(one: bytes, other: bytes) -> bool:
+    """Equal commands can pack differently, since a default is left out only if it is the very same object."""
+    return one == other or bool(_unpack(one) == _unpack(other))
 
 
 def carried_over(used: Used, working: Container[str]) -> Used:

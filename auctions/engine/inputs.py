@@ -11,7 +11,8 @@ from auctions.engine.commands import Command
 from auctions.engine.events import MarketScope, PartyScope, Trade
 from auctions.engine.reference import Definition
 
-Door = Literal["portal", "rest", "ws", "fix", "robot", "standing", "scenario"]
+Interface = Literal["portal", "rest", "ws", "fix", "robot", "standing", "scenario"]
+Door = Interface  # The name in 1.0.0.
 
 
 class BaseInput(Struct, frozen=True, gc=False, omit_defaults=True):
@@ -19,11 +20,11 @@ class BaseInput(Struct, frozen=True, gc=False, omit_defaults=True):
 
 
 class Submission(BaseInput, frozen=True, tag="submission"):
-    """A member's command, with what its door knows about the sender."""
+    """A member's command, with what the interface that took it (`door`) knows about the sender."""
 
     itm: str
     command: Command
-    door: Door = "scenario"
+    door: Interface = "scenario"
     user: str | None = None
     # The only accounts that this sender may touch; None for all of the member's.
     accounts: tuple[str, ...] | None = None
@@ -38,7 +39,7 @@ class Refused(BaseInput, frozen=True, tag="refused"):
 
     itm: str
     reject: Reject
-    door: Door = "scenario"
+    door: Interface = "scenario"
 
 
 class Tick(BaseInput, frozen=True, tag="tick"):
@@ -49,7 +50,10 @@ class Tick(BaseInput, frozen=True, tag="tick"):
 
 
 class Restart(BaseInput, frozen=True, tag="restart"):
-    """A sequencer took the lead."""
+    """A sequencer took the lead, and applies this edition of the rules from here on."""
+
+    # Release 1.0.0 named none.
+    edition: int | None = None
 
 
 class NewDay(BaseInput, frozen=True, tag="new_day"):

@@ -1,10 +1,10 @@
-"""All that the engine knows. The modules for each mechanism read and change it."""
+"""All that the engine knows. The modules of each facility read and change it."""
 
 from collections import defaultdict
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
-from auctions.engine import collateral
+from auctions.engine import collateral, editions
 from auctions.engine.book import Book
 from auctions.engine.collateral import Collateral
 from auctions.engine.deadlines import Deadlines
@@ -36,13 +36,19 @@ class Market:
     # Past 30 attributes, CPython reads those of an ordinary instance more slowly.
     __slots__ = (
         "accounts", "accounts_of", "authorisations", "books", "cancelled_trades", "closes_ns", "collateral",
-        "counters", "day", "deadlines", "events", "halts", "instruments",
-        "itms", "itms_of", "kill_switches", "lp_accounts_of", "members", "now_ns", "penalties",
+        "counters", "day", "deadlines", "edition", "events", "facilities", "halts", "instruments",
+        "itms", "itms_of", "kill_switches", "lp_accounts_of", "members", "now_ns", "order_kinds", "penalties",
         "penalty_table", "policy", "products", "published_trades", "reference_bbos", "rfcs", "sessions",
-        "streams", "suspended", "unpublished", "used_ids", "windows", "withdrawn", "working",
+        "states", "streams", "suspended", "unpublished", "used_ids", "windows", "withdrawn", "working",
     )  # fmt: skip
 
     def __init__(self) -> None:
+        # Imported here, because the facilities' handlers import this module.
+        from auctions.engine.facilities import FACILITIES, ORDER_KINDS
+
+        self.facilities, self.order_kinds = FACILITIES, ORDER_KINDS
+        self.states: dict[str, Any] = {code: each.state() for code, each in FACILITIES.items() if each.state}
+        self.edition = editions.CURRENT
         self.now_ns = 0
         self.day: date | None = None
         self.events: list[Event] = []

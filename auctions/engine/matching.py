@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from auctions.engine import trades
 from auctions.engine.commands import LegPrice
-from auctions.engine.events import Cause, Facility, LevelChanged, OrderStatus
+from auctions.engine.events import Cause, FacilityCode, LevelChanged, OrderStatus
 from auctions.engine.market import Market, order_event
 from auctions.engine.state import Working
 
@@ -47,7 +47,7 @@ def execute(
     sell: Working,
     price: Decimal,
     quantity: int,
-    facility: Facility,
+    facility: FacilityCode,
     step: str,
     auction: int | None = None,
     start_legs: tuple[LegPrice, ...] = (),
@@ -61,8 +61,8 @@ def execute(
         market, buy.symbol, buy.party(), sell.party(), price, quantity, facility, step, auction, start_legs
     )
     for order in (buy, sell):
-        if order.kind in ("rfc", "response"):
-            continue  # These get one last report, when the RFC ends.
+        if market.order_kinds[order.kind].reports_at_end:
+            continue
         if order.leaves:
             market.report(order, "working", "traded")
         else:

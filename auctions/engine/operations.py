@@ -1,15 +1,17 @@
 """What the exchange does to the market: hours, halts, the kill switch, corrections and restarts."""
 
-from auctions.engine import ids, penalties, streams, sweeps
+from auctions.engine import cancellations, editions, ids, penalties
 from auctions.engine.answers import Refusal
 from auctions.engine.events import (
     Bbo,
     DayStarted,
+    EditionStarted,
     KillSwitchUsed,
     MarketChanged,
     PositionClosed,
     TradeCancelled,
 )
+from auctions.engine.facilities import FACILITIES
 from auctions.engine.inputs import (
     CancelTrade,
     ClosePositions,
@@ -27,28 +29,37 @@ from auctions.engine.prices import written
 
 
 def restart(market: Market, _: Restart) -> None:
-    sweeps.end_auctions(market, lambda _: True, "restart")
+    cancellations.end_auctions(market, lambda _: True, "restart")
     for session in sorted(market.sessions):
-        sweeps.disconnect(market, session)
+        cancellations.disconnect(market, session)
+
+
+def take_lead(market: Market, item: Restart) -> None:
+    """What was running ends under the edition that it began in."""
+    if item.edition is not None and item.edition > editions.CURRENT:
+        raise ValueError(f"This release has no edition {item.edition} of the rules. Upgrade it.")
+    restart(market, item)
+    if item.edition is None:
+        # Every journal opens with a restart, so this is one that release 1.0.0 began.
+        if not market.products and not market.members:
+            market.edition = editions.FIRST
+    elif item.edition > market.edition:
+        market.edition = item.edition
+        market.events.append(EditionStarted(market.now_ns, item.edition))
 
 
 def disconnect(market: Market, item: Disconnect) -> None:
-    sweeps.disconnect(market, item.session)
+    cancellations.disconnect(market, item.session)
 
 
 def start_day(market: Market, item: NewDay) -> None:
     market.day = item.day
     market.events.append(DayStarted(market.now_ns, item.day))
-    sweeps.end_trading(market, market.expired, "expired")
-    for stream in list(market.streams.values()):
-        if stream.duration_ms is None and market.product_of(stream.symbol).calendar is None:
-            streams.run_out(market, stream)
+    cancellations.end_trading(market, market.expired, "expired")
+    for facility in FACILITIES.values():
+        facility.new_day(market)
     for itm, used in market.used_ids.items():
         market.used_ids[itm] = ids.carried_over(used, market.working.get(itm, ()))
-    for member, sent in market.authorisations.items():
-        market.authorisations[member] = {
-            symbol: rfq for symbol, rfq in sent.items() if rfq.closes_ns > market.now_ns
-        }
 
 
 def change_session(market: Market, item: SessionChange) -> None:
@@ -67,7 +78,7 @@ def close(market: Market, product: str) -> None:
     market.closes_ns.pop(product, None)
     market.deadlines.clear(("close", product, 0))
     market.events.append(MarketChanged(market.now_ns, "product", product, "closed"))
-    sweeps.end_trading(market, lambda instrument: instrument.product == product, "close")
+    cancellations.end_trading(market, lambda instrument: instrument.product == product, "close")
 
 
 def halt(market: Market, item: Halt) -> None:
@@ -83,7 +94,7 @@ def halt(market: Market, item: Halt) -> None:
     market.events.append(change)
     if item.halted:
         market.halts[item.scope, code] = item.reason
-        sweeps.end_auctions(market, market.halted, "halt")
+        cancellations.end_auctions(market, market.halted, "halt")
     else:
         del market.halts[item.scope, code]
 
@@ -97,7 +108,7 @@ def use_kill_switch(market: Market, item: KillSwitch) -> None:
     inside_bump = False
     if item.engaged:
         market.kill_switches[key] = item.by
-        inside_bump = sweeps.cancel_party(market, item.scope, item.code, "kill_switch")
+        inside_bump = cancellations.cancel_party(market, item.scope, item.code, "kill_switch")
     elif market.kill_switches.pop(key, None) is None:
         return
     market.events.append(
@@ -124,10 +135,9 @@ def cancel_trade(market: Market, item: CancelTrade) -> None:
         bought = legs or [(trade.symbol, trade.quantity)]
         market.collateral.apply(trade.buy.account, [(symbol, -lots, 0, 0) for symbol, lots in bought])
         market.collateral.apply(trade.sell.account, [(symbol, lots, 0, 0) for symbol, lots in bought])
-    published = trade.facility != "rfs" or trade.trade in market.published_trades
-    if trade.facility == "rfs" and trade.auction in market.unpublished:
-        del market.unpublished[trade.auction]
-        market.deadlines.clear(("publish", "", trade.auction))
+    facility = FACILITIES[trade.facility]
+    published = facility.public or trade.trade in market.published_trades
+    facility.trade_cancelled(market, trade)
     recent = market.books[trade.symbol].trades
     if trade in recent:
         recent.remove(trade)

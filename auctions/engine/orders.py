@@ -1,16 +1,12 @@
 """The order book's commands: order, amend and cancel."""
 
-from auctions.engine import checks, collateral, matching, rcross, rfc
+from auctions.engine import checks, collateral, matching, rcross
 from auctions.engine.answers import Refusal
 from auctions.engine.commands import Amend, Cancel, Order
+from auctions.engine.facility import Facility, OrderHandling
 from auctions.engine.market import Market
+from auctions.engine.records import book
 from auctions.engine.state import Sender, Working
-
-_NOT_AMENDABLE = {
-    "rfc": "An RFC cannot be amended or cancelled once it is sent.",
-    "response": "A response cannot be amended. Cancel it and send another.",
-    "cross": "A side of a cross cannot be amended while its Cross Window is open.",
-}
 
 
 def place(market: Market, sender: Sender, command: Order) -> None:
@@ -56,8 +52,8 @@ def amend(market: Market, sender: Sender, command: Amend) -> None:
     if quantity <= order.filled:
         message = f"The new total quantity must be above what has filled, {order.filled}."
         raise Refusal("bad_quantity", message, "quantity")
-    if order.kind != "order":
-        raise Refusal("not_cancellable", _NOT_AMENDABLE[order.kind], "target")
+    if why_not := market.order_kinds[order.kind].not_amendable:
+        raise Refusal("not_cancellable", why_not, "target")
     loses_priority = price != order.price or quantity > order.quantity
     if loses_priority:
         checks.size(product, quantity, price)
@@ -80,16 +76,7 @@ def amend(market: Market, sender: Sender, command: Amend) -> None:
 
 def cancel(market: Market, sender: Sender, command: Cancel) -> None:
     order = _target(market, sender, command.target)
-    if order.kind == "order":
-        matching.remove(market, order, "requested")
-    elif order.kind == "response":
-        rfc.withdraw_response(market, order, "requested")
-    elif order.kind == "rfc":
-        raise Refusal("not_cancellable", _NOT_AMENDABLE["rfc"], "target")
-    elif order.resting:
-        rcross.cancel(market, market.windows[order.symbol], "requested")
-    else:
-        raise Refusal("not_cancellable", "A cross cannot be cancelled during Pre-Cross.", "target")
+    market.order_kinds[order.kind].cancel(market, order, "requested")
 
 
 def _target(market: Market, sender: Sender, target: str) -> Working:
@@ -110,3 +97,17 @@ def _enter(market: Market, order: Working) -> None:
         matching.rest(market, order)
     if order.symbol in market.windows and not (window := market.windows[order.symbol]).matchable:
         rcross.close(market, window)
+
+
+FACILITY = Facility(
+    code="book",
+    label="Order book",
+    title="Order book",
+    public=True,
+    commands={Order: place, Amend: amend, Cancel: cancel},
+    event_union=book.Events,
+    order_kinds={"order": OrderHandling(label="Order", cancel=matching.remove)},
+    # It has no auctions, and `cancellations` takes its orders together with those that join an auction.
+    end_auctions=lambda market, covers, cause: None,
+    cancel_party=lambda market, owned, cause: None,
+)

@@ -7,9 +7,11 @@ from typing import Any, get_args
 
 import msgspec
 
+from auctions.engine import field_types
 from auctions.engine.answers import Refusal, Reject
 from auctions.engine.checks import MAX_QUANTITY
-from auctions.engine.commands import Amend, Command, RfsQuote
+from auctions.engine.commands import Command
+from auctions.engine.field_types import UNKNOWN, FieldTypes
 
 MAX_FRAME_BYTES = 64 * 1024
 MAX_NESTING = 3
@@ -20,11 +22,8 @@ WHOLE_DIGITS, DECIMALS = 12, 8
 
 COMMAND_TYPES: dict[str, Any] = {kind.__struct_config__.tag: kind for kind in get_args(Command)}
 
-_PRICE_FIELDS = frozenset({"price", "bid", "ask"})
 _PRICE = re.compile(rf"[-+]?[0-9]{{1,{WHOLE_DIGITS}}}(\.[0-9]{{1,{DECIMALS}}}0{{0,12}})?")
 _WHERE = re.compile(r"(?s)(.*?)(?: - at `\$\.?(.*)`)?")
-_CHOICES = {"side": "buy or sell", "tif": "day or fak", "direction": "buy, sell or both"}
-_SIDES = {"rfq": "buy, sell or cross", "rfs_quote_cancel": "bid or ask"}
 _KINDS = {"int": "a whole number", "str": "text", "bool": "true or false", "array": "a list"}
 _decode = msgspec.json.Decoder().decode
 
@@ -62,50 +61,51 @@ def _convert(data: dict[str, Any]) -> Command:
     kind = COMMAND_TYPES.get(name) if isinstance(name, str) else None
     if kind is None:
         raise Refusal("malformed", f"The type must be one of: {', '.join(COMMAND_TYPES)}.", "type")
+    types = field_types.of(kind)
     try:
-        command: Command = msgspec.convert(_checked(data, "", 1), kind)
+        command: Command = msgspec.convert(_checked(data, types, "", 1), kind)
     except msgspec.ValidationError as error:
-        raise _explained(error, str(name)) from None
-    if type(command) is Amend and command.price is None and command.quantity is None:
-        raise Refusal("malformed", "Give a new price, a new quantity, or both.", "price")
-    if type(command) is RfsQuote and command.bid is None and command.ask is None:
-        raise Refusal("malformed", "Give a bid, an ask, or both.", "bid")
+        raise _explained(error, str(name), types) from None
+    if command.needs_one_of:
+        names, message = command.needs_one_of
+        if all(getattr(command, each) is None for each in names):
+            raise Refusal("malformed", message, names[0])
     return command
 
 
-def _checked(data: dict[str, Any], path: str, depth: int) -> dict[str, Any]:
+def _checked(data: dict[str, Any], types: FieldTypes, path: str, depth: int) -> dict[str, Any]:
     """`data` with its prices read, its nulls dropped, and every value within the limits."""
     checked: dict[str, Any] = {}
     for name, value in data.items():
         kind = type(value)
-        if name in _PRICE_FIELDS and value is not None:
+        if name in types.decimals and value is not None:
             value = _price(value, path + name)
         elif kind is str:
             if not _is_text(value):
                 raise _malformed(path + name, f"must be 1 to {MAX_TEXT} printable characters")
         elif kind is int:
             if not -MAX_WHOLE <= value <= MAX_WHOLE:
-                raise _out_of_range(name, path)
-        elif kind is float and name == "quantity":
-            raise _out_of_range(name, path)
+                raise _out_of_range(name in types.lots, path + name)
+        elif kind is float and name in types.lots:
+            raise _out_of_range(name in types.lots, path + name)
         elif kind is dict or kind is list:
-            value = _nested(value, path + name, depth + 1)
-        elif value is None and name != "duration_ms":
+            value = _nested(value, types.parts.get(name, UNKNOWN), path + name, depth + 1)
+        elif value is None and name not in types.nullable:
             continue
         checked[name] = value
     return checked
 
 
-def _nested(value: Any, path: str, depth: int) -> Any:
+def _nested(value: Any, types: FieldTypes, path: str, depth: int) -> Any:
     if not isinstance(value, dict | list):
         return value
     if depth > MAX_NESTING:
         raise _malformed(path, f"is nested more than {MAX_NESTING} deep")
     if isinstance(value, dict):
-        return _checked(value, f"{path}.", depth)
+        return _checked(value, types, f"{path}.", depth)
     if len(value) > MAX_LEGS:
         raise _malformed(path, f"has more than {MAX_LEGS} entries")
-    return [_nested(each, f"{path}[{index}]", depth + 1) for index, each in enumerate(value)]
+    return [_nested(each, types, f"{path}[{index}]", depth + 1) for index, each in enumerate(value)]
 
 
 def _price(value: object, field: str) -> Decimal:
@@ -116,15 +116,13 @@ def _price(value: object, field: str) -> Decimal:
     return price
 
 
-def _out_of_range(name: str, path: str) -> Refusal:
-    if name == "quantity":
-        return Refusal(
-            "bad_quantity", f"Quantity must be a whole number from 1 to {MAX_QUANTITY:,}.", path + name
-        )
-    return _malformed(path + name, f"must be at most {MAX_WHOLE:,}")
+def _out_of_range(lots: bool, field: str) -> Refusal:
+    if lots:
+        return Refusal("bad_quantity", f"Quantity must be a whole number from 1 to {MAX_QUANTITY:,}.", field)
+    return _malformed(field, f"must be at most {MAX_WHOLE:,}")
 
 
-def _explained(error: msgspec.ValidationError, command_type: str) -> Refusal:
+def _explained(error: msgspec.ValidationError, command_type: str, types: FieldTypes) -> Refusal:
     parts = _WHERE.fullmatch(str(error))
     problem, path = (parts[1], parts[2] or "") if parts else (str(error), "")
     quoted = problem.partition("`")[2].rpartition("`")[0]
@@ -134,9 +132,11 @@ def _explained(error: msgspec.ValidationError, command_type: str) -> Refusal:
     if problem.startswith("Object contains unknown"):
         return _malformed(inside, f"is not part of {command_type}")
     if problem.startswith("Invalid enum"):
-        name = path.rpartition(".")[2]
-        choices = _SIDES.get(command_type) if name == "side" else None
-        return _malformed(path, f"must be {choices or _CHOICES[name]}")
+        *parts_above, name = (step.partition("[")[0] for step in path.split("."))
+        for part in parts_above:
+            types = types.parts[part]
+        *others, last = types.choices[name]
+        return _malformed(path, f"must be {', '.join(others)} or {last}" if others else f"must be {last}")
     expected = re.split(r"[ `]", quoted)[0]
     return _malformed(path, f"must be {_KINDS.get(expected, 'an object')}")
 

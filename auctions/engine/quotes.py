@@ -1,7 +1,5 @@
 """A stream's quotes: their priority, their removal, and the best that the consumer is shown."""
 
-from typing import Literal
-
 from auctions.engine.commands import QuoteSide
 from auctions.engine.events import Best, BestChanged, Cause, QuotePlaced, QuoteRemoved
 from auctions.engine.market import Market
@@ -62,9 +60,7 @@ def remove(market: Market, stream: Stream, quote: Quote, cause: Cause) -> None:
     )
 
 
-def remove_after_bump(
-    market: Market, stream: Stream, quote: Quote, cause: Literal["penalty", "mass_cancel", "disconnect"]
-) -> None:
+def remove_after_bump(market: Market, stream: Stream, quote: Quote, cause: Cause) -> None:
     """A quote in its last look is left alone: every outcome removes it."""
     if quote is stream.under_last_look():
         return

@@ -8,7 +8,9 @@ from auctions.engine.answers import Ack, Refusal
 from auctions.engine.book import Book
 from auctions.engine.commands import CrossSide, RCross, Rfq, Side
 from auctions.engine.events import Cause, CrossClosed, CrossMatched, CrossOpened, CrossRested, RfqSent, Step
+from auctions.engine.facility import Covers, Facility, OrderHandling, Owned
 from auctions.engine.market import Market
+from auctions.engine.records import rcross as records
 from auctions.engine.state import MS, Authorisation, CrossWindow, Sender, Working
 
 
@@ -219,3 +221,60 @@ def _working(
         sender.session,
         auction=cross,
     )
+
+
+def _cancel_side(market: Market, side: Working, cause: Cause) -> None:
+    if not side.resting:
+        raise Refusal("not_cancellable", "A cross cannot be cancelled during Pre-Cross.", "target")
+    cancel(market, market.windows[side.symbol], cause)
+
+
+def _leave_nothing(market: Market, side: Working) -> None:
+    if side.tif == "day":
+        side.tif = "fak"
+        market.report(side, "working", "amended")
+
+
+def _end_auctions(market: Market, covers: Covers, cause: Cause) -> None:
+    for symbol, window in sorted(market.windows.items()):
+        if covers(market.instruments[symbol]):
+            cancel(market, window, cause)
+
+
+def _cancel_party(market: Market, owned: Owned, cause: Cause) -> None:
+    for _, window in sorted(market.windows.items()):
+        if owned(window.buy) or owned(window.sell):
+            cancel(market, window, cause)
+
+
+def _forget_expired_rfqs(market: Market) -> None:
+    for member, sent in market.authorisations.items():
+        market.authorisations[member] = {
+            symbol: rfq for symbol, rfq in sent.items() if rfq.closes_ns > market.now_ns
+        }
+
+
+FACILITY = Facility(
+    code="rcross",
+    label="Cross",
+    title="R-Cross and C-Cross",
+    public=True,
+    number_field="cross",
+    rules=records.CrossRules,
+    working=lambda market: [side for each in market.windows.values() for side in (each.buy, each.sell)],
+    commands={Rfq: request_quotes, RCross: submit},
+    event_union=records.Events,
+    deadlines={"cross": lambda market, due: end_state(market, due.name)},
+    order_kinds={
+        "cross": OrderHandling(
+            label="Cross side",
+            cancel=_cancel_side,
+            not_amendable="A side of a cross cannot be amended while its Cross Window is open.",
+            initiates=True,
+            leave_nothing=_leave_nothing,
+        ),
+    },
+    end_auctions=_end_auctions,
+    cancel_party=_cancel_party,
+    new_day=_forget_expired_rfqs,
+)

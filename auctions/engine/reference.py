@@ -4,52 +4,19 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct
+from auctions.engine.records.base import Spec
+from auctions.engine.records.rcross import CrossRules
+from auctions.engine.records.rfc import Algorithm, RfcRules
+from auctions.engine.records.rfs import (
+    RFS_DEFAULT_MIN_VOLUME,
+    RFS_MIN_VOLUMES,
+    RfsRules,
+)
 
-Algorithm = Literal["client_best_execution", "standard"]
 InstrumentKind = Literal["future", "call", "put", "strategy"]
 AccountType = Literal["client", "house"]
 Role = Literal["rfc_initiator", "rfc_responder", "rcross", "rfs_consumer", "rfs_provider"]
-
 ROLES: tuple[Role, ...] = ("rfc_initiator", "rfc_responder", "rcross", "rfs_consumer", "rfs_provider")
-RFS_MIN_VOLUMES = {"Si": 1500, "RTS": 1000, "BR": 3000, "SBRF": 3000}
-RFS_DEFAULT_MIN_VOLUME = 500
-
-
-class Spec(Struct, frozen=True, gc=False):
-    """Defaults are written to the journal too, so that changing one never changes a replay."""
-
-
-class RfcRules(Spec, frozen=True):
-    tick: Decimal | None = None
-    min_volume: int = 1
-    response_min_volume: int = 1
-    period_ms: tuple[int, int] = (1000, 2000)
-    pickup_percent: Decimal = Decimal(60)
-    algorithm: Algorithm = "client_best_execution"
-    publish: bool = True
-    book_joins: bool = False
-
-
-class CrossRules(Spec, frozen=True):
-    tick: Decimal | None = None
-    min_volume: int = 1
-    rfq_required: bool = True
-    rfq_window_ms: tuple[int, int] = (5000, 30000)
-    pre_cross_ms: int = 0
-    cross_ms: int = 0
-    bmg_percent: Decimal = Decimal(100)
-    bpvm_percent: Decimal = Decimal(0)
-
-
-class RfsRules(Spec, frozen=True):
-    tick: Decimal | None = None
-    min_volume: int = RFS_DEFAULT_MIN_VOLUME
-    durations_ms: tuple[int | None, ...] = (30_000, 60_000, 90_000, 120_000, None)
-    speed_bumps_ms: tuple[int, ...] = (0, 200, 500, 1000, 3000)
-    last_look_ms: int = 200
-    publish: bool = False
-    publish_delay_ms: int = 0
 
 
 class Controls(Spec, frozen=True):

@@ -2,16 +2,30 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 from auctions.engine import checks, legs, matching
 from auctions.engine.allocation import Allocation, Match, Terms
 from auctions.engine.answers import Ack, Refusal
 from auctions.engine.book import better
 from auctions.engine.commands import LegPrice, Rfc, RfcResponse, Side
-from auctions.engine.events import Bbo, Cause, Entrant, RfcAllocated, RfcEnded, RfcQueued, RfcStarted
+from auctions.engine.events import (
+    Bbo,
+    Cause,
+    Entrant,
+    OrderStatus,
+    RfcAllocated,
+    RfcEnded,
+    RfcQueued,
+    RfcStarted,
+)
+from auctions.engine.facility import Covers, Facility, OrderHandling, Owned
 from auctions.engine.market import Market
+from auctions.engine.records import rfc as records
 from auctions.engine.reference import Product
 from auctions.engine.state import MS, RfcAuction, Sender, Working
+
+_COMMITTED = "An RFC cannot be amended or cancelled once it is sent."
 
 
 def submit(market: Market, sender: Sender, command: Rfc) -> Ack:
@@ -300,3 +314,75 @@ def _starting_legs(match: Match, orders: dict[int, Working]) -> tuple[LegPrice, 
     """The response's legs; where two responses meet, the earlier one's."""
     priorities = [entrant.priority for entrant in (match.buyer, match.seller) if entrant]
     return orders[min(priorities)].legs if priorities else ()
+
+
+def _end_auctions(market: Market, covers: Covers, cause: Cause) -> None:
+    for auction in _last_first(market):
+        if covers(market.instruments[auction.buy.symbol]):
+            cancel(market, auction, cause)
+
+
+def _cancel_party(market: Market, owned: Owned, cause: Cause) -> None:
+    for auction in _last_first(market):
+        if owned(auction.buy) or owned(auction.sell):
+            cancel(market, auction, cause)
+
+
+def _last_first(market: Market) -> list[RfcAuction]:
+    """Each queue from its back, so that nothing about to be cancelled gets a turn."""
+    return [auction for symbol in sorted(market.rfcs) for auction in reversed(market.rfcs[symbol])]
+
+
+def _refuse_cancel(market: Market, side: Working, cause: Cause) -> None:
+    raise Refusal("not_cancellable", _COMMITTED, "target")
+
+
+def _both_sides(market: Market, buy: Working) -> list[tuple[Working, OrderStatus]]:
+    auction = next(each for each in market.rfcs[buy.symbol] if each.buy is buy)
+    status: OrderStatus = "working" if auction.running else "queued"
+    return [(auction.sell, status), (buy, status)]
+
+
+def _all_working(market: Market) -> Iterator[Working]:
+    for queue in market.rfcs.values():
+        for auction in queue:
+            yield from (auction.buy, auction.sell, *auction.responses.values())
+
+
+def _read_section(section: dict[str, Any], underlying: str) -> dict[str, Any]:
+    """A single figure for `period_ms` is a fixed period."""
+    period = section.get("period_ms")
+    return section | ({"period_ms": [period, period]} if isinstance(period, int) else {})
+
+
+FACILITY = Facility(
+    code="rfc",
+    label="RFC",
+    title="Request for Cross",
+    public=True,
+    number_field="auction",
+    rules=records.RfcRules,
+    read_section=_read_section,
+    working=_all_working,
+    commands={Rfc: submit, RfcResponse: respond},
+    event_union=records.Events,
+    deadlines={"rfc": lambda market, due: end_period(market, due.name)},
+    order_kinds={
+        "rfc": OrderHandling(
+            label="RFC side",
+            cancel=_refuse_cancel,
+            not_amendable=_COMMITTED,
+            initiates=True,
+            reports_at_end=True,
+            restate=_both_sides,
+        ),
+        "response": OrderHandling(
+            label="RFC response",
+            cancel=withdraw_response,
+            not_amendable="A response cannot be amended. Cancel it and send another.",
+            reports_at_end=True,
+        ),
+    },
+    end_auctions=_end_auctions,
+    cancel_party=_cancel_party,
+)

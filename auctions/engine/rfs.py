@@ -1,8 +1,11 @@
 """Request for Stream, after Moscow Exchange: the consumer's and the providers' commands."""
 
 from decimal import Decimal
+from typing import Any
 
-from auctions.engine import checks, penalties, quotes, streams
+from msgspec.structs import replace
+
+from auctions.engine import checks, editions, penalties, quotes, stream_cancellations, streams
 from auctions.engine.answers import Ack, Refusal
 from auctions.engine.commands import (
     QuoteSide,
@@ -15,7 +18,9 @@ from auctions.engine.commands import (
     RfsQuoteCancel,
 )
 from auctions.engine.events import Party
+from auctions.engine.facility import Facility
 from auctions.engine.market import Market
+from auctions.engine.records import rfs as records
 from auctions.engine.state import MS, Quote, Sender, Stream
 
 
@@ -134,6 +139,8 @@ def accept(market: Market, sender: Sender, command: RfsAccept) -> None:
         raise Refusal("no_quote", f"There is no {wanted} in stream {stream.number} now.")
     if best.price > seen if side == "buy" else best.price < seen:
         raise Refusal("price_moved", f"The best {wanted} is now {best.price:f}, not {seen:f}.", "price")
+    other_itm = sender.itm != stream.consumer.itm and editions.names_accepting_itm(market)
+    stream.accepted_by = replace(stream.consumer, itm=sender.itm, id=command.id) if other_itm else None
     streams.accept(market, stream, best)
 
 
@@ -220,3 +227,47 @@ def _check_bump_over(market: Market, old: Quote) -> None:
             f"Your {old.side} is inside its speed bump for another {left_ms} ms. You may only improve it."
         )
         raise Refusal("speed_bump", message, old.side)
+
+
+def _read_section(section: dict[str, Any], underlying: str) -> dict[str, Any]:
+    """`min_volume` may be a table by underlying, and defaults to Moscow Exchange's."""
+    minimum = section.get("min_volume", {})
+    if isinstance(minimum, dict):
+        minimum = (records.RFS_MIN_VOLUMES | minimum).get(underlying, records.RFS_DEFAULT_MIN_VOLUME)
+    return section | {"min_volume": minimum}
+
+
+FACILITY = Facility(
+    code="rfs",
+    label="RFS",
+    title="Request for Stream",
+    public=False,
+    trade_id=lambda market, stream: f"S{stream}",
+    number_field="stream",
+    rules=records.RfsRules,
+    read_section=_read_section,
+    commands={
+        RfsOpen: open_stream,
+        RfsQuote: quote,
+        RfsQuoteCancel: cancel_quote,
+        RfsAccept: accept,
+        RfsConfirm: answer_last_look,
+        RfsDecline: answer_last_look,
+        RfsClose: close_stream,
+    },
+    event_union=records.Events,
+    deadlines={
+        "stream": lambda market, due: streams.run_out(market, market.streams[due.number]),
+        "bid": lambda market, due: quotes.expire(market, due.number, "bid", due.name),
+        "ask": lambda market, due: quotes.expire(market, due.number, "ask", due.name),
+        "last_look": lambda market, due: streams.lapse(market, due.number, due.outage_ns),
+        "publish": lambda market, due: streams.publish(market, due.number),
+    },
+    end_auctions=stream_cancellations.end_auctions,
+    cancel_party=stream_cancellations.cancel_party,
+    cancel_quotes=stream_cancellations.cancel_quotes,
+    disconnect=stream_cancellations.disconnect,
+    withdraw_provider=stream_cancellations.withdraw_provider,
+    new_day=stream_cancellations.new_day,
+    trade_cancelled=stream_cancellations.drop_publication,
+)

@@ -13,6 +13,7 @@ from msgspec import Meta, Struct
 from auctions.engine import reference
 from auctions.engine.answers import Reject
 from auctions.engine.core import Engine
+from auctions.engine.facilities import FACILITIES
 from auctions.engine.inputs import Define
 from auctions.engine.parsing import DECIMALS, MAX_LEGS, MAX_TEXT, MAX_WHOLE
 from auctions.engine.reference import AccountType, Definition, InstrumentKind
@@ -180,17 +181,11 @@ def _product(section: ProductSection) -> reference.Product:
     path, underlying = f"product {section.code}", section.underlying or section.code
     fields: dict[str, Any] = msgspec.structs.asdict(section) | {"underlying": underlying}
     del fields["name"]
-    if section.rfc is not None:
-        period = section.rfc.get("period_ms")
-        given = section.rfc | ({"period_ms": [period, period]} if isinstance(period, int) else {})
-        fields["rfc"] = _rules(given, reference.RfcRules, f"{path}, rfc")
-    if section.rcross is not None:
-        fields["rcross"] = _rules(section.rcross, reference.CrossRules, f"{path}, rcross")
-    if section.rfs is not None:
-        minimum = section.rfs.get("min_volume", {})
-        if isinstance(minimum, dict):
-            minimum = (reference.RFS_MIN_VOLUMES | minimum).get(underlying, reference.RFS_DEFAULT_MIN_VOLUME)
-        fields["rfs"] = _rules(section.rfs | {"min_volume": minimum}, reference.RfsRules, f"{path}, rfs")
+    for code, facility in FACILITIES.items():
+        if fields.get(code) is not None:
+            fields[code] = _rules(
+                facility.read_section(fields[code], underlying), facility.rules, f"{path}, {code}"
+            )
     controls = section.controls
     if isinstance(controls, list):
         controls = {

@@ -1,13 +1,16 @@
-"""The market as bytes, and back. Equal markets give equal bytes."""
+"""The market as bytes, and back. Compare two snapshots with `same_state`, not by their bytes."""
 
 from datetime import date
-from typing import Literal
+from decimal import Decimal
+from typing import Any, Literal
 
-from msgspec import Struct, msgpack
+from msgspec import Raw, Struct, msgpack, to_builtins
+from msgspec.structs import replace
 
-from auctions.engine import definitions
+from auctions.engine import definitions, editions, ids
 from auctions.engine.deadlines import Key
 from auctions.engine.events import Bbo, MarketScope, PartyScope, Trade
+from auctions.engine.facilities import FACILITIES
 from auctions.engine.market import Market
 from auctions.engine.reference import Definition
 from auctions.engine.state import (
@@ -20,7 +23,7 @@ from auctions.engine.state import (
     Working,
 )
 
-VERSION = 1
+VERSION = 2
 
 
 class Header(Struct):
@@ -52,6 +55,9 @@ class Snapshot(Header):
     authorisations: dict[str, dict[str, Authorisation]]
     windows: dict[str, CrossWindow]
     streams: dict[int, Stream]
+    # Version 1 ends here. The defaults are what it meant.
+    edition: int = editions.FIRST
+    states: dict[str, Raw] = {}
 
 
 def dump(market: Market) -> bytes:
@@ -82,16 +88,16 @@ def dump(market: Market) -> bytes:
             {member: sent for member, sent in sorted(market.authorisations.items()) if sent},
             market.windows,
             market.streams,
+            market.edition,
+            {code: Raw(msgpack.encode(state)) for code, state in market.states.items()},
         )
     )
 
 
 def load(data: bytes) -> Market:
-    version = msgpack.decode(data, type=Header).version
-    if version != VERSION:
-        raise ValueError(f"This release reads snapshots of version {VERSION}, not {version}.")
-    saved = msgpack.decode(data, type=Snapshot)
+    saved = _read(data)
     market = Market()
+    market.edition, market.states = saved.edition, _states(saved)
     for definition in saved.definitions:
         definitions.store(market, definition)
     market.now_ns, market.day, market.counters = saved.now_ns, saved.day, saved.counters
@@ -116,13 +122,46 @@ def load(data: bytes) -> Market:
     return market
 
 
+def same_state(one: bytes, other: bytes) -> bool:
+    """Whether two snapshots, of any released version, mean the same market."""
+    if one == other:
+        return True
+    first, second = _read(one), _read(other)
+    return _comparable(first) == _comparable(second) and all(
+        ids.same(record, second.ids[itm][id_])
+        for itm, used in first.ids.items()
+        for id_, record in used.items()
+    )
+
+
+def _comparable(saved: Snapshot) -> Any:
+    """As plain values, since orders and auctions compare by identity. The ids' commands are left out."""
+    rest = replace(saved, version=VERSION, ids={}, states={})
+    used = {itm: set(by_id) for itm, by_id in saved.ids.items()}
+    return to_builtins((rest, _states(saved)), builtin_types=(Decimal,)), used
+
+
+def _read(data: bytes) -> Snapshot:
+    version = msgpack.decode(data, type=Header).version
+    if not 1 <= version <= VERSION:
+        raise ValueError(f"This release reads snapshots up to version {VERSION}, not {version}.")
+    saved = msgpack.decode(data, type=Snapshot)
+    if saved.edition > editions.CURRENT:
+        raise ValueError(f"This release has no edition {saved.edition} of the rules.")
+    return saved
+
+
+def _states(saved: Snapshot) -> dict[str, Any]:
+    """A facility that came after the snapshot starts empty."""
+    return {
+        code: msgpack.decode(saved.states[code], type=each.state) if code in saved.states else each.state()
+        for code, each in FACILITIES.items()
+        if each.state
+    }
+
+
 def _put_back_to_work(market: Market, saved: Snapshot) -> None:
-    working = list(saved.orders)
-    for window in saved.windows.values():
-        working += [window.buy, window.sell]
-    for queue in saved.rfcs.values():
-        for auction in queue:
-            working += [auction.buy, auction.sell, *auction.responses.values()]
+    working = [*saved.orders, *(order for each in FACILITIES.values() for order in each.working(market))]
     for order in sorted(working, key=lambda order: order.priority):
         market.working[order.itm].setdefault(order.id, order)
         market.reserve(order, 0, order.leaves)

@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from auctions.engine.commands import Direction, LegPrice, QuoteSide, Side, TimeInForce
-from auctions.engine.events import Best, OrderKind, Party
+from auctions.engine.events import Best, Cause, OrderKind, Party
 from auctions.engine.reference import Algorithm, CrossRules, PenaltyTable, Product, RfcRules, RfsRules
 
 MS = 1_000_000
@@ -111,8 +111,8 @@ class Quote(Struct, eq=False, gc=False):
     bump_ends_ns: int
     expires_ns: int | None
     session: str | None
-    # Set when something has taken the quote that must wait for its speed bump.
-    doomed_by: Literal["penalty", "mass_cancel", "disconnect"] | None = None
+    # Set when something has taken the quote that must wait for its speed bump, or for its last look.
+    doomed_by: Cause | None = None
 
 
 class LastLook(Struct, frozen=True, gc=False):
@@ -142,10 +142,18 @@ class Stream(Struct, eq=False):
     last_look: LastLook | None = None
     # Its time ran out during a last look, so it ends with the outcome.
     overdue: bool = False
+    overdue_cause: Cause = "expired"
+    # Set if the latest accept came from another of the member's ITMs: the consumer under that ITM and its id.
+    accepted_by: Party | None = None
 
     @property
     def quantity(self) -> int:
         return self.consumer.quantity
+
+    @property
+    def dealer(self) -> Party:
+        """The consumer's side of the accept in hand."""
+        return self.accepted_by or self.consumer
 
     def quotes(self, side: QuoteSide) -> dict[str, Quote]:
         return self.bids if side == "bid" else self.asks

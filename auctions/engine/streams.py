@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from auctions.engine import collateral, penalties, quotes, trades
+from auctions.engine import collateral, editions, penalties, quotes, trades
 from auctions.engine.commands import OPPOSITE, QuoteSide, Side
 from auctions.engine.events import (
     AcceptOutcome,
@@ -42,7 +42,7 @@ def opened_event(stream: Stream, bbo: Bbo) -> StreamOpened:
 def accepted_event(at_ns: int, stream: Stream, quote: Quote, ends_ns: int | None) -> QuoteAccepted:
     side = CONSUMER_SIDE[quote.side]
     return QuoteAccepted(
-        at_ns, stream.number, stream.symbol, stream.consumer, quote.provider, side, quote.price, ends_ns
+        at_ns, stream.number, stream.symbol, stream.dealer, quote.provider, side, quote.price, ends_ns
     )
 
 
@@ -76,7 +76,8 @@ def confirm(market: Market, stream: Stream, quote: Quote) -> None:
 
 def decline(market: Market, stream: Stream, quote: Quote, offence: Offence) -> None:
     _resolve(market, stream, quote, offence)
-    quotes.remove(market, stream, quote, offence)
+    disconnected = quote.doomed_by == "disconnect" and editions.records_disconnect_in_last_look(market)
+    quotes.remove(market, stream, quote, "disconnect" if disconnected else offence)
     penalties.punish(market, stream, quote.provider.account, offence)
     _go_on(market, stream)
 
@@ -103,6 +104,8 @@ def withdraw(market: Market, stream: Stream, taken: list[Quote], cause: Cause) -
 
 def run_out(market: Market, stream: Stream, cause: Cause = "expired") -> None:
     if stream.last_look:
+        if not stream.overdue and editions.records_disconnect_in_last_look(market):
+            stream.overdue_cause = cause
         stream.overdue = True
     else:
         end(market, stream, cause)
@@ -141,7 +144,7 @@ def _resolve(
             market.now_ns,
             stream.number,
             stream.symbol,
-            stream.consumer,
+            stream.dealer,
             quote.provider,
             CONSUMER_SIDE[quote.side],
             quote.price,
@@ -152,9 +155,7 @@ def _resolve(
 
 
 def _trade(market: Market, stream: Stream, quote: Quote) -> None:
-    consumer, provider = (
-        replace(party, filled=stream.quantity) for party in (stream.consumer, quote.provider)
-    )
+    consumer, provider = (replace(party, filled=stream.quantity) for party in (stream.dealer, quote.provider))
     buy, sell = (consumer, provider) if quote.side == "ask" else (provider, consumer)
     step = "firm" if quote.firm else "last_look"
     trade = trades.register(
@@ -171,6 +172,6 @@ def _trade(market: Market, stream: Stream, quote: Quote) -> None:
 
 def _go_on(market: Market, stream: Stream) -> None:
     if stream.overdue and not stream.last_look:
-        end(market, stream, "expired")
+        end(market, stream, stream.overdue_cause)
     else:
         quotes.show_best(market, stream)

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from auctions.engine import collateral, legs
 from auctions.engine.commands import LegPrice
-from auctions.engine.events import Facility, Party, Trade
+from auctions.engine.events import FacilityCode, Party, Trade
 from auctions.engine.market import Market
 
 
@@ -15,16 +15,17 @@ def register(
     sell: Party,
     price: Decimal,
     quantity: int,
-    facility: Facility,
+    facility: FacilityCode,
     step: str,
     auction: int | None = None,
     start_legs: tuple[LegPrice, ...] = (),
 ) -> Trade:
     instrument = market.instruments[symbol]
     product = market.products[instrument.product]
+    described = market.facilities[facility]
     trade = Trade(
         market.now_ns,
-        _next_id(market, product.test, auction if facility == "rfs" else None),
+        _next_test_id(market) if product.test else described.trade_id(market, auction),
         symbol,
         price,
         quantity,
@@ -41,19 +42,12 @@ def register(
         for outright, lots, _, _ in collateral.traded(instrument, "buy", quantity):
             market.collateral.move(buy.account, outright, lots)
             market.collateral.move(sell.account, outright, -lots)
-    if facility != "rfs":
+    if described.public:
         market.books[symbol].trades.append(trade)
     market.events.append(trade)
     return trade
 
 
-def _next_id(market: Market, test: bool, stream: int | None) -> str:
-    """An RFS trade is named after its stream: a gap in the public numbers would betray it."""
-    counters = market.counters
-    if test:
-        counters.test_trade += 1
-        return f"X{counters.test_trade}"
-    if stream is not None:
-        return f"S{stream}"
-    counters.trade += 1
-    return f"T{counters.trade}"
+def _next_test_id(market: Market) -> str:
+    market.counters.test_trade += 1
+    return f"X{market.counters.test_trade}"

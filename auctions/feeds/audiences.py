@@ -1,7 +1,10 @@
 """The three kinds of audience that a message can have."""
 
+from typing import Self
+
 from msgspec import Struct
 
+from auctions.engine.events import Party
 from auctions.engine.market import Market
 from auctions.feeds.viewer import Viewer
 
@@ -21,6 +24,10 @@ class Owner(Struct, frozen=True, gc=False):
     member: str
     account: str | None = None
     other_account: str | None = None
+
+    @classmethod
+    def of(cls, party: Party) -> Self:
+        return cls(party.member, party.account)
 
     def includes(self, viewer: Viewer, market: Market) -> bool:
         return viewer.owns(self.member, self.account) and viewer.owns(self.member, self.other_account)

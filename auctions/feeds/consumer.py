@@ -14,7 +14,7 @@ class DirectConsumer(AsyncWebsocketConsumer):
 
     For every message the stock one makes a task, and closes stale database connections on one thread that
     all sockets share, so that any socket's query stalls the rest. Ours use neither the database on a
-    command's path nor a channel layer: the hub tells them directly.
+    command's path nor a channel layer: the hub calls them directly.
     """
 
     async def __call__(

@@ -4,22 +4,23 @@ import asyncio
 import logging
 from collections.abc import Callable, Iterable
 
-from auctions.engine.events import Event, StandingChanged
+from auctions.engine.events import Event, PermissionsChanged
 from auctions.engine.market import Market
+from auctions.feeds.entry_messages import EntryMessages
+from auctions.feeds.facility import Routed
 from auctions.feeds.messages import Message
-from auctions.feeds.news import News
-from auctions.feeds.routing import Told, route
+from auctions.feeds.routing import route
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 
 logger = logging.getLogger(__name__)
 
-# A listener may keep its list but must not change it: listeners who are told the same share one.
+# A listener may keep its list but must not change it: listeners who get the same share one.
 # It is never empty, and a snapshot comes in a list of its own.
 Listener = Callable[[list[Message]], None]
 
-# Market data is gathered to the end of its batch; and past this many listeners for a moment more, or telling
-# them would take the whole processor. Auction notices and a member's own business never wait.
+# Market data is gathered to the end of its batch; and past this many listeners for a moment more, or
+# sending would take the whole processor. Auction notices and a member's own business never wait.
 CROWD = 32
 GATHER_S_PER_LISTENER = 0.000_25
 LONGEST_GATHER_S = 0.025
@@ -31,29 +32,33 @@ class Subscription:
         self.listener = listener
         self.closed = False
         # How much of the gathered market data it has had; None if it never waits for any.
-        self.told_upto = told_upto
+        self.delivered = told_upto
         self._hub = hub
 
     def catch_up(self) -> None:
-        """Be told now of any market data that is waiting, as a listener must before it takes a snapshot."""
+        """Deliver any market data that is waiting. A listener does this before it takes a snapshot."""
         gathered = self._hub.gathered
-        if self.told_upto is not None and self.told_upto < len(gathered):
-            missed, self.told_upto = gathered[self.told_upto :], len(gathered)
-            self.tell(missed)
+        if self.delivered is not None and self.delivered < len(gathered):
+            missed, self.delivered = gathered[self.delivered :], len(gathered)
+            self.deliver(missed)
 
-    def tell(self, messages: list[Message]) -> None:
+    def deliver(self, messages: list[Message]) -> None:
         if self.closed or not messages:
             return
         try:
             self.listener(messages)
         except Exception:
-            # One door's fault must not keep the news from everyone after it.
+            # One listener's fault must not keep messages from everyone after it.
             logger.exception("A feed listener of member %s failed", self.viewer.member)
 
     def close(self) -> None:
         if not self.closed:
             self.closed = True
             self._hub.drop(self)
+
+    # The names in 1.0.0.
+    tell = deliver
+    told_upto = property(lambda self: self.delivered)
 
 
 class Hub:
@@ -62,7 +67,7 @@ class Hub:
         self.sequence = 0
         self.gathered: list[Message] = []
         self._market = market
-        # Tuples, replaced whole, so that a listener may subscribe or close while it is being told.
+        # Tuples, replaced whole, so that a listener may subscribe or close during a delivery.
         self._by_member: dict[str, tuple[Subscription, ...]] = {}
         self._prompt: tuple[Subscription, ...] = ()
         self._patient: dict[Subscription, None] = {}
@@ -94,25 +99,29 @@ class Hub:
         self.sequence = sequence
         if not self._by_member:
             return
-        told: Told = []
+        routed: Routed = []
         for event in events:
-            if type(event) is StandingChanged:
+            if type(event) is PermissionsChanged:
                 self._unsettled.add(event.member)
-            told += route(event)
-        if not told:
+            try:
+                routed += route(event)
+            except Exception:
+                # The entry's other messages, which may be fills, must still go out.
+                logger.exception("A %s event of entry %d could not be routed", type(event).__name__, sequence)
+        if not routed:
             return
-        news = News(told, self._market())
-        if news.can_wait:
-            self._tell_owners(news)
-            self._gather(news)
+        entry = EntryMessages(routed, self._market())
+        if entry.can_wait:
+            self._deliver_to_owners(entry)
+            self._gather(entry)
         else:
             self._release()
             for member in list(self._by_member):
                 for subscription in self._by_member.get(member, ()):
-                    subscription.tell(news.for_viewer(subscription.viewer))
+                    subscription.deliver(entry.for_viewer(subscription.viewer))
 
     def settle(self) -> None:
-        """After a batch. A member whose standing changed may now see more or less, so it starts afresh."""
+        """After a batch. A member whose permissions changed may now see more or less, so it starts afresh."""
         if len(self._patient) <= CROWD:
             self._release()
         elif self.gathered and self._timer is None:
@@ -122,29 +131,29 @@ class Hub:
             members, self._unsettled = self._unsettled, set()
             self._send_snapshots(members)
 
-    def _tell_owners(self, news: News) -> None:
-        """Each is first told what has gathered, so that it hears everything in order."""
-        gathered_upto = len(self.gathered) + len(news.public)
-        for member in news.owners:
+    def _deliver_to_owners(self, entry: EntryMessages) -> None:
+        """Each first gets what has gathered, so that it hears everything in order."""
+        gathered_upto = len(self.gathered) + len(entry.public)
+        for member in entry.owners:
             for subscription in self._by_member.get(member, ()):
-                if subscription.told_upto is not None:
+                if subscription.delivered is not None:
                     subscription.catch_up()
-                    subscription.told_upto = gathered_upto
-                subscription.tell(news.for_viewer(subscription.viewer))
+                    subscription.delivered = gathered_upto
+                subscription.deliver(entry.for_viewer(subscription.viewer))
 
     def _send_snapshots(self, members: Iterable[str]) -> None:
         self._release()
         market = self._market()
         for member in members:
             for subscription in self._by_member.get(member, ()):
-                subscription.tell([View(market, subscription.viewer, market.now_ns).snapshot()])
+                subscription.deliver([View(market, subscription.viewer, market.now_ns).snapshot()])
 
-    def _gather(self, news: News) -> None:
-        if news.public:
-            self.gathered += news.public
+    def _gather(self, entry: EntryMessages) -> None:
+        if entry.public:
+            self.gathered += entry.public
             for subscription in self._prompt:
-                if subscription.viewer.member not in news.owners:
-                    subscription.tell(news.public)
+                if subscription.viewer.member not in entry.owners:
+                    subscription.deliver(entry.public)
 
     def _release(self) -> None:
         if self._timer is not None:
@@ -153,9 +162,9 @@ class Hub:
         if not self.gathered:
             return
         gathered, self.gathered = self.gathered, []
-        partly_told = [subscription for subscription in self._patient if subscription.told_upto]
-        for subscription in [subscription for subscription in self._patient if not subscription.told_upto]:
-            subscription.tell(gathered)
-        for subscription in partly_told:
-            missed, subscription.told_upto = gathered[subscription.told_upto :], 0
-            subscription.tell(missed)
+        partly_served = [subscription for subscription in self._patient if subscription.delivered]
+        for subscription in [subscription for subscription in self._patient if not subscription.delivered]:
+            subscription.deliver(gathered)
+        for subscription in partly_served:
+            missed, subscription.delivered = gathered[subscription.delivered :], 0
+            subscription.deliver(missed)

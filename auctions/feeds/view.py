@@ -1,20 +1,17 @@
-"""The market as one viewer may see it now.
-
-Live auctions are restated as the events that made them and sent through `routing`, so a snapshot can
-never show more than the feed did.
-"""
+"""The market as one viewer may see it now."""
 
 from collections.abc import Iterator
 from itertools import islice
 from typing import cast
 
-from auctions.engine import quotes, rfc, streams
-from auctions.engine.events import Bbo, Best, BestChanged, Event, MarketState
+from auctions.engine.events import Bbo, MarketState, OrderStatus
+from auctions.engine.facilities import ORDER_KINDS
 from auctions.engine.market import Market, order_event
 from auctions.engine.reference import Instrument, PenaltyTable, Policy, Product
-from auctions.engine.state import MS, Stream, Working
+from auctions.engine.state import MS, Working
 from auctions.feeds import messages as m
 from auctions.feeds import routing
+from auctions.feeds.facilities import FEEDS
 from auctions.feeds.viewer import Viewer
 
 
@@ -78,14 +75,11 @@ class View:
 
     def orders(self, limit: int | None = None) -> tuple[m.OrderReport, ...]:
         """What is working. With a `limit`, the most recently entered of each ITM."""
-        reports = []
-        for itm in sorted(self._market.itms_of.get(self.viewer.member, ())):
-            own = (order for order in self._working(itm) if self.viewer.owns(order.member, order.account))
-            for order in reversed(list(islice(own, limit))):
-                queued = order.kind == "rfc" and self._market.rfcs[order.symbol][0].number != order.auction
-                event = order_event(self.now_ns, order, "queued" if queued else "working", "new")
-                reports.append(routing.order_report(event))
-        return tuple(reports)
+        return tuple(
+            routing.order_report(order_event(self.now_ns, order, status, "new"))
+            for itm in sorted(self._market.itms_of.get(self.viewer.member, ()))
+            for order, status in reversed(list(islice(self._working(itm), limit)))
+        )
 
     def order(self, itm: str, order_id: str) -> m.OrderReport | None:
         """A book order that is working."""
@@ -95,26 +89,13 @@ class View:
         return routing.order_report(order_event(self.now_ns, order, "working", "new"))
 
     def auctions(self) -> tuple[m.Live, ...]:
-        market = self._market
-        events: list[Event] = []
-        for running, *queued in market.rfcs.values():
-            events += [rfc.started_event(running, Bbo()), *map(rfc.queued_event, queued)]
-        for stream in market.streams.values():
-            events += self._stream_events(stream)
-        live = cast(list[m.Live], routing.messages_for(self.viewer, market, events))
-        for symbol, window in market.windows.items():
-            if self.instrument(symbol):
-                live.append(
-                    m.CrossState(
-                        window.since_ns // MS, window.number, symbol, window.state, window.ends_ns // MS
-                    )
-                )
-        for symbol, rfq in market.authorisations.get(self.viewer.member, {}).items():
-            if rfq.closes_ns > self.now_ns:
-                live.append(
-                    routing.cross_authorised(rfq.sent_ns, symbol, rfq.id, rfq.opens_ns, rfq.closes_ns)
-                )
-        return tuple(live)
+        market, viewer = self._market, self.viewer
+        return tuple(
+            cast(m.Live, message)
+            for feed in FEEDS.values()
+            for audience, message in feed.restate(market, viewer, self.now_ns)
+            if audience.includes(viewer, market)
+        )
 
     def accounts(self) -> tuple[m.AccountState, ...]:
         return tuple(map(self._account_state, self._account_codes()))
@@ -195,18 +176,8 @@ class View:
             market.collateral.positions(code),
         )
 
-    def _working(self, itm: str) -> Iterator[Working]:
+    def _working(self, itm: str) -> Iterator[tuple[Working, OrderStatus]]:
         for order in reversed(self._market.working.get(itm, {}).values()):
-            if order.kind == "rfc":
-                yield next(each.sell for each in self._market.rfcs[order.symbol] if each.buy is order)
-            yield order
-
-    def _stream_events(self, stream: Stream) -> Iterator[Event]:
-        yield streams.opened_event(stream, Bbo())
-        for quote in stream.all_quotes():
-            if quote.provider.member == self.viewer.member:
-                yield quotes.placed_event(stream, quote)
-        if stream.best != Best():
-            yield BestChanged(self.now_ns, stream.number, stream.symbol, stream.consumer, stream.best)
-        if (look := stream.last_look) and (pending := stream.under_last_look()):
-            yield streams.accepted_event(look.since_ns, stream, pending, look.ends_ns)
+            for each in ORDER_KINDS[order.kind].restate(self._market, order):
+                if self.viewer.owns(each[0].member, each[0].account):
+                    yield each

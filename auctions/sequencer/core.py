@@ -8,8 +8,8 @@ from time import perf_counter
 
 from msgspec.structs import replace
 
+from auctions.engine import editions
 from auctions.engine.answers import Reject
-from auctions.engine.commands import Rfc
 from auctions.engine.inputs import Define, Disconnect, Input, Refused, Restart, Submission, Tick
 from auctions.sequencer import hours, metrics, refusals
 from auctions.sequencer.entries import Entry, Record, as_stored, seal
@@ -123,7 +123,7 @@ class Sequencer:
 
     def _fill_batch(self) -> None:
         if self._must_restart:
-            self._apply(self.now_ns(), Restart())
+            self._apply(self.now_ns(), Restart(editions.CURRENT))
             self._must_restart = False
         self._end_lapsed_leases(self.now_ns())
         while self._queue and len(self._batch) < MAX_BATCH:
@@ -183,7 +183,7 @@ class Sequencer:
             )
         if submission.session is not None:
             self._leases_ns.setdefault(submission.session, now_ns + DEFAULT_LEASE_MS * MS_NS)
-        if isinstance(submission.command, Rfc):
+        if submission.command.needs_draw:
             return replace(submission, draw=self._draw())
         return submission
 

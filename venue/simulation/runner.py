@@ -6,7 +6,6 @@ from typing import Any
 import msgspec
 
 from auctions.engine.answers import Answer, Reject
-from auctions.engine.commands import Rfc
 from auctions.engine.core import Engine
 from auctions.engine.events import Event, Trade
 from auctions.engine.inputs import Define, Input, Refused, Submission, Tick
@@ -67,7 +66,7 @@ class Run:
         if isinstance(command, Reject):
             self._apply(at_ms, Refused(itm, command))
         else:
-            draw = self._random.getrandbits(53) if isinstance(command, Rfc) else 0
+            draw = self._random.getrandbits(53) if command.needs_draw else 0
             self._apply(at_ms, Submission(itm, command, draw=draw))
 
     def _apply(self, at_ms: int, item: Input) -> None:

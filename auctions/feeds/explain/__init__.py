@@ -1,6 +1,7 @@
 """“Why did I get this fill?”: a finished auction, as far as one viewer may know it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from auctions.engine import events as e
 from auctions.engine.reference import Instrument, Product
@@ -9,7 +10,14 @@ from auctions.feeds.explain.records import Explanation
 from auctions.feeds.explain.witness import Witness
 from auctions.feeds.viewer import Viewer
 
-__all__ = ["Explanation", "explain"]
+__all__ = ["EXPLAINERS", "Explanation", "explain"]
+
+# For each facility, the event that ends an auction, and what explains it then.
+EXPLAINERS: dict[e.FacilityCode, tuple[type[e.BaseEvent], Callable[[Witness, Any], Explanation | None]]] = {
+    "rfc": (e.RfcEnded, rfc.explain),
+    "rcross": (e.CrossClosed, cross.explain),
+    "rfs": (e.StreamEnded, stream.explain),
+}
 
 
 def explain(
@@ -19,10 +27,7 @@ def explain(
     if not instrument.visible_to(viewer.member):
         return None
     witness = Witness(events, viewer, product)
-    if rfc_end := witness.event(e.RfcEnded):
-        return rfc.explain(witness, rfc_end)
-    if cross_end := witness.event(e.CrossClosed):
-        return cross.explain(witness, cross_end)
-    if stream_end := witness.event(e.StreamEnded):
-        return stream.explain(witness, stream_end)
+    for ending, explainer in EXPLAINERS.values():
+        if ended := witness.event(ending):
+            return explainer(witness, ended)
     return None

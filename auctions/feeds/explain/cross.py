@@ -25,12 +25,12 @@ def explain(witness: Witness, closed: e.CrossClosed) -> Explanation:
     opened, matched = witness.events(e.CrossOpened)[0], witness.event(e.CrossMatched)
     parties = zip(SIDES, (opened.buy, opened.sell), strict=True)
     sides = [(side, party) for side, party in parties if witness.owns(party)]
-    states = witness.told(m.CrossState)
+    states = witness.messages(m.CrossState)
     return witness.explanation(
         facility="rcross",
         auction=closed.cross,
         symbol=closed.symbol,
-        role="initiator" if sides else "responder" if witness.told(m.Fill) else "observer",
+        role="initiator" if sides else "responder" if witness.messages(m.Fill) else "observer",
         outcome=CAUSES[closed.cause] if sides else "Closed",
         started_ms=states[0].at_ms,
         ended_ms=states[-1].at_ms,
@@ -89,14 +89,16 @@ def _described(step: e.Step, opened: e.CrossOpened) -> tuple[str, str]:
 
 
 def _timeline(witness: Witness) -> Iterator[Moment]:
-    for told in witness.heard:
-        match told:
+    for message in witness.heard:
+        match message:
             case m.CrossState():
-                yield Moment(told.at_ms, STATES[told.state], "info")
+                yield Moment(message.at_ms, STATES[message.state], "info")
             case m.Fill():
-                verb = "bought" if told.side == "buy" else "sold"
-                how = HOW_FILLED[told.step is not None]
-                yield Moment(told.at_ms, f"You {verb} {lots(told.quantity)} at {told.price:f} {how}", "ok")
+                verb = "bought" if message.side == "buy" else "sold"
+                how = HOW_FILLED[message.step is not None]
+                yield Moment(
+                    message.at_ms, f"You {verb} {lots(message.quantity)} at {message.price:f} {how}", "ok"
+                )
             case m.OrderReport(kind="cross", status="cancelled"):
-                rest = f"{lots(told.leaves)} of your {told.side} side"
-                yield Moment(told.at_ms, f"{CAUSES[told.cause]} ({rest})", "warn")
+                rest = f"{lots(message.leaves)} of your {message.side} side"
+                yield Moment(message.at_ms, f"{CAUSES[message.cause]} ({rest})", "warn")

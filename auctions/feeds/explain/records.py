@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from auctions.engine.commands import Direction, Side
-from auctions.engine.events import Bbo
+from auctions.engine.events import Bbo, FacilityCode
 from auctions.engine.reference import Algorithm
 from auctions.feeds.messages import Fill, Levels, PublicTrade
 
@@ -57,7 +57,7 @@ class Response(Struct, frozen=True):
 
 
 class Explanation(Struct, frozen=True, kw_only=True):
-    facility: Literal["rfc", "rcross", "rfs"]
+    facility: FacilityCode
     auction: int
     symbol: str
     currency: str

@@ -25,9 +25,12 @@ TITLES = {
 
 def explain(witness: Witness, ended: e.RfcEnded) -> Explanation:
     started, allocated = witness.event(e.RfcStarted), witness.event(e.RfcAllocated)
-    notices: list[m.RfcQueued | m.RfcStarted] = [*witness.told(m.RfcQueued), *witness.told(m.RfcStarted)]
+    notices: list[m.RfcQueued | m.RfcStarted] = [
+        *witness.messages(m.RfcQueued),
+        *witness.messages(m.RfcStarted),
+    ]
     announced = notices[-1]
-    published = next(iter(witness.told(m.RfcResponses)), None)
+    published = next(iter(witness.messages(m.RfcResponses)), None)
     sides = witness.last_reports("rfc")
     terms: m.OrderReport | m.RfcQueued | m.RfcStarted = sides[0] if sides else announced
     # A viewer confined to one side's account is not shown the other side's share.
@@ -41,7 +44,7 @@ def explain(witness: Witness, ended: e.RfcEnded) -> Explanation:
         role="initiator" if sides else "responder" if responses else "observer",
         outcome=outcome,
         started_ms=announced.at_ms,
-        ended_ms=witness.told(m.RfcEnded)[0].at_ms,
+        ended_ms=witness.messages(m.RfcEnded)[0].at_ms,
         price=terms.price,
         quantity=terms.quantity,
         algorithm=whole and whole.algorithm,
@@ -111,7 +114,7 @@ def _responses(
             reason = f"{CAUSES[own.cause]}, before the allocation."
         yield Response(own.id, own.account, own.side, own.price, own.quantity, own.filled, reason)
     for order in allocated.entrants if allocated else ():
-        fills = (fill for fill in witness.told(m.Fill) if (fill.itm, fill.id) == (order.itm, order.id))
+        fills = (fill for fill in witness.messages(m.Fill) if (fill.itm, fill.id) == (order.itm, order.id))
         filled = sum(fill.quantity for fill in fills)
         # That an order joined without trading would betray a price that may not have been published.
         if order.from_book and filled:
@@ -136,17 +139,20 @@ def _reason(side: Side, price: Decimal, unfilled: int, cross_price: Decimal | No
 
 
 def _timeline(witness: Witness, outcome: str) -> Iterator[Moment]:
-    for told in witness.heard:
-        match told:
+    for message in witness.heard:
+        match message:
             case m.RfcQueued():
-                yield Moment(told.at_ms, "Queued behind another RFC")
+                yield Moment(message.at_ms, "Queued behind another RFC")
             case m.RfcStarted():
-                yield Moment(told.at_ms, "Responses opened", "info")
+                yield Moment(message.at_ms, "Responses opened", "info")
             case m.OrderReport(kind="response", cause="new"):
                 yield Moment(
-                    told.at_ms, f"You offered to {told.side} {lots(told.quantity)} at {told.price:f}"
+                    message.at_ms,
+                    f"You offered to {message.side} {lots(message.quantity)} at {message.price:f}",
                 )
-            case m.OrderReport(kind="response", status="cancelled") if told.cause != "unmatched":
-                yield Moment(told.at_ms, f"Your response at {told.price:f}: {CAUSES[told.cause].lower()}")
+            case m.OrderReport(kind="response", status="cancelled") if message.cause != "unmatched":
+                yield Moment(
+                    message.at_ms, f"Your response at {message.price:f}: {CAUSES[message.cause].lower()}"
+                )
             case m.RfcEnded():
-                yield Moment(told.at_ms, outcome, "ok" if told.outcome == "completed" else "warn")
+                yield Moment(message.at_ms, outcome, "ok" if message.outcome == "completed" else "warn")

@@ -12,8 +12,8 @@ def explain(witness: Witness, ended: e.StreamEnded) -> Explanation | None:
     consumer = witness.owns(opened.consumer)
     if not consumer and not witness.quoted:
         return None
-    timeline = tuple(moment for told in witness.heard if (moment := _moment(told)))
-    fills = witness.told(m.Fill)
+    timeline = tuple(moment for message in witness.heard if (moment := _moment(message)))
+    fills = witness.messages(m.Fill)
     return witness.explanation(
         facility="rfs",
         auction=ended.stream,
@@ -21,7 +21,7 @@ def explain(witness: Witness, ended: e.StreamEnded) -> Explanation | None:
         role="consumer" if consumer else "provider",
         outcome=CAUSES[ended.cause] if consumer or fills else "Ended",
         started_ms=timeline[0].at_ms,
-        ended_ms=witness.told(m.RfsEnded)[0].at_ms,
+        ended_ms=witness.messages(m.RfsEnded)[0].at_ms,
         quantity=opened.quantity,
         direction=opened.direction,
         bbo=opened.bbo,
@@ -34,22 +34,24 @@ def explain(witness: Witness, ended: e.StreamEnded) -> Explanation | None:
     )
 
 
-def _moment(told: m.Message) -> Moment | None:
-    at_ms = told.at_ms
-    match told:
+def _moment(message: m.Message) -> Moment | None:
+    at_ms = message.at_ms
+    match message:
         case m.RfsRequested():
-            return Moment(at_ms, f"You asked for {lots(told.quantity)}, {DIRECTIONS[told.direction]}", "info")
+            return Moment(
+                at_ms, f"You asked for {lots(message.quantity)}, {DIRECTIONS[message.direction]}", "info"
+            )
         case m.RfsOpened():
             return Moment(
-                at_ms, f"A stream opened: {lots(told.quantity)}, {DIRECTIONS[told.direction]}", "info"
+                at_ms, f"A stream opened: {lots(message.quantity)}, {DIRECTIONS[message.direction]}", "info"
             )
         case m.RfsQuoted():
-            firm = "firm" if told.firm else "with last look"
-            return Moment(at_ms, f"Your {told.side} of {told.price:f} was placed, {firm}")
-        case m.RfsQuoteRemoved() if told.cause != "traded":
-            return Moment(at_ms, f"Your {told.side} was removed: {CAUSES[told.cause].lower()}")
+            firm = "firm" if message.firm else "with last look"
+            return Moment(at_ms, f"Your {message.side} of {message.price:f} was placed, {firm}")
+        case m.RfsQuoteRemoved() if message.cause != "traded":
+            return Moment(at_ms, f"Your {message.side} was removed: {CAUSES[message.cause].lower()}")
         case m.RfsBest():
-            sides = (("bid", told.bid, told.bid_firm), ("ask", told.ask, told.ask_firm))
+            sides = (("bid", message.bid, message.bid_firm), ("ask", message.ask, message.ask_firm))
             shown = [
                 f"{name} {price:f} ({'firm' if firm else 'last look'})"
                 for name, price, firm in sides
@@ -57,15 +59,17 @@ def _moment(told: m.Message) -> Moment | None:
             ]
             return Moment(at_ms, f"Best {', '.join(shown)}" if shown else "No quotes left")
         case m.RfsPending():
-            return Moment(at_ms, f"You accepted {told.price:f}, and the provider's last look began", "info")
+            return Moment(
+                at_ms, f"You accepted {message.price:f}, and the provider's last look began", "info"
+            )
         case m.RfsLastLook():
-            return Moment(at_ms, f"Your {told.side} of {told.price:f} was accepted: last look", "info")
+            return Moment(at_ms, f"Your {message.side} of {message.price:f} was accepted: last look", "info")
         case m.RfsNoTrade():
-            return Moment(at_ms, NO_TRADE[told.reason], "warn")
+            return Moment(at_ms, NO_TRADE[message.reason], "warn")
         case m.Fill():
-            verb = "bought" if told.side == "buy" else "sold"
-            return Moment(at_ms, f"You {verb} {lots(told.quantity)} at {told.price:f}", "ok")
+            verb = "bought" if message.side == "buy" else "sold"
+            return Moment(at_ms, f"You {verb} {lots(message.quantity)} at {message.price:f}", "ok")
         case m.RfsEnded():
-            why = f": {CAUSES[told.cause].lower()}" if told.cause else ""
+            why = f": {CAUSES[message.cause].lower()}" if message.cause else ""
             return Moment(at_ms, f"The stream ended{why}", "info")
     return None

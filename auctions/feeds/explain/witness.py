@@ -1,4 +1,4 @@
-"""An auction's events, sorted into what the viewer's feed carried and what its own sides did."""
+"""A finished auction's events, and the messages that one viewer was sent about them."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from auctions.engine import events as e
 from auctions.engine.commands import Side
+from auctions.engine.facilities import INITIATING_KINDS
 from auctions.engine.prices import written
 from auctions.engine.reference import Product
 from auctions.feeds import messages as m
@@ -26,7 +27,9 @@ class Witness:
         self.product = product
         self._events = events
         self.quoted = any(self.owns(quote.provider) for quote in self.events(e.QuotePlaced))
-        self.heard = [told for event in events for audience, told in route(event) if self._among(audience)]
+        self.heard = [
+            message for event in events for audience, message in route(event) if self._among(audience)
+        ]
 
     def owns(self, party: e.Party | e.Entrant) -> bool:
         return self.viewer.owns(party.member, party.account)
@@ -37,18 +40,20 @@ class Witness:
     def event(self, kind: type[T]) -> T | None:
         return next(iter(self.events(kind)), None)
 
-    def told(self, kind: type[T]) -> list[T]:
+    def messages(self, kind: type[T]) -> list[T]:
         return [message for message in self.heard if isinstance(message, kind)]
 
+    told = messages  # The name in 1.0.0.
+
     def last_reports(self, kind: e.OrderKind) -> list[m.OrderReport]:
-        reports = (report for report in self.told(m.OrderReport) if report.kind == kind)
+        reports = (report for report in self.messages(m.OrderReport) if report.kind == kind)
         return list({(report.itm, report.id, report.side): report for report in reports}.values())
 
     def levels(self, step: str, side: Side | None) -> m.Levels:
         """What traded in a step; with a `side`, only where that was the auction's own."""
         traded: Counter[Decimal] = Counter()
         for trade in self.events(e.Trade):
-            if trade.step == step and (side is None or getattr(trade, side).kind in ("rfc", "cross")):
+            if trade.step == step and (side is None or getattr(trade, side).kind in INITIATING_KINDS):
                 traded[trade.price] += trade.quantity
         return tuple(traded.items())
 
@@ -62,10 +67,10 @@ class Witness:
         bbo: e.Bbo | None,
         client: bool = False,
     ) -> Execution:
-        cancelled = {notice.fill.trade for notice in self.told(m.FillCancelled)}
-        standing = [fill for fill in fills if fill.side == side and fill.trade not in cancelled]
-        filled = sum(fill.quantity for fill in standing)
-        value = sum((fill.price * fill.quantity for fill in standing), Decimal(0))
+        cancelled = {notice.fill.trade for notice in self.messages(m.FillCancelled)}
+        kept = [fill for fill in fills if fill.side == side and fill.trade not in cancelled]
+        filled = sum(fill.quantity for fill in kept)
+        value = sum((fill.price * fill.quantity for fill in kept), Decimal(0))
         touch = None if bbo is None else bbo.ask if side == "buy" else bbo.bid
 
         def improvement(on: Decimal | None) -> Decimal | None:
@@ -81,16 +86,16 @@ class Witness:
 
     def own_sides_fills(self) -> list[m.Fill]:
         """The feed names the step only to an RFC's or a cross's own sides."""
-        return [fill for fill in self.told(m.Fill) if fill.step is not None]
+        return [fill for fill in self.messages(m.Fill) if fill.step is not None]
 
     def explanation(self, **particulars: Any) -> Explanation:
-        cancelled = [notice.fill.trade for notice in self.told(m.FillCancelled)]
-        cancelled += [notice.trade for notice in self.told(m.PublicTradeCancelled)]
+        cancelled = [notice.fill.trade for notice in self.messages(m.FillCancelled)]
+        cancelled += [notice.trade for notice in self.messages(m.PublicTradeCancelled)]
         return Explanation(
             currency=self.product.currency,
             multiplier=self.product.multiplier,
-            fills=tuple(self.told(m.Fill)),
-            trades=tuple(self.told(m.PublicTrade)),
+            fills=tuple(self.messages(m.Fill)),
+            trades=tuple(self.messages(m.PublicTrade)),
             cancelled_trades=tuple(dict.fromkeys(cancelled)),
             **particulars,
         )

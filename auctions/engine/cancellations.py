@@ -1,0 +1,104 @@
+"""Cancelling many things at once: for a halt, a close, a suspension, a mass cancel or a lost connection."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from auctions.engine import checks, matching
+from auctions.engine.answers import Refusal
+from auctions.engine.commands import MassCancel
+from auctions.engine.events import Cause, PartyScope
+from auctions.engine.facilities import FACILITIES, ORDER_KINDS
+from auctions.engine.facility import Chosen, Covers, Owned
+from auctions.engine.market import Market
+from auctions.engine.state import Sender, Working
+
+
+def end_auctions(market: Market, covers: Covers, cause: Cause) -> None:
+    """End running and queued auctions without further trades and without penalties."""
+    for facility in FACILITIES.values():
+        if cause not in facility.survives:
+            facility.end_auctions(market, covers, cause)
+
+
+def end_trading(market: Market, covers: Covers, cause: Cause) -> None:
+    """End auctions, and cancel what rests in the book."""
+    end_auctions(market, covers, cause)
+    for symbol in sorted(market.books):
+        if covers(market.instruments[symbol]):
+            for order in market.books[symbol].orders():
+                matching.remove(market, order, cause)
+
+
+def cancel_party(market: Market, scope: PartyScope, code: str, cause: Cause) -> bool:
+    """Cancel all that a member, ITM or account has working. True if that broke a speed bump."""
+    owned = owned_by(scope, code)
+    for order in _all_working(market):
+        if owned(order) and not ORDER_KINDS[order.kind].initiates:
+            ORDER_KINDS[order.kind].cancel(market, order, cause)
+    broke_bump = [facility.cancel_party(market, owned, cause) for facility in FACILITIES.values()]
+    return any(broke_bump)
+
+
+def cancel_quotes(market: Market, account: str) -> None:
+    """For an account that is no longer a liquidity provider."""
+    for facility in FACILITIES.values():
+        facility.withdraw_provider(market, owned_by("account", account), "lp_withdrawn")
+
+
+def mass_cancel(market: Market, sender: Sender, command: MassCancel) -> None:
+    if command.symbol is not None:
+        checks.instrument(market, sender, command.symbol)
+    if command.account is not None:
+        checks.account(market, sender, command.account, even_suspended=True)
+
+    def named(symbol: str, account: str) -> bool:
+        return (
+            command.symbol in (None, symbol)
+            and command.account in (None, account)
+            and sender.may_use(account)
+        )
+
+    orders = [order for order in market.working[sender.itm].values() if named(order.symbol, order.account)]
+    _cancel_as_member(
+        market,
+        _by_priority(orders),
+        lambda symbol, provider, _: provider.itm == sender.itm and named(symbol, provider.account),
+        "mass_cancel",
+    )
+
+
+def disconnect(market: Market, session: str) -> None:
+    market.sessions.discard(session)
+    orders = _by_priority(
+        order for by_id in market.working.values() for order in by_id.values() if order.session == session
+    )
+    _cancel_as_member(
+        market, orders, lambda symbol, provider, its_session: its_session == session, "disconnect"
+    )
+    for facility in FACILITIES.values():
+        facility.disconnect(market, session)
+    for order in orders:
+        if order.id in market.working[order.itm]:
+            ORDER_KINDS[order.kind].leave_nothing(market, order)
+
+
+def owned_by(scope: PartyScope, code: str) -> Owned:
+    return lambda party: bool(getattr(party, scope) == code)
+
+
+def _cancel_as_member(market: Market, orders: list[Working], chosen: Chosen, cause: Cause) -> None:
+    """Cancel only what the member could have cancelled one by one."""
+    for order in orders:
+        with suppress(Refusal):
+            ORDER_KINDS[order.kind].cancel(market, order, cause)
+    for facility in FACILITIES.values():
+        facility.cancel_quotes(market, chosen, cause)
+
+
+def _all_working(market: Market) -> list[Working]:
+    return _by_priority(order for orders in market.working.values() for order in orders.values())
+
+
+def _by_priority(orders: Iterable[Working]) -> list[Working]:
+    """An order that survives a snapshot, unlike that of the dictionaries."""
+    return sorted(orders, key=lambda order: (order.priority, order.itm, order.id))

@@ -1,0 +1,12 @@
+"""Each facility's part of the feeds."""
+
+from auctions.engine.events import FacilityCode
+from auctions.feeds.facilities import book, rcross, rfc, rfs
+from auctions.feeds.facility import FacilityFeed
+
+FEEDS: dict[FacilityCode, FacilityFeed] = {
+    "book": book.FEED,
+    "rfc": rfc.FEED,
+    "rcross": rcross.FEED,
+    "rfs": rfs.FEED,
+}

@@ -1,0 +1,64 @@
+"""What members are sent. Times are milliseconds since the epoch, on the venue's clock."""
+
+from auctions.feeds.messages import common, rcross, rfc, rfs
+from auctions.feeds.messages.base import BaseMessage, Levels
+from auctions.feeds.messages.common import (
+    AccountState,
+    BookLevel,
+    DayNotice,
+    Depth,
+    Fill,
+    FillCancelled,
+    ItmState,
+    KillSwitchNotice,
+    MarketNotice,
+    OrderReport,
+    Penalty,
+    PositionClosed,
+    PublicTrade,
+    PublicTradeCancelled,
+    RulesNotice,
+)
+from auctions.feeds.messages.rcross import (
+    CrossAuthorisationUsed,
+    CrossAuthorised,
+    CrossState,
+    RfqNotice,
+)
+from auctions.feeds.messages.rfc import (
+    RfcEnded,
+    RfcQueued,
+    RfcResponses,
+    RfcStarted,
+    RfcTerms,
+)
+from auctions.feeds.messages.rfs import (
+    RfsBest,
+    RfsEnded,
+    RfsLastLook,
+    RfsNoTrade,
+    RfsOpened,
+    RfsPending,
+    RfsQuoted,
+    RfsQuoteRemoved,
+    RfsRequested,
+)
+
+Live = rfc.Live | rcross.Live | rfs.Live
+
+
+class Snapshot(BaseMessage, frozen=True, tag="snapshot"):
+    """All that holds now; it replaces what the client knew. `auctions` repeats the messages in force."""
+
+    member: str
+    itms: tuple[ItmState, ...]
+    accounts: tuple[AccountState, ...]
+    books: dict[str, Depth]
+    orders: tuple[OrderReport, ...]
+    auctions: tuple[Live, ...]
+    penalties: tuple[Penalty, ...]
+    markets: tuple[MarketNotice, ...]
+    kill_switches: tuple[KillSwitchNotice, ...]
+
+
+Message = common.Messages | rfc.Messages | rcross.Messages | rfs.Messages | Snapshot

@@ -1,0 +1,176 @@
+"""The messages that belong to no one auction, and the parts of a snapshot."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from auctions.engine.commands import LegPrice, Side, TimeInForce
+from auctions.engine.events import Cause, FacilityCode, MarketScope, OrderKind, OrderStatus, PartyScope
+from auctions.engine.reference import AccountType, Role
+from auctions.feeds.messages.base import BaseMessage, Levels
+
+
+class OrderReport(BaseMessage, frozen=True, tag="order"):
+    """To the account's member: an order, a response, or a side of an RFC or cross changed.
+
+    `leaves` is what has not traded; on the last report, that is the unmatched quantity.
+    """
+
+    itm: str
+    id: str
+    account: str
+    symbol: str
+    kind: OrderKind
+    side: Side
+    price: Decimal
+    quantity: int
+    filled: int
+    leaves: int
+    tif: TimeInForce
+    status: OrderStatus
+    cause: Cause
+    auction: int | None = None
+
+
+class Fill(BaseMessage, frozen=True, tag="fill"):
+    """To the account's member: one side of a trade. `id` is the order, response, request or quote."""
+
+    trade: str
+    symbol: str
+    account: str
+    side: Side
+    price: Decimal
+    quantity: int
+    facility: FacilityCode
+    itm: str
+    id: str
+    filled: int
+    leaves: int
+    auction: int | None = None
+    # Only for an RFC's or cross's own sides: it would tell anyone else which side was the client's.
+    step: str | None = None
+    legs: tuple[LegPrice, ...] = ()
+    large_in_scale: bool = False
+    test: bool = False
+
+
+class FillCancelled(BaseMessage, frozen=True, tag="fill_cancelled"):
+    """To the account's member: the exchange cancelled a trade, and the position is reversed."""
+
+    fill: Fill
+    reason: str
+
+
+class PositionClosed(BaseMessage, frozen=True, tag="position_closed"):
+    """To the account's member: an expired contract's position was closed at its final price."""
+
+    account: str
+    symbol: str
+    position: int
+    price: Decimal
+
+
+class BookLevel(BaseMessage, frozen=True, tag="book"):
+    """To everyone: what now rests at one price. Zero removes the level."""
+
+    symbol: str
+    side: Side
+    price: Decimal
+    quantity: int
+
+
+class PublicTrade(BaseMessage, frozen=True, tag="trade"):
+    """To everyone: a trade. An RFS trade appears only where its product publishes them."""
+
+    trade: str
+    symbol: str
+    price: Decimal
+    quantity: int
+    facility: FacilityCode
+    large_in_scale: bool = False
+
+
+class PublicTradeCancelled(BaseMessage, frozen=True, tag="trade_cancelled"):
+    """To everyone: the exchange cancelled a published trade."""
+
+    trade: str
+    symbol: str
+
+
+class Penalty(BaseMessage, frozen=True, tag="penalty"):
+    """To the account's member: its points, and when each time-out ends, by symbol."""
+
+    account: str
+    points: int
+    timeouts_ms: dict[str, int]
+    next_decay_ms: int | None
+    cause: Literal["declined", "lapsed", "collateral", "decay", "lifted"] | None = None
+
+
+class MarketNotice(BaseMessage, frozen=True, tag="market"):
+    """To everyone: the venue, a product or an instrument opened, closed, was halted or resumed."""
+
+    scope: MarketScope
+    code: str
+    change: Literal["opened", "closed", "halted", "resumed"]
+    reason: str = ""
+
+
+class KillSwitchNotice(BaseMessage, frozen=True, tag="kill_switch"):
+    """To the member: a kill switch was engaged or released."""
+
+    scope: PartyScope
+    code: str
+    engaged: bool
+    by: Literal["member", "staff"]
+
+
+class RulesNotice(BaseMessage, frozen=True, tag="rules_changed"):
+    """To everyone: these products' rules or instruments changed; venue-wide rules, if none is named."""
+
+    products: tuple[str, ...]
+
+
+class DayNotice(BaseMessage, frozen=True, tag="trading_day"):
+    """To everyone: a trading day began, and ids may be used again."""
+
+    day: date
+
+
+class Depth(Struct, frozen=True, gc=False):
+    bids: Levels
+    asks: Levels
+
+
+class AccountState(Struct, frozen=True, gc=False):
+    account: str
+    kind: AccountType
+    lp: bool
+    suspended: bool
+    collateral: Decimal
+    requirement: Decimal
+    positions: dict[str, int]
+
+
+class ItmState(Struct, frozen=True, gc=False):
+    itm: str
+    suspended: bool
+    certified: tuple[Role, ...]
+
+
+Messages = (
+    OrderReport
+    | Fill
+    | FillCancelled
+    | PositionClosed
+    | BookLevel
+    | PublicTrade
+    | PublicTradeCancelled
+    | Penalty
+    | MarketNotice
+    | KillSwitchNotice
+    | RulesNotice
+    | DayNotice
+)
