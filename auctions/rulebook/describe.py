@@ -6,10 +6,14 @@ from typing import Any
 from msgspec import Struct
 
 from auctions.engine import reference
+from auctions.engine.facilities import FACILITIES
 from auctions.rulebook import fields, specs
 from auctions.rulebook.models import Calendar, PenaltyTable, Product
+from auctions.rulebook.models.facilities import OUR_PARAMETERS
 
-FACILITY_TITLES = {"rfc": "Request for Cross", "rcross": "R-Cross and C-Cross", "rfs": "Request for Stream"}
+FACILITY_TITLES: dict[str, str] = {
+    code: facility.title for code, facility in FACILITIES.items() if facility.rules
+}
 CONTRACT = (
     "underlying",
     "currency",
@@ -22,7 +26,7 @@ CONTRACT = (
 )
 CONTROLS = reference.Controls.__struct_fields__
 # This venue's own choices, where the exchanges that it follows publish none.
-OURS = frozenset({*CONTROLS, "reference_bbo_max_age_ms", "rfs_publish", "rfs_publish_delay_ms"})
+OURS = frozenset({*CONTROLS, "reference_bbo_max_age_ms", *OUR_PARAMETERS})
 
 
 class Row(Struct, frozen=True):

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from auctions.engine import reference
+from auctions.engine import facilities, reference
 from auctions.rulebook.models import Calendar, Instrument, PenaltyTable, Product, VenueSettings
 from auctions.rulebook.models.products import MinimumVolumes
 from participants.models import Account, Itm, Member
@@ -14,10 +14,9 @@ from participants.models import Account, Itm, Member
 S = TypeVar("S", bound=Struct)
 Found = Iterator[tuple[str, reference.Definition]]
 
+# The struct of each facility's parameters, by its code.
 FACILITIES: dict[str, type[Struct]] = {
-    "rfc": reference.RfcRules,
-    "rcross": reference.CrossRules,
-    "rfs": reference.RfsRules,
+    code: facility.rules for code, facility in facilities.FACILITIES.items() if facility.rules
 }
 _NESTED = (*FACILITIES, "controls", "calendar")
 
@@ -33,17 +32,21 @@ def calendar_spec(calendar: Calendar) -> reference.Calendar:
 
 
 def product_spec(product: Product, volumes: MinimumVolumes | None = None) -> reference.Product:
-    min_volume = product.rfs_min_volume
-    if min_volume is None:
-        min_volume = (volumes or MinimumVolumes()).of(product.underlying)
+    derived = product.derived_parameters(volumes or MinimumVolumes())
+
+    def rules(code: str, kind: type[Struct]) -> Struct | None:
+        given = {
+            name: derived[column]
+            for name in kind.__struct_fields__
+            if (column := f"{code}_{name}") in derived
+        }
+        return _spec(kind, product, f"{code}_", **given) if getattr(product, f"{code}_enabled") else None
+
     return _spec(
         reference.Product,
         product,
-        rfc=_spec(reference.RfcRules, product, "rfc_") if product.rfc_enabled else None,
-        rcross=_spec(reference.CrossRules, product, "rcross_") if product.rcross_enabled else None,
-        rfs=_spec(reference.RfsRules, product, "rfs_", min_volume=min_volume)
-        if product.rfs_enabled
-        else None,
+        "",
+        **{code: rules(code, kind) for code, kind in FACILITIES.items()},
         controls=_spec(reference.Controls, product),
         calendar=calendar_spec(product.calendar) if product.calendar else None,
     )

@@ -10,6 +10,7 @@ from django.utils.html import format_html
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminRadioSelectWidget
 
+from auctions.engine.facilities import FACILITIES
 from auctions.rulebook import describe
 from auctions.rulebook.admin.controlled import ControlledAdmin, DeletableAdmin
 from auctions.rulebook.admin.forms import ValuesForm
@@ -19,7 +20,7 @@ from auctions.rulebook.models.settlement import SETTLEMENT_PARAMETERS
 from auctions.rulebook.presets import PRESETS
 
 FROM_PRESET = ("tick", "currency", "multiplier")
-FACILITY_MARKS = {"rfc": "RFC", "rcross": "R-Cross", "rfs": "RFS"}
+FACILITY_MARKS: dict[str, str] = {code: each.label for code, each in FACILITIES.items() if each.rules}
 
 
 class PresetForm(ValuesForm):
@@ -62,7 +63,7 @@ class ProductAdmin(ControlledAdmin):
         "hours",
         "status_label",
     )
-    list_filter = ("rfc_enabled", "rcross_enabled", "rfs_enabled", "retired", "test")
+    list_filter = (*(f"{code}_enabled" for code in FACILITY_MARKS), "retired", "test")
     list_select_related = ("calendar",)
     search_fields = ("code", "name", "underlying")
     add_fieldsets = (
@@ -113,7 +114,7 @@ class ProductAdmin(ControlledAdmin):
 
     @display(description="Facilities")
     def facilities(self, product: Product) -> str:
-        marks = FACILITY_MARKS | ({} if product.rcross_rfq_required else {"rcross": "C-Cross"})
+        marks = FACILITY_MARKS | product.facility_labels()
         return (
             ", ".join(mark for name, mark in marks.items() if getattr(product, f"{name}_enabled"))
             or "Book only"

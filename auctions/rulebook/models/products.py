@@ -9,11 +9,7 @@ from django.db import models, transaction
 from auctions.engine.reference import RFS_DEFAULT_MIN_VOLUME
 from auctions.rulebook import fields, validators
 from auctions.rulebook.models.controls import FairMarketControls
-from auctions.rulebook.models.facilities import (
-    CrossParameters,
-    RfcParameters,
-    RfsParameters,
-)
+from auctions.rulebook.models.facilities import AllParameters
 from auctions.rulebook.models.settlement import SettlementParameters
 from auctions.rulebook.validators import CODE_LENGTH
 from participants.outbox import Published, mark_changed
@@ -51,9 +47,7 @@ class Calendar(Published):
         return list(self.products.values_list("code", flat=True))
 
 
-class Product(
-    RfcParameters, CrossParameters, RfsParameters, FairMarketControls, SettlementParameters, Published
-):
+class Product(AllParameters, FairMarketControls, SettlementParameters, Published):
     outbox_kind = "product"
 
     code = models.CharField(
@@ -147,11 +141,7 @@ class Product(
         return [self.code]
 
     def clean(self) -> None:
-        problems = {}
-        if self.commodity_option and self.rcross_enabled:
-            problems["rcross_enabled"] = "A commodity option has RFC only. Turn R-Cross and C-Cross off."
-        if self.rcross_rfq_required and self.rcross_rfq_window_ms[0] == self.rcross_rfq_window_ms[1]:
-            problems["rcross_rfq_window_ms"] = "No cross could be sent. Make the window end after it starts."
+        problems = self.facility_problems()
         for name in ("collar_percent", "static_collar_percent", "cross_cooldown_ms", "rfq_cross_ban_ms"):
             if getattr(self, name) == 0:
                 problems[name] = "This must be above zero. Leave it empty to turn it off."
@@ -159,7 +149,9 @@ class Product(
             problems["reference_bbo_max_age_ms"] = (
                 "Every BBO would be too old. Give an age, or leave it empty."
             )
-        for name in ("rfc_min_volume", "rfc_response_min_volume", "rcross_min_volume", "rfs_min_volume"):
+        for name in (
+            field.name for field in AllParameters._meta.fields if field.name.endswith("_min_volume")
+        ):
             if self.max_quantity and (getattr(self, name) or 0) > self.max_quantity:
                 problems[name] = f"This is above the largest quantity, {self.max_quantity:,} lots."
         if problems:
