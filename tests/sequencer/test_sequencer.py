@@ -53,7 +53,7 @@ def test_a_batch_is_one_write_and_each_answer_comes_between_it_and_its_events(be
     assert story == [2, "answer a", "events a", "answer b", "events b"]
 
 
-def test_a_gateway_that_fails_costs_no_one_else_an_answer(bench):
+def test_an_interface_that_fails_costs_no_one_else_an_answer(bench):
     bench.sequencer.submit(order(), lambda answer: 1 / 0)
     assert bench.ask(order(id="next")) == Ack("next")
 
@@ -200,7 +200,7 @@ class TestFailedWrites:
         assert bench.ask(sent) == Ack("maybe")
         assert [message.id for message in told if type(message) is OrderReport] == ["maybe"]
 
-    def test_a_gateways_own_rejection_stands(self, bench, monkeypatch):
+    def test_an_interfaces_own_rejection_stands(self, bench, monkeypatch):
         fail_writes(monkeypatch, bench, stored=False)
         reject = Reject(None, "malformed", "Not JSON.")
         assert bench.ask(Refused("M1A", reject)) == reject
