@@ -3,6 +3,7 @@ from participants.models.certifications import Certification
 from participants.models.keys import ApiKey
 from participants.models.membership import Account, Firm, Itm, Member
 from participants.models.notifications import Notification
+from participants.models.submissions import FormSubmission
 from participants.models.users import AccountScope, Role, StaffUser, User
 from participants.outbox import OutboxRow, RelayHeartbeat
 
@@ -14,6 +15,7 @@ __all__ = [
     "Attachment",
     "Certification",
     "Firm",
+    "FormSubmission",
     "Itm",
     "LpTerms",
     "Member",

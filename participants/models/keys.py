@@ -3,6 +3,7 @@ from typing import ClassVar
 from django.db import models
 
 from participants.models.membership import Account, Itm
+from participants.models.users import User
 
 
 class ApiKeyManager(models.Manager["ApiKey"]):
@@ -33,6 +34,8 @@ class ApiKey(models.Model):
     accounts = models.ManyToManyField(Account, related_name="keys", blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = models.CharField(max_length=254, blank=True)
+    # The administrator who answers for the key. None for a key that `crosshall load` issued.
+    holder = models.ForeignKey(User, models.PROTECT, related_name="keys", null=True, editable=False)
     revoked_at = models.DateTimeField(null=True, blank=True)
     revoked_by = models.CharField(max_length=254, blank=True)
 

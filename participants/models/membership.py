@@ -15,6 +15,7 @@ from participants.outbox import Published
 # Forms hold codes to their published shapes. The columns are wider, because scenario files need not.
 CODE_COLUMN = 64
 FIRM_CODE_LENGTH = 4
+DEFAULT_THROTTLE = 200
 
 
 def code_shape(length: str, message: str) -> RegexValidator:
@@ -40,6 +41,7 @@ class Party(Published):
         default=False, help_text="Cancels all that it has working and refuses its commands."
     )
     retired = models.BooleanField(default=False, help_text="No longer in use. Its records are kept.")
+    retired_by_member = models.BooleanField(default=False, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -82,6 +84,12 @@ class Member(Party):
         help_text="The 20-character legal entity identifier. Its check digits are verified.",
     )
     robot = models.BooleanField(default=False, help_text="Played by the venue, in the demo or certification.")
+    walled = models.BooleanField(
+        "information wall",
+        default=False,
+        help_text="Users and keys that can reach a house account neither see nor act on the streams of "
+        "client accounts. Those who handle clients' streams must then be confined to client accounts.",
+    )
     history = history()
 
     class Meta(Party.Meta):
@@ -183,10 +191,11 @@ class Itm(Party):
     name = models.CharField("description", max_length=200, blank=True)
     throttle_per_second = models.PositiveIntegerField(
         "throttle",
+        default=DEFAULT_THROTTLE,
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(1_000_000)],
-        help_text="Commands a second, over all doors together. Empty means no limit.",
+        help_text="Commands a second, over all interfaces together. Empty means no limit.",
     )
     may_feed_reference_bbo = models.BooleanField(
         "feeds the reference BBO",

@@ -55,6 +55,11 @@ class User(AbstractBaseUser, PermissionsMixin):
     accounts = models.ManyToManyField(Account, related_name="users", blank=True)
     invitation_digest = models.CharField(max_length=64, blank=True, editable=False, db_index=True)
     invited_at = models.DateTimeField(null=True, editable=False)
+    invited_by = models.CharField(max_length=254, blank=True, editable=False)
+    invitation_mail_error = models.CharField(max_length=300, blank=True, editable=False)
+    # Staff suspended or removed the user, so the member's administrators cannot undo it.
+    barred_by_venue = models.BooleanField(default=False, editable=False)
+    sessions_ended_at = models.DateTimeField(null=True, editable=False)
     # Renewed by every change to the user. A socket opened under another stamp is closed.
     access_stamp = models.UUIDField(default=uuid.uuid4, editable=False)
 

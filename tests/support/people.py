@@ -28,7 +28,7 @@ def make_member(code="M1", *, certified=True, lp=False, collateral=0):
             lp=lp and kind == "house",
         )
     for letter in "AB":
-        itm = Itm.objects.create(member=member, code=code + letter)
+        itm = Itm.objects.create(member=member, code=code + letter, throttle_per_second=None)
         for role in Certification.Role.values if certified else ():
             Certification.objects.create(itm=itm, role=role, status="passed")
     return member

@@ -43,6 +43,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "participants.idempotency.IdempotencyMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -55,6 +56,9 @@ MIDDLEWARE = [
     "participants.middleware.AccessMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
 ]
+
+# Forms that stop trading. They ignore only a double click, and never wait for the database to check for more.
+URGENT_FORMS = {"portal:kill-switch", "portal:standing-stop", "console:intervene"}
 
 ROOT_URLCONF = "venue.urls"
 

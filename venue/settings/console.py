@@ -13,6 +13,7 @@ UNFOLD = {
     "SITE_URL": None,
     "SHOW_VIEW_ON_SITE": False,
     "STYLES": [lambda request: static("console/console.css")],
+    "SCRIPTS": [lambda request: static("participants/once.js")],
     "SITE_FAVICONS": [{"rel": "icon", "href": lambda request: static("portal/icon.svg")}],
     "DASHBOARD_CALLBACK": "venue.console.dashboard.home",
     "GLOBAL_CALLBACK": "venue.console.first_steps.on_every_page",
