@@ -17,9 +17,11 @@ from unfold.contrib.filters.admin import RangeDateFilter, RangeDateTimeFilter
 from unfold.decorators import display
 
 from auctions.clearing.admin.base import RecordAdmin, RegisterAdmin
-from auctions.clearing.models import Auction, Penalty, Trade
+from auctions.clearing.models import Auction, JournalIndex, Participation, Penalty, Trade
 from auctions.clearing.models.auctions import FACILITY_NAMES
 from auctions.clearing.models.base import Recorded
+from auctions.engine import rfs
+from auctions.engine.facilities import AUCTIONS
 from venue.console.pages import FACILITIES
 from venue.narration import words
 from venue.templatetags.console import clock
@@ -38,7 +40,7 @@ class FacilityFilter(admin.SimpleListFilter):
     title = parameter_name = "facility"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [each for each in FACILITIES.items() if model_admin.model is Trade or each[0] != "book"]
+        return [each for each in FACILITIES.items() if model_admin.model is Trade or each[0] in AUCTIONS]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
         return queryset.filter(facility=self.value()) if self.value() else queryset
@@ -54,9 +56,11 @@ class TimelineAdmin(RegisterAdmin):
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
     ) -> tuple[QuerySet[Any], bool]:
         for code in search_term.split():
-            named = (Q(**{f"{name}__iexact": code}) for name in self.search_fields)
-            queryset = queryset.filter(Q(*named, _connector=Q.OR))
+            queryset = queryset.filter(self.matching(code))
         return queryset, False
+
+    def matching(self, code: str) -> Q:
+        return Q(*(Q(**{f"{name}__iexact": code}) for name in self.search_fields), _connector=Q.OR)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         if request.method == "POST" or not self.has_view_permission(request):
@@ -78,14 +82,33 @@ class AuctionAdmin(TimelineAdmin):
     list_display = ("__str__", time, "symbol", "itm", "quantity", "at_price", "traded", "outcome")
     list_filter = (FacilityFilter, ("day", RangeDateFilter), "test")
     search_fields = ("number", "symbol", "member", "itm")
-    search_help_text = "Number, symbol, member or ITM"
+    search_help_text = "Number, symbol, or any party's member, account or ITM"
     ordering = ("-sequence",)
+
+    def matching(self, code: str) -> Q:
+        spellings = {code, code.upper()}
+        parties = Participation.objects.filter(Q(member__in=spellings) | Q(account__in=spellings))
+        # A participation has only the account's first ITM, and the index has every one.
+        senders = JournalIndex.objects.filter(itm__in=spellings, reason="")
+        return (
+            super().matching(code)
+            | Q(key__in=parties.values("record"))
+            | Q(key__in=senders.values("auction"))
+        )
 
     @display(
         description="Status",
-        label={"Queued": "info", "Running": "info", "Completed": "success", "Traded": "success"},
+        label={
+            "Queued": "info",
+            "Running": "info",
+            "Completed": "success",
+            "Traded": "success",
+            "Trades cancelled": "danger",
+        },
     )
     def outcome(self, auction: Auction) -> str:
+        if auction.all_cancelled:
+            return "Trades cancelled"
         return words(auction.cause or auction.status).capitalize()
 
 
@@ -103,14 +126,23 @@ class TradeAdmin(TimelineAdmin):
         "status",
     )
     list_filter = (FacilityFilter, ("day", RangeDateFilter), "cancelled", "large_in_scale", "test")
-    search_fields = ("trade", "symbol", "buy_member", "buy_account", "sell_member", "sell_account")
-    search_help_text = "Trade id, symbol, member or account"
+    search_fields = (
+        "trade",
+        "symbol",
+        "buy_member",
+        "buy_account",
+        "buy_itm",
+        "sell_member",
+        "sell_account",
+        "sell_itm",
+    )
+    search_help_text = "Trade id, symbol, member, account or ITM"
     ordering = ("-pk",)
 
     @display(description="Facility")
     def where(self, trade: Trade) -> str:
         name = FACILITY_NAMES[trade.facility]
-        return name if trade.facility == "book" else f"{name} {trade.auction}"
+        return f"{name} {trade.auction}" if trade.facility in AUCTIONS else name
 
     @display(description="Status", label={"Cancelled": "danger", "Valid": "success", "Test": "info"})
     def status(self, trade: Trade) -> str:
@@ -128,8 +160,8 @@ class PenaltyAdmin(RecordAdmin):
     def in_stream(self, penalty: Penalty) -> str | None:
         if penalty.stream is None:
             return None
-        link = reverse("console:auction", args=["rfs", penalty.stream])
-        return format_html('<a href="{}">Stream {}</a>', link, penalty.stream)
+        link = reverse("console:auction", args=[rfs.FACILITY.code, penalty.stream])
+        return format_html('<a href="{}">{} {}</a>', link, rfs.FACILITY.label, penalty.stream)
 
     @display(description="Timed out until (UTC)")
     def timeout(self, penalty: Penalty) -> str | None:

@@ -3,24 +3,29 @@
 from collections.abc import Iterator
 
 from auctions.engine import events as e
+from auctions.engine.facilities import ORDER_KINDS
 from venue.facilities import STAFF
 from venue.facilities.base import Narration, Wording, words
 
 STEPS = {step: meaning for facility in STAFF.values() for step, meaning in facility.steps.items()}
-_ORDER_KINDS = {kind: name for facility in STAFF.values() for kind, name in facility.order_kinds.items()}
 
 
 class Narrator(Wording):
     def narrate(self, event: e.Event) -> list[str]:
         """A sentence, and then any lines of detail. Nothing for an event that only repeats another."""
-        narration = NARRATION[type(event)]
+        narration = NARRATION.get(type(event), _by_name)
         return list(narration(self, event)) if narration else []
 
     tell = narrate  # The name in 1.0.0.
 
 
+def _by_name(wording: Wording, event: e.Event) -> Iterator[str]:
+    yield words(str(event.__struct_config__.tag)).capitalize()
+
+
 def _order(wording: Wording, order: e.OrderChanged) -> Iterator[str]:
-    kind, left = _ORDER_KINDS[order.kind], order.quantity - order.filled
+    label, left = ORDER_KINDS[order.kind].label, order.quantity - order.filled
+    kind = label if label[:2].isupper() else label.lower()
     owner = wording.who(order.member, order.account)
     if order.cause in ("new", "amended"):
         verb = "enters" if order.cause == "new" else "amends"
@@ -73,8 +78,9 @@ NARRATION: dict[type, Narration | None] = {
     e.PositionClosed: _position_closed,
     e.MarketChanged: _market,
     e.KillSwitchUsed: _kill_switch,
-    e.StandingChanged: None,
+    e.PermissionsChanged: None,
     e.RulesChanged: _rules,
     e.DayStarted: lambda wording, event: [f"The trading day {event.day} begins"],
+    e.EditionStarted: lambda wording, event: [f"Edition {event.edition} of the rules begins"],
     **{event: narration for facility in STAFF.values() for event, narration in facility.narration.items()},
 }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from auctions.clearing.models import Settlement, Trade
+from auctions.engine.facilities import PUBLIC
 from auctions.engine.reference import Instrument
 from auctions.rulebook.models import SettlementPrice
 
@@ -40,7 +41,7 @@ def settlement_price(instrument: Instrument, day: date, through: int) -> Price |
 def _last_trade(symbol: str, day: date, through: int) -> Decimal | None:
     standing = Q(cancelled=False) | Q(cancelled_sequence__gt=through)
     trades = Trade.objects.filter(standing, day=day, symbol=symbol, sequence__lte=through, test=False)
-    return trades.exclude(facility="rfs").order_by("-id").values_list("price", flat=True).first()
+    return trades.filter(facility__in=PUBLIC).order_by("-id").values_list("price", flat=True).first()
 
 
 def _previous(symbol: str, day: date) -> Decimal | None:

@@ -14,6 +14,7 @@ from auctions.clearing.models.base import ROWS_AT_A_TIME
 from auctions.clearing.money import exactly
 from auctions.clearing.prices import Price, Source, settlement_price
 from auctions.clearing.terms import Terms
+from auctions.engine.facilities import PUBLIC
 from auctions.engine.reference import Instrument
 from auctions.rulebook.instruments import set_reference_prices
 from auctions.rulebook.models import SettlementPrice
@@ -155,7 +156,7 @@ def _quoted_on(day: date) -> set[str]:
         *SettlementPrice.objects.filter(day=day).values_list("instrument__symbol", flat=True),
         *Settlement.objects.filter(day=day).values_list("symbol", flat=True),
         *Trade.objects.filter(day=day, test=False)
-        .exclude(facility="rfs")
+        .filter(facility__in=PUBLIC)
         .values_list("symbol", flat=True)
         .distinct(),
     }

@@ -12,6 +12,7 @@ from msgspec import Struct
 from auctions.clearing import queries
 from auctions.clearing.models import CashFlow, Contract, Settlement, Trade, Turnover
 from auctions.clearing.money import exactly
+from auctions.engine.facilities import PUBLIC
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook.units import plain
 
@@ -90,6 +91,6 @@ def settlement_prices(day: date) -> QuerySet[Settlement]:
 
     Any other row is there only because somebody holds the instrument, which may be through a private trade.
     """
-    public = Trade.objects.filter(day=day).exclude(facility="rfs").values("symbol")
+    public = Trade.objects.filter(day=day).filter(facility__in=PUBLIC).values("symbol")
     shown = Q(source=Settlement.Source.IMPORTED) | Q(symbol__in=public)
     return Settlement.objects.filter(shown, day=day).order_by("symbol")

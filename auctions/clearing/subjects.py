@@ -5,10 +5,18 @@ from collections.abc import Iterator
 from auctions.clearing.models import auction_key
 from auctions.engine.commands import Command
 from auctions.engine.events import Event, OrderChanged, Trade, TradeCancelled, TradePublished
+from auctions.engine.facilities import AUCTIONS
 
-FACILITY_OF_ORDER = {"rfc": "rfc", "response": "rfc", "cross": "rcross"}
-NUMBERED_BY = (("auction", "rfc"), ("cross", "rcross"), ("stream", "rfs"))
+FACILITY_OF_ORDER: dict[str, str] = {
+    kind: code for code, facility in AUCTIONS.items() for kind in facility.order_kinds
+}
+NUMBERED_BY = tuple((str(facility.number_field), code) for code, facility in AUCTIONS.items())
 PARTIES = ("buy", "sell", "consumer", "provider")
+_OWN_NUMBER = {
+    kind: ((field, code),)
+    for field, code in NUMBERED_BY
+    for kind in (*AUCTIONS[code].commands, *AUCTIONS[code].events)
+}
 
 # Member, ITM, symbol and auction key; each may be empty.
 Subject = tuple[str, str, str, str]
@@ -19,11 +27,12 @@ def auction_of(item: Event | Command) -> str:
     if isinstance(item, TradeCancelled | TradePublished):
         item = item.trade
     if isinstance(item, OrderChanged | Trade):
-        facility = item.facility if isinstance(item, Trade) else FACILITY_OF_ORDER.get(item.kind, "book")
-        return "" if item.auction is None or facility == "book" else auction_key(facility, item.auction)
-    for field, facility in NUMBERED_BY:
+        code = item.facility if isinstance(item, Trade) else FACILITY_OF_ORDER.get(item.kind, "")
+        return auction_key(code, item.auction) if item.auction is not None and code in AUCTIONS else ""
+    # An event that belongs to no facility, such as a penalty, may still name an auction.
+    for field, code in _OWN_NUMBER.get(type(item), NUMBERED_BY):
         if (number := getattr(item, field, None)) is not None:
-            return auction_key(facility, number)
+            return auction_key(code, number)
     return ""
 
 

@@ -13,6 +13,7 @@ from auctions.clearing import follower, queries
 from auctions.clearing.models import Accept, Auction, Definition, Fill, Participation, Penalty
 from auctions.clearing.money import exactly
 from auctions.clearing.terms import Terms, kind_of
+from auctions.engine.facilities import AUCTIONS
 from auctions.engine.reference import Account, Instrument
 from auctions.feeds.viewer import Viewer
 
@@ -111,7 +112,7 @@ def _count_crosses(period: Period, terms: Terms, found: Tallies) -> None:
         found[member][day].counts["initiated"] = count
 
     # Only an initiator's fills carry a step.
-    fills = period.rows(Fill).filter(step__isnull=False, test=False, cancelled=False).exclude(facility="book")
+    fills = period.rows(Fill).filter(step__isnull=False, test=False, cancelled=False, facility__in=AUCTIONS)
     cross = Auction.objects.filter(facility=OuterRef("facility"), number=OuterRef("auction"))
     columns = ("member", "day", "symbol", "side", "price", "quantity", Subquery(cross.values("price")))
     with exactly():

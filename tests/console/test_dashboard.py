@@ -29,7 +29,7 @@ def test_it_lists_every_kind_of_running_auction(console, floor):
     assert "RFC 1 W200 Alder Brokers M1 100 100 0 responses" in page
     assert "RFC 2 W200 Alder Brokers M1 30 100 Queued" in page
     assert "Cross 1 Sep Alder Brokers M1 10 100 Cross state" in page
-    assert "Stream 1 Sep Alder Brokers M1 5 1 quote" in page
+    assert "RFS 1 Sep Alder Brokers M1 5 1 quote" in page
 
 
 def test_volume_is_todays_by_facility_without_cancelled_trades(console, floor, venue):

@@ -142,7 +142,7 @@ def test_an_operator_watches_an_auction_cancels_its_trade_and_halts(browser, tmp
         expect(page.locator("#running")).to_contain_text("Alder Brokers")
         assert accessibility_violations(page) == []
 
-        follow(page, "Stream 1")
+        follow(page, "RFS 1")
         expect(page.get_by_text("Stream 1 opens")).to_be_visible()
         send(provider, id="b", type="rfs_quote", stream=1, account="M200001", ask="100")
         send(consumer, id="c", type="rfs_accept", stream=1, price="100")

@@ -11,14 +11,17 @@ from django.template.response import TemplateResponse
 
 from auctions.certification.market import ROBOT_MEMBER
 from auctions.clearing.models.base import moment
-from auctions.rulebook.describe import FACILITY_TITLES
+from auctions.engine import facilities
 from participants.models import Member
 from venue.narration import Narrator
 from venue.templatetags.console import clock
 
 View = Callable[..., HttpResponse]
 
-FACILITIES = FACILITY_TITLES | {"book": "Order book"}
+# Titles by code, with the auctions first.
+FACILITIES = {
+    code: facility.title for code, facility in (facilities.AUCTIONS | facilities.FACILITIES).items()
+}
 
 
 def staff_view(permission: str) -> Callable[[View], View]:

@@ -47,8 +47,6 @@ class StaffFacility:
     narration: dict[type, Narration | None]
     # What each `step` of its trades means.
     steps: dict[str, str]
-    # The names of its kinds of order.
-    order_kinds: dict[str, str] = field(default_factory=dict)
     # The events whose line in a timeline links to the auction's page.
     linked: frozenset[type] = frozenset()
     running: Callable[[Market], Iterable[LiveAuction]] = lambda market: ()

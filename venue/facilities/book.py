@@ -2,4 +2,4 @@
 
 from venue.facilities.base import StaffFacility
 
-STAFF = StaffFacility(narration={}, steps={"match": "order book"}, order_kinds={"order": "order"})
+STAFF = StaffFacility(narration={}, steps={"match": "order book"})

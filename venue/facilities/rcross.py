@@ -52,7 +52,6 @@ STAFF = StaffFacility(
         e.CrossClosed: lambda wording, cross: [f"Cross {cross.cross}'s window closes: {words(cross.cause)}"],
     },
     steps=STEPS,
-    order_kinds={"cross": "cross side"},
     linked=frozenset({e.CrossOpened, e.CrossClosed}),
     running=_running,
     count=lambda market: len(market.windows),

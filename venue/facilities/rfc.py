@@ -47,7 +47,6 @@ STAFF = StaffFacility(
         e.RfcEnded: lambda wording, rfc: [f"RFC {rfc.auction} ends: {words(rfc.cause)}"],
     },
     steps=STEPS,
-    order_kinds={"response": "response", "rfc": "RFC side"},
     linked=frozenset({e.RfcQueued, e.RfcStarted, e.RfcEnded}),
     running=_running,
     count=lambda market: sum(map(len, market.rfcs.values())),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from django.db.models import QuerySet
 from django.http import Http404
@@ -18,11 +18,16 @@ from auctions.api.rest.base import KeyView, PagedView, WholeNumberFilter, found
 from auctions.clearing import follower, history, models, queries
 from auctions.engine.commands import Direction, QuoteSide, Side, TimeInForce
 from auctions.engine.events import Facility, OrderKind, OrderStatus
+from auctions.engine.facilities import AUCTIONS
 from auctions.feeds import messages
 from auctions.feeds.explain import Explanation
 from auctions.feeds.viewer import Viewer
 
-AuctionFacility = Literal["rfc", "rcross", "rfs"]
+if TYPE_CHECKING:
+    AuctionFacility = AuctionRole = str
+else:
+    AuctionFacility = Literal[tuple(AUCTIONS)]
+    AuctionRole = Literal[tuple(models.Participation.Role.values)]
 
 
 def choice_filter(values: Any) -> filters.ChoiceFilter:
@@ -190,7 +195,7 @@ class AuctionRow(SentRow, frozen=True):
 
     facility: AuctionFacility
     auction: int
-    role: Literal["initiator", "responder", "book", "consumer", "provider"]
+    role: AuctionRole
     price: Decimal | None
     quantity: int | None
     direction: Direction | None
@@ -224,6 +229,6 @@ class AuctionExplanation(KeyView):
     )
     def get(self, request: Request, facility: str, number: int) -> Response:
         """Why did I get this fill? A finished auction, step by step, as far as this member may know it."""
-        if facility not in get_args(AuctionFacility):
+        if facility not in AUCTIONS:
             raise Http404
         return Response(found(history.explanation(self.viewer, facility, number)))

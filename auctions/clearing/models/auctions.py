@@ -6,9 +6,10 @@ from decimal import Decimal
 from django.db import models
 
 from auctions.clearing.models.base import Owned, Recorded, moment
+from auctions.engine.facilities import FACILITIES
 from participants.fields import ExactDecimalField
 
-FACILITY_NAMES = {"book": "Order book", "rfc": "RFC", "rcross": "Cross", "rfs": "Stream"}
+FACILITY_NAMES: dict[str, str] = {code: facility.label for code, facility in FACILITIES.items()}
 
 
 def auction_key(facility: str, number: int) -> str:

@@ -7,7 +7,7 @@ from auctions.clearing.registers.facilities import REGISTERS
 from auctions.clearing.registers.facilities.base import take_part
 from auctions.clearing.registers.tables import Update
 from auctions.clearing.registers.trading import sides
-from auctions.engine import events
+from auctions.engine import events, facilities
 
 # isort: split
 # These were here in 1.0.0.
@@ -49,7 +49,7 @@ PART_REVERSAL = Update(
 
 
 def traded(batch: Batch, trade: events.Trade) -> None:
-    if trade.auction is None or trade.facility == "book":
+    if trade.auction is None or trade.facility not in facilities.AUCTIONS:
         return
     batch.update(AUCTION_TRADE, trade.quantity, auction_key(trade.facility, trade.auction))
     for side, party in sides(trade):
@@ -58,7 +58,7 @@ def traded(batch: Batch, trade: events.Trade) -> None:
 
 def trade_cancelled(batch: Batch, cancel: events.TradeCancelled) -> None:
     trade = cancel.trade
-    if trade.auction is None or trade.facility == "book":
+    if trade.auction is None or trade.facility not in facilities.AUCTIONS:
         return
     key = auction_key(trade.facility, trade.auction)
     batch.update(AUCTION_REVERSAL, trade.quantity, trade.quantity, key)

@@ -38,7 +38,8 @@ HANDLERS: dict[type, tuple[Handler, ...]] = {
     events.PositionClosed: (trading.position_closed,),
     events.MarketChanged: (),
     events.KillSwitchUsed: (),
-    events.StandingChanged: (),
+    events.PermissionsChanged: (),
+    events.EditionStarted: (),
     events.RulesChanged: (),
     events.DayStarted: (lambda batch, started: _start_day(batch, started.day),),
 }

@@ -1,5 +1,6 @@
 """The auctions that one viewer can see. Each message of its feed goes to the facility that it belongs to."""
 
+from auctions.engine.facilities import FACILITY_OF_ORDER
 from auctions.feeds import messages as m
 from auctions.portal.facilities import PORTAL
 from auctions.portal.facilities.base import CardSet
@@ -16,7 +17,6 @@ Kind = str
 URGENT = frozenset(kind for facility in PORTAL.values() for kind in facility.urgent)
 
 _BY_MESSAGE = {kind: facility for facility in PORTAL.values() for kind in facility.cards}
-_BY_ORDER_KIND = {kind: facility for facility in PORTAL.values() for kind in facility.order_kinds}
 
 
 class Cards(CardSet):
@@ -35,7 +35,7 @@ class Cards(CardSet):
         """Update the cards, and return the alert that the message calls for, if any."""
         match message:
             case m.OrderReport():
-                facility = None if message.auction is None else _BY_ORDER_KIND[message.kind]
+                facility = None if message.auction is None else PORTAL[FACILITY_OF_ORDER[message.kind].code]
             case m.Fill():
                 facility = None if message.auction is None else PORTAL[message.facility]
             case _:

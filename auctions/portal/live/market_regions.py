@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import zip_longest
 
 from auctions.engine.events import Bbo
+from auctions.engine.facilities import FACILITIES
 from auctions.engine.prices import tick_at
 from auctions.feeds.messages import Levels
 from auctions.feeds.view import View
@@ -41,7 +42,7 @@ class Terms(OfInstrument):
     def pieces(self, view: View) -> Iterator[Piece]:
         if listing := listing_of(view, self.symbol):
             product, near = listing.product, fair_price(view, listing.instrument) or Decimal(0)
-            offered = {"rfc": product.rfc, "rcross": product.rcross, "rfs": product.rfs}
+            offered = {code: facility.rules_of(product) for code, facility in FACILITIES.items()}
             facilities = (
                 ("order", tick_at(product, near), 1),
                 *(

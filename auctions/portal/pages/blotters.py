@@ -13,7 +13,9 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from auctions.clearing import follower, queries
+from auctions.clearing.models.auctions import FACILITY_NAMES
 from auctions.clearing.reports.downloads import Download
+from auctions.engine import facilities
 from auctions.engine.parsing import MAX_TEXT
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook.spreadsheets import csv_lines
@@ -21,7 +23,7 @@ from participants.access import member_required, of_request
 from participants.paging import PAGE_ROWS
 
 SIDES = {"buy": "Buy", "sell": "Sell"}
-AUCTIONS = {"rfc": "RFC", "rcross": "Cross", "rfs": "RFS"}
+AUCTIONS: dict[str, str] = {code: facility.label for code, facility in facilities.AUCTIONS.items()}
 
 
 class Blotter(NamedTuple):
@@ -41,7 +43,7 @@ class Page(NamedTuple):
 BLOTTERS = {
     "fills": Blotter(
         queries.fills,
-        {"side": SIDES, "facility": {"book": "Order book"} | AUCTIONS},
+        {"side": SIDES, "facility": FACILITY_NAMES},
         "at day trade symbol account itm reference side price quantity facility auction step "
         "large_in_scale test cancelled",
     ),
@@ -49,7 +51,7 @@ BLOTTERS = {
         queries.orders,
         {
             "side": SIDES,
-            "kind": {"order": "Order", "response": "RFC response", "rfc": "RFC side", "cross": "Cross side"},
+            "kind": {kind: handling.label for kind, handling in facilities.ORDER_KINDS.items()},
             "status": {name: name.capitalize() for name in ("working", "queued", "filled", "cancelled")},
         },
         "at day symbol account itm reference kind auction side price quantity filled tif status cause",

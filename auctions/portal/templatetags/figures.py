@@ -11,6 +11,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from auctions.engine.events import Cause
+from auctions.engine.facilities import AUCTIONS
 from auctions.feeds.explain import wording
 from auctions.portal.tickets.numbers import unambiguous
 from auctions.rulebook import units
@@ -19,10 +20,7 @@ register = template.Library()
 
 NOTHING = "–"
 NAMES = {
-    "book": "Book",
-    "rfc": "RFC",
-    "rcross": "Cross",
-    "rfs": "RFS",
+    **{code: facility.label for code, facility in AUCTIONS.items()},
     "response": "Response",
     "fak": "Fill and kill",
     "client_best_execution": "Client best execution",

@@ -8,19 +8,18 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from auctions.engine.answers import Ack, Answer, Reject
-from auctions.engine.commands import RCross, Rfc, RfsOpen, Side
+from auctions.engine.answers import Answer, Reject
+from auctions.engine.commands import Side
 from auctions.engine.core import Engine
 from auctions.engine.events import Event, PenaltyChanged, QuoteRemoved, Trade
+from auctions.engine.facilities import AUCTIONS
 from auctions.engine.inputs import Define, Input, Submission
 from auctions.engine.reference import Definition, PenaltyTable, Product
 from auctions.rulebook import units
 from auctions.sequencer.entries import Entry
+from venue.console.whatif.numbers import UNREAL as UNREAL
+from venue.console.whatif.numbers import Numbers
 
-# The command that starts each kind of auction, its counter in the engine, and its number in the answer.
-_NUMBERED = {Rfc: ("rfc", "auction"), RCross: ("cross", "cross"), RfsOpen: ("stream", "stream")}
-# Auctions that only the proposal lets in are numbered from here.
-UNREAL = 10**12
 AVERAGE_PLACES = 6
 
 # Facility, number and symbol.
@@ -75,7 +74,8 @@ class Conduct:
 class DayResult:
     """What each account traded, and its penalties, in one version of the day."""
 
-    def __init__(self) -> None:
+    def __init__(self, numbers: Numbers | None = None) -> None:
+        self._numbers = numbers or Numbers()
         self.shares: dict[AuctionKey, defaultdict[Holder, Share]] = {}
         self.conduct: defaultdict[str, Conduct] = defaultdict(Conduct)
         self._timeouts_ns: dict[str, dict[str, int]] = {}
@@ -85,8 +85,9 @@ class DayResult:
             self.conduct[getattr(item.command, "account", "")].refused += 1
         for event in events:
             match event:
-                case Trade(test=False, auction=int(number)) if event.facility != "book":
-                    self._trade((event.facility, number, event.symbol), event)
+                case Trade(test=False, auction=int(number)) if event.facility in AUCTIONS:
+                    real = self._numbers.real(event.facility, number)
+                    self._trade((event.facility, real, event.symbol), event)
                 case PenaltyChanged(symbol=str(symbol)):
                     self._offence(event, symbol)
                 case QuoteRemoved(cause="penalty"):
@@ -118,7 +119,8 @@ def replay(
     engine: Engine, entries: Iterable[Entry], first: int, proposal: Proposal
 ) -> tuple[DayResult, DayResult]:
     """What happened from entry `first` on, and what would have. Earlier entries only build the state."""
-    happened, proposed = DayResult(), DayResult()
+    numbers = Numbers()
+    happened, proposed = DayResult(), DayResult(numbers)
     for entry in entries:
         item = entry.input
         if entry.sequence < first:
@@ -133,19 +135,12 @@ def replay(
             engine.apply(market.now_ns, change)
         if isinstance(item, Define):
             item = _amended(item, proposal)
-        _keep_number(engine, entry)
+        answer, events = engine.apply(entry.time_ns, numbers.renumbered(item))
+        numbers.learn(entry, answer)
         happened.enter(entry.input, entry.answer, entry.events)
-        proposed.enter(item, *engine.apply(entry.time_ns, item))
+        proposed.enter(item, answer, events)
     return happened, proposed
 
 
 def _amended(item: Define, proposal: Proposal) -> Define:
     return Define(tuple(map(proposal.applied_to, item.definitions)))
-
-
-def _keep_number(engine: Engine, entry: Entry) -> None:
-    """Later commands name auctions by their real numbers, even if the proposal refused an earlier one."""
-    if isinstance(entry.input, Submission) and (names := _NUMBERED.get(type(entry.input.command))):
-        counter, answered = names
-        number = getattr(entry.answer, answered) if isinstance(entry.answer, Ack) else UNREAL + entry.sequence
-        setattr(engine.market.counters, counter, number - 1)
