@@ -11,7 +11,7 @@ from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
 from auctions.feeds.encoding import encode_json
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 
 BODY_BYTES = 64 * 1024
 
@@ -19,7 +19,7 @@ BODY_BYTES = 64 * 1024
 def read_body(stream: IO[bytes] | None) -> bytes:
     body = stream.read(BODY_BYTES + 1) if stream else b""
     if len(body) > BODY_BYTES:
-        raise Refusal("too_large", f"A JSON body may be at most {BODY_BYTES} bytes long.")
+        raise NotAllowed("too_large", f"A JSON body may be at most {BODY_BYTES} bytes long.")
     return body
 
 

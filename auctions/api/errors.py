@@ -15,7 +15,7 @@ from rest_framework.settings import api_settings
 from auctions.api.authentication import KEY_REQUIRED
 from auctions.engine.answers import Reject
 from auctions.sequencer.gateway import VenueDown
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 
 # Any other reason is the market's or a workflow's answer to a well-formed request: 409.
 STATUS_OF_REASON = {
@@ -52,9 +52,9 @@ def refused(problem: Problem | Reject, status: int | None = None) -> Response:
 
 def handle(error: Exception, context: dict[str, Any]) -> Response:
     match error:
-        case Refusal(reason="unknown_account"):
+        case NotAllowed(reason="unknown_account"):
             return refused(Problem(None, error.reason, error.message, "account"), 400)
-        case Refusal():
+        case NotAllowed():
             return refused(Problem(None, error.reason, error.message))
         case exceptions.ValidationError() | django.ValidationError():
             # DRF's are about the form of a request; Django's come from the rules of what it asks for.

@@ -63,6 +63,14 @@ def products() -> QuerySet[Product]:
     return Product.objects.filter(retired=False)
 
 
+def product_code(typed: str) -> str:
+    """The product that `typed` names, whatever its case. Unchanged if it matches none, or several."""
+    if not typed or not typed.isprintable():
+        return typed
+    codes = list(products().filter(code__iexact=typed).values_list("code", flat=True)[:2])
+    return codes[0] if len(codes) == 1 else typed
+
+
 def watched(access: Access) -> list[str]:
     return list(Watch.objects.filter(user=access.user).values_list("symbol", flat=True)[:MOST_WATCHED])
 

@@ -22,6 +22,11 @@ def look(access: Access, reader: Callable[[View], T]) -> T:
     return current().view(Viewer.of(access), reader)
 
 
+def may_trade(access: Access, account: str) -> bool:
+    accounts = access.trading_accounts
+    return bool(access.itms) and (accounts is None or account in accounts)
+
+
 class Listing(Struct, frozen=True):
     """An instrument with its product and, for a strategy, the instruments of its legs."""
 

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from auctions.portal.builder.views import builder
-from auctions.portal.pages import blotters, kill_switch, positions, records, rules, standing, trading
+from auctions.portal.pages import blotters, kill_switch, orders, positions, records, rules, standing, trading
 from auctions.portal.tickets import views as tickets
 
 app_name = "portal"
@@ -13,6 +13,8 @@ urlpatterns = [
     path("trade/send/", tickets.send, name="send"),
     path("trade/check/", tickets.check, name="check"),
     path("trade/amend/", tickets.amend, name="amend"),
+    path("trade/missed/", trading.missed, name="missed"),
+    path("trade/orders/", orders.working_orders, name="orders"),
     path("desk/", trading.desk, name="desk"),
     path("strategies/", builder, name="builder"),
     path("standing/", standing.standing, name="standing"),

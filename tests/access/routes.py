@@ -67,6 +67,7 @@ PORTAL = [
         /certification/prompt/
         """,
     ),
+    *routes("GET", MEMBERS, "/trade/orders/ /trade/missed/"),
     *routes("POST", MEMBERS, "/trade/watch/", {"symbol": "Sep"}),
     *routes("GET", TRADERS, "/trade/check/ /trade/amend/"),
     *routes("POST", TRADERS, "/trade/send/"),

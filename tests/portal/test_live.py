@@ -7,6 +7,7 @@ import pytest
 
 from auctions.feeds.viewer import Viewer
 from auctions.portal.live import board as boards
+from auctions.portal.live import standing_counts
 from auctions.portal.live.board import Board
 from auctions.portal.live.layouts import layout
 from auctions.portal.live.renderer import Renderer
@@ -21,6 +22,7 @@ from tests.support.server import wait_for
 def no_earlier_fills(monkeypatch):
     # They are read on a thread, which cannot see this test's transaction.
     monkeypatch.setattr(boards, "_fills_today", lambda viewer: [])
+    monkeypatch.setattr(standing_counts, "by_member", dict)
 
 
 class Page:

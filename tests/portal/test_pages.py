@@ -46,6 +46,22 @@ def test_a_blotter_pages_both_ways_and_keeps_its_filter(market, signed_in):
     assert follow(client, follow(client, second, "prev"), "prev") is None
 
 
+def test_every_working_order_can_be_reached_by_page_or_by_filter(market, signed_in):
+    for quantity in range(1, 71):
+        market.order("M1", "buy", quantity, "149", "F1")
+    market.order("M1", "sell", 99, "0.50", account="00001")
+    client = signed_in()
+
+    def quantities(response):
+        return [row["order"].quantity for row in response.context["rows"]]
+
+    first = client.get("/trade/orders/?symbol=f")
+    assert quantities(first) + quantities(follow(client, first, "next")) == list(range(1, 71))
+    assert quantities(client.get("/trade/orders/?account=M100001&side=sell&itm=M1A")) == [99]
+    assert quantities(signed_in(accounts=["M100001"], confined=True).get("/trade/orders/")) == [99]
+    assert 'value="cancel"' not in signed_in(itms=["M1B"]).get("/trade/orders/").text
+
+
 def test_a_blotter_is_filtered(market, signed_in):
     market.worked_example()
     for address, rows in [
@@ -112,6 +128,26 @@ def test_a_risk_officer_stops_and_releases_only_its_own_member(market, signed_in
     venue.ask(KillSwitch("member", "M1", True, "staff", "operations", "Runaway program"))
     officer.post("/kill-switch/", {"party": "member:M1", "release": "true"})
     assert engaged == {("member", "M1"): "staff"}
+
+
+def test_a_release_says_what_still_stops_trading(signed_in):
+    officer = signed_in(role="risk")
+    for party in ("member:M1", "itm:M1A", "account:M100002"):
+        officer.post("/kill-switch/", {"party": party}, follow=True)
+    for party, said in [
+        ("itm:M1A", "ITM M1A is released, but the kill switch of member M1 is on."),
+        ("member:M1", "All of member M1 is released, but Account M100002 has its kill switch on."),
+        ("account:M100002", "Account M100002 may trade again."),
+    ]:
+        response = officer.post("/kill-switch/", {"party": party, "release": "true"}, follow=True)
+        assert [each.message for each in response.context["messages"]] == [said]
+
+
+def test_a_symbol_or_a_product_may_be_typed_in_lower_case(signed_in):
+    client = signed_in()
+    assert client.get("/trade/?symbol=c160z").context["listing"].symbol == "C160Z"
+    assert client.get("/trade/?product=wheat").context["listing"].symbol == "W200"
+    assert client.get("/rules/?product=fut").context["product"].code == "FUT"
 
 
 def test_search_finds_by_symbol_or_by_description(signed_in):

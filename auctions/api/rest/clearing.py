@@ -19,7 +19,7 @@ from auctions.clearing import days, follower, scorecards, statements
 from auctions.clearing.models import Settlement
 from auctions.clearing.reports import archive
 from auctions.clearing.reports.downloads import report_download
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 
 
 class DayQuery(Form):
@@ -89,7 +89,7 @@ class Report(KeyView):
         try:
             return report_download(self.viewer, wanted)
         except archive.NoReport as error:
-            raise Refusal("not_found", str(error)) from None
+            raise NotAllowed("not_found", str(error)) from None
 
 
 class Scorecard(KeyView):

@@ -18,7 +18,7 @@ from auctions.engine.inputs import KillSwitch
 from auctions.engine.parsing import MAX_TEXT
 from auctions.feeds import messages
 from auctions.feeds.view import View
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 
 
 class KillSwitchForm(Form):
@@ -62,7 +62,9 @@ class KillSwitches(KeyView):
         if code is None:
             raise serializers.ValidationError({"code": "Name the account."})
         if not access.can_kill and (access.confined or (scope, code, engaged) != ("itm", own["itm"], True)):
-            raise Refusal("not_permitted", "Use a risk key. An unconfined trading key can stop its own ITM.")
+            raise NotAllowed(
+                "not_permitted", "Use a risk key. An unconfined trading key can stop its own ITM."
+            )
         if (scope, code) not in self.look(parties):
-            raise Refusal("not_found", f"The member has no {scope} {code}.")
+            raise NotAllowed("not_found", f"The member has no {scope} {code}.")
         return answered(ask(KillSwitch(scope, code, engaged, "member", access.author, form["reason"])))

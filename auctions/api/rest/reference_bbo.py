@@ -15,7 +15,7 @@ from auctions.engine.answers import Answer
 from auctions.engine.inputs import ReferenceBbo
 from auctions.engine.parsing import MAX_TEXT
 from auctions.sequencer.gateway import THREAD_WAIT_S, current
-from participants.errors import Refusal
+from participants.errors import NotAllowed
 
 MOST_PRICES = 500
 
@@ -46,9 +46,11 @@ class ReferenceFeed(KeyView):
         assert self.access.key is not None
         itm = self.access.key.itm
         if not itm.may_feed_reference_bbo:
-            raise Refusal("not_permitted", f"The exchange has not allowed {itm} to feed the reference BBO.")
+            raise NotAllowed(
+                "not_permitted", f"The exchange has not allowed {itm} to feed the reference BBO."
+            )
         if any(state.suspended for state in self.look(lambda view: view.itms()) if state.itm == itm.code):
-            raise Refusal("suspended", f"{itm} is suspended.")
+            raise NotAllowed("suspended", f"{itm} is suspended.")
         fed = [ReferenceBbo(**price) for price in self.body(BboBatchForm)["prices"]]
         gateway = current()
 

@@ -49,7 +49,7 @@ class Draft:
             f"{shape.code}:{index}": (shape, variant)
             for shape in SHAPES.values()
             for index, variant in enumerate(shape.variants)
-            if all(leg.hedge or self._dates(leg) for leg in variant.legs)
+            if self._has_expiries_for(variant)
         }
         self.chosen = (
             typed.get("shape") if typed.get("shape") in self.variants else next(iter(self.variants), "")
@@ -62,10 +62,14 @@ class Draft:
                 self.errors.setdefault("shape", error)
 
     def _assemble(self, shape: Shape, variant: Variant) -> None:
-        # Every choice is offered before any can fail, or the form would lose the means of mending it.
+        # Every choice is offered before any can fail, so that the form still has the fields to correct.
         symbols = [self._symbol(variant, index) for index in range(len(variant.legs))]
         if None in symbols:
             raise ValidationError("One of these contracts is not listed. Choose another expiry or strike.")
+        if len(set(symbols)) < len(symbols) and any(
+            leg.expiry is None for leg in variant.legs if not leg.hedge
+        ):
+            raise ValidationError("Choose a different contract for each leg.")
         found = {each.symbol: each for each in catalogue.visible(self._access, list(filter(None, symbols)))}
         outrights = [found.get(symbol or "") for symbol in symbols]
         pairs = [(leg, each) for leg, each in zip(variant.legs, outrights, strict=True) if each]
@@ -107,10 +111,7 @@ class Draft:
             symbols = futures.order_by("expiry").values_list("symbol", flat=True)[: catalogue.MOST_EXPIRIES]
             visible = catalogue.visible(self._access, list(symbols))
             return self._choose("future", "Future", {each.symbol: each.symbol for each in visible}, 0)
-        several = len({each.expiry for each in variant.legs if not each.hedge}) > 1
-        rank = leg.expiry or 0
-        dates = {day.isoformat(): day for day in self._dates(leg)}
-        expiry = self._choose(f"expiry{rank}", f"Expiry {rank + 1}" if several else "Expiry", dates, rank)
+        expiry = self._expiry(variant, index)
         if leg.kind == "future":
             futures = models.Instrument.objects.active().filter(
                 product__code=self.product.code, kind="future"
@@ -128,6 +129,24 @@ class Draft:
         middle = max(0, (len(rows) - len(ranks) + 1) // 2)
         strike = self._choose(name, label, {key: row.strike for key, row in rows.items()}, middle + offset)
         return getattr(rows.get(f"{strike:f}"), leg.kind, None) if strike is not None else None
+
+    def _expiry(self, variant: Variant, index: int) -> Any:
+        leg = variant.legs[index]
+        dates = {day.isoformat(): day for day in self._dates(leg)}
+        if leg.expiry is None:
+            # A strip's futures can differ only by expiry; its options start out differing by strike.
+            default = index if leg.kind == "future" else 0
+            return self._choose(f"leg_expiry{index}", f"Expiry of leg {index + 1}", dates, default)
+        several = len({each.expiry for each in variant.legs if not each.hedge}) > 1
+        label = f"Expiry {leg.expiry + 1}" if several else "Expiry"
+        return self._choose(f"expiry{leg.expiry}", label, dates, leg.expiry)
+
+    def _has_expiries_for(self, variant: Variant) -> bool:
+        dated = [leg for leg in variant.legs if not leg.hedge]
+        futures = sum(leg.kind == "future" for leg in dated)
+        return futures <= len(self._expiries["future"]) and all(
+            (leg.expiry or 0) < len(self._dates(leg)) for leg in dated
+        )
 
     def _dates(self, leg: LegTemplate) -> tuple[date, ...]:
         return self._expiries["future" if leg.kind == "future" else "option"]

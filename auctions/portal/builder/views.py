@@ -22,7 +22,8 @@ def builder(request: HttpRequest) -> HttpResponse:
     access = of_request(request)
     typed = request.POST if request.method == "POST" else request.GET
     names = dict(catalogue.products().values_list("code", "name"))
-    code = typed.get("product", "") if typed.get("product") in names else next(iter(names), "")
+    asked = catalogue.product_code(typed.get("product", ""))
+    code = asked if asked in names else next(iter(names), "")
     product = look(access, lambda view: view.product(code))
     draft = Draft(access, product, typed) if product else None
     if request.method == "POST" and draft and not draft.errors:

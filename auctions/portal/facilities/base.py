@@ -23,6 +23,8 @@ class Card(Struct, frozen=True, kw_only=True):
 
     # Drawn by `templates/portal/live/<template>.html`.
     template: ClassVar[str]
+    # With `number`, it names the auction in the notice of what ended while a page was offline.
+    facility: ClassVar[str] = ""
     # It belongs on the provider's desk, not on the trading screen.
     on_desk: ClassVar[bool] = False
 

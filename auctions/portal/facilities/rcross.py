@@ -17,6 +17,10 @@ class RfqForm(CommandForm):
     side = text_field()
     quantity = QuantityField(required=False)
 
+    def clean(self) -> None:
+        # The order ticket's RFQ takes the side and size that were typed for an order.
+        self.reviewed = self.cleaned_data.get("side") != "cross" or bool(self.cleaned_data.get("quantity"))
+
 
 class CrossForm(CommandForm):
     reviewed = True
@@ -44,6 +48,7 @@ class CrossForm(CommandForm):
 
 class CrossCard(Card, frozen=True, kw_only=True):
     template = "cross"
+    facility = "rcross"
 
     rfq: m.CrossAuthorised | None = None
     window: m.CrossState | None = None

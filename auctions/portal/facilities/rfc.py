@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from auctions.engine import commands as c
 from auctions.feeds import messages as m
 from auctions.feeds.explain.wording import lots
+from auctions.feeds.view import View
 from auctions.portal.facilities.base import Card, CardSet, Key, PortalFacility, Ticket
 from auctions.portal.tickets import legs
 from auctions.portal.tickets.base import CommandForm, Fields, account_field, text_field
@@ -63,6 +64,14 @@ class RfcForm(CommandForm):
         kinds = {account.kind for account in accounts}
         return {"rfc": rules, "standard": rules and (rules.algorithm == "standard" or len(kinds) == 1)}
 
+    def review_context(self, view: View) -> dict[str, Any]:
+        sides = (
+            ["buy" if leg.ratio > 0 else "sell" for leg in self.listing.instrument.legs]
+            if self.listing
+            else []
+        )
+        return {"legs": list(zip(self.command().get("legs", ()), sides, strict=True))}
+
     def placeholders(self) -> dict[str, Decimal]:
         worked_out = {legs.field_name(symbol): price for symbol, price in self.leg_prices.items()}
         return worked_out | {"price": self.cleaned_data["price"]} if worked_out else {}
@@ -79,6 +88,7 @@ class ResponseForm(CommandForm):
 
 class RfcCard(Card, frozen=True, kw_only=True):
     template = "rfc"
+    facility = "rfc"
 
     price: Decimal | None = None
     quantity: int | None = None

@@ -62,6 +62,7 @@ class AcceptForm(InStreamForm):
 
 class ConsumerCard(Card, frozen=True, kw_only=True):
     template = "consumer"
+    facility = "rfs"
 
     request: m.RfsRequested
     best: m.RfsBest | None = None
@@ -75,6 +76,7 @@ class ConsumerCard(Card, frozen=True, kw_only=True):
 
 class ProviderCard(Card, frozen=True, kw_only=True):
     template = "stream"
+    facility = "rfs"
     on_desk = True
 
     request: m.RfsOpened
@@ -125,6 +127,13 @@ def _ended(cards: CardSet, ended: m.RfsEnded) -> None:
     cards.end(("provider", ended.stream), ended.at_ms, "Ended")
 
 
+def _ended_alert(cards: CardSet, ended: m.RfsEnded) -> str:
+    """Only the consumer is given a cause. It needs no alert for a trade or for its own close."""
+    if ended.cause is None or ended.cause in ("traded", "requested"):
+        return ""
+    return f"RFS {ended.stream} in {ended.symbol}: {CAUSES[ended.cause].lower()}"
+
+
 PORTAL = PortalFacility(
     tab=lambda rules: "RFS",
     tickets={
@@ -152,6 +161,7 @@ PORTAL = PortalFacility(
     },
     alerts={
         m.RfsOpened: lambda cards, stream: f"Stream for {lots(stream.quantity)} of {stream.symbol}",
+        m.RfsEnded: _ended_alert,
         m.RfsLastLook: lambda cards, look: f"Last look in {look.symbol} at {look.price:f}",
     },
     urgent=frozenset({m.RfsLastLook}),

@@ -1,7 +1,7 @@
-"""All that one viewer's screens share: one subscription, its auctions and its latest fills."""
+"""The state that one viewer's open pages share: a feed subscription, auction cards and the latest fills."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from django.db import close_old_connections
 from msgspec import Struct
@@ -21,7 +21,7 @@ EVERYTHING = "everything"
 
 
 class Changes(Struct):
-    """What needs redrawing, and what is worth a sound."""
+    """What must be rendered again, and the notice to show."""
 
     topics: set[str] = set()
     symbols: set[str] = set()
@@ -40,7 +40,7 @@ class Changes(Struct):
 
 
 class _Sorter:
-    """The hub hands one list to many boards in a row, so it is gone through once."""
+    """Splits a list of messages once, although the hub gives it to many boards in a row."""
 
     def __init__(self) -> None:
         self._messages: list[m.Message] = []
@@ -65,6 +65,8 @@ class Board:
         self.cards = Cards()
         self.fills: dict[tuple[str, str], m.Fill] = {}
         self.cancelled: set[str] = set()
+        # How many are answering; None until they have been counted.
+        self.standing_responses: int | None = None
         self._gateway, self._wake = gateway, wake
         self._inbox: list[m.Message] = []
         self._changes = Changes()
@@ -85,12 +87,21 @@ class Board:
         changes, self._changes = self._changes, Changes()
         return changes
 
+    def count_standing_responses(self, by_account: Mapping[str, int]) -> None:
+        """`by_account` has the counts of the whole member."""
+        member = self.viewer.member
+        count = sum(each for account, each in by_account.items() if self.viewer.owns(member, account))
+        if count != self.standing_responses:
+            self.standing_responses = count
+            self._changes.topics.add("standing-responses")
+            self._wake(False)
+
     def close(self) -> None:
         self._subscription.close()
         self.recalled.cancel()
 
     def _listen(self, messages: list[m.Message]) -> None:
-        # This runs on a command's path, so what is the viewer's own work waits for `catch_up`.
+        # This runs on a command's path, so the real work waits for `catch_up`.
         symbols, others = _sorter.sort(messages)
         self._changes.symbols |= symbols
         self._inbox += others
@@ -137,6 +148,10 @@ class Board:
                 return f"{verb} {lots(message.quantity)} of {message.symbol} at {message.price:f}"
             case m.FillCancelled():
                 return f"The exchange cancelled trade {message.fill.trade}: {message.reason}"
+            case m.Penalty(cause="declined" | "lapsed" | "collateral"):
+                symbols = ", ".join(sorted(message.timeouts_ms))
+                measure = f"is timed out in {symbols}" if symbols else "has a new penalty point"
+                return f"{message.account} {measure}"
         return ""
 
     def _keep(self, fills: list[m.Fill]) -> None:
@@ -146,8 +161,8 @@ class Board:
 
     async def _recall_fills(self) -> None:
         earlier = await asyncio.to_thread(_fills_today, self.viewer)
-        heard, self.fills = self.fills, {}
-        self._keep(sorted([*(fill for fill, _ in earlier), *heard.values()], key=lambda fill: fill.at_ms))
+        received, self.fills = self.fills, {}
+        self._keep(sorted([*(fill for fill, _ in earlier), *received.values()], key=lambda fill: fill.at_ms))
         self.cancelled.update(fill.trade for fill, cancelled in earlier if cancelled)
         self._changes.topics.add("fills")
         self._wake(False)

@@ -13,6 +13,8 @@ from participants.access import Access
 
 Layout = Callable[[Board], Screen]
 
+STATUS_BAR = (member.Restrictions, member.StandingResponses)
+
 
 def market_regions(access: Access, symbol: str, chain: Chain) -> list[Region]:
     regions: list[Region] = [market.Watchlist(catalogue.watched(access), symbol)]
@@ -35,7 +37,7 @@ def _trade(access: Access, query: Mapping[str, str]) -> Layout:
     listing = next(iter(catalogue.visible(access, [query.get("symbol", "")])), None)
     chain = catalogue.chain(listing, query.get("chain", "")) if listing else Chain()
     shared = market_regions(access, listing.symbol if listing else "", chain)
-    own = (member.Auctions, member.StreamCount, member.Orders, member.Fills, member.Standing)
+    own = (member.Auctions, member.StreamCount, member.Orders, member.MoreOrders, member.Fills, *STATUS_BAR)
     product = listing.product.code if listing else None
     return lambda board: Screen([*shared, *(kind(board, access) for kind in own)], product)
 
@@ -44,6 +46,6 @@ def _desk(access: Access, account: str) -> Layout:
     return lambda board: Screen(
         [
             *(kind(board, access, account) for kind in (member.Streams, member.Penalties)),
-            *(kind(board, access) for kind in (member.StreamCount, member.Fills, member.Standing)),
+            *(kind(board, access) for kind in (member.StreamCount, member.Fills, *STATUS_BAR)),
         ]
     )

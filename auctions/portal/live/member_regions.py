@@ -8,8 +8,9 @@ from msgspec.structs import replace
 from auctions.feeds.view import View
 from auctions.portal.facilities.base import Card, Key
 from auctions.portal.facilities.rfs import ProviderCard
-from auctions.portal.live.board import MOST_ORDERS, Board
+from auctions.portal.live.board import MOST_ORDERS, Board, Changes
 from auctions.portal.live.pieces import Piece, Region, piece
+from auctions.portal.market import may_trade
 from participants.access import Access
 
 MOST_CARDS = 40
@@ -21,8 +22,7 @@ class OfMember(Region):
         self.board, self.access = board, access
 
     def may_use(self, account: str) -> bool:
-        accounts = self.access.trading_accounts
-        return bool(self.access.itms) and (accounts is None or account in accounts)
+        return may_trade(self.access, account)
 
     def streams(self) -> list[ProviderCard]:
         return [card for card in self.board.cards.all.values() if isinstance(card, ProviderCard)]
@@ -39,6 +39,17 @@ class Orders(OfMember):
             mine = order.itm in self.access.itms and self.may_use(order.account)
             key = f"{order.itm} {order.id} {order.side}"
             yield piece("order", key, order=replace(order, at_ms=0), mine=mine)
+
+
+class MoreOrders(OfMember):
+    """A link to the orders for which the panel has no room."""
+
+    name = "more-orders"
+    topics = frozenset({"orders"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        if len(view.orders(MOST_ORDERS + 1)) > MOST_ORDERS:
+            yield piece("more-orders", shown=MOST_ORDERS)
 
 
 class Fills(OfMember):
@@ -77,10 +88,27 @@ class StreamCount(OfMember):
             yield piece("streams-open", count=count)
 
 
-class Standing(OfMember):
+class StandingResponses(OfMember):
+    name = "standing-responses"
+    topics = frozenset({"standing-responses"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        return standing_count(self.board.standing_responses or 0)
+
+    def touched_by(self, changes: Changes) -> bool:
+        """Until they have been counted, the page keeps the figure that it was served with."""
+        return self.board.standing_responses is not None and super().touched_by(changes)
+
+
+def standing_count(count: int) -> Iterator[Piece]:
+    if count:
+        yield piece("standing-responses", count=count)
+
+
+class Restrictions(OfMember):
     """Whatever stops the member trading."""
 
-    name = "standing"
+    name = "restrictions"
 
     def pieces(self, view: View) -> Iterator[Piece]:
         killed = {switch.code for switch in view.kill_switches()}
@@ -97,6 +125,9 @@ class Standing(OfMember):
             notes.insert(0, f"Suspended: {', '.join(barred)}")
         if notes:
             yield piece("barred", text=" · ".join(notes))
+
+
+Standing = Restrictions  # The name in 1.0.0.
 
 
 class OfProvider(OfMember):

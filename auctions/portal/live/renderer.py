@@ -9,7 +9,10 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Protocol
 
+from django.db import DatabaseError
+
 from auctions.feeds.viewer import Viewer
+from auctions.portal.live import standing_counts
 from auctions.portal.live.board import Board
 from auctions.portal.live.screen import Screen
 from auctions.sequencer.gateway import Gateway
@@ -47,6 +50,7 @@ class Renderer:
         self._used_at: dict[Board, float] = {}
         self._wake = asyncio.Event()
         self._task: asyncio.Task[None] | None = None
+        self._counting: asyncio.Task[None] | None = None
 
     async def board(self, viewer: Viewer) -> Board:
         if viewer not in self._boards:
@@ -96,8 +100,19 @@ class Renderer:
             self._wake.clear()
             pulse = time.monotonic() >= pulsed_at + PULSE_S
             pulsed_at = time.monotonic() if pulse else pulsed_at
+            if pulse and (self._counting is None or self._counting.done()):
+                self._counting = asyncio.create_task(self._count_standing_responses())
             worked_s = await self._render_all(pulse)
             await asyncio.sleep(min(PULSE_S, max(SHORTEST_REST_S, worked_s / TIME_SHARE - worked_s)))
+
+    async def _count_standing_responses(self) -> None:
+        try:
+            counts = await asyncio.to_thread(standing_counts.by_member)
+        except DatabaseError as error:
+            logger.warning("Standing responses could not be counted: %s", error)
+            return
+        for viewer, board in self._boards.items():
+            board.count_standing_responses(counts.get(viewer.member, {}))
 
     async def _render_all(self, pulse: bool) -> float:
         worked_s, slice_began = 0.0, time.thread_time()

@@ -13,6 +13,7 @@ from auctions.engine.events import PartyScope
 from auctions.engine.inputs import KillSwitch
 from auctions.feeds.view import View
 from auctions.portal.market import look
+from auctions.rulebook.units import some
 from auctions.sequencer.gateway import current
 from participants.access import of_request, risk_required
 
@@ -38,6 +39,28 @@ def _parties(view: View) -> dict[str, str]:
     }
 
 
+def _still_stopped(view: View, party: str) -> list[str]:
+    """What keeps `party`, or a part of it, from trading."""
+    member = f"member:{view.viewer.member}"
+    killed = {f"{each.scope}:{each.code}" for each in view.kill_switches()}
+    if member in killed:
+        return [f"the kill switch of member {view.viewer.member} is on"]
+    barred = {f"itm:{each.itm}" for each in view.itms() if each.suspended}
+    barred |= {f"account:{each.account}" for each in view.accounts() if each.suspended}
+    return [
+        f"{name} {'has its kill switch on' if key in killed else 'is suspended'}"
+        for key, name in _parties(view).items()
+        if key in barred and party in (key, member)
+    ]
+
+
+def _report_release(request: HttpRequest, name: str, obstacles: list[str]) -> None:
+    if obstacles:
+        messages.warning(request, f"{name} is released, but {some(obstacles, 5)}.")
+    else:
+        messages.success(request, f"{name} may trade again.")
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
 @risk_required
 def kill_switch(request: HttpRequest) -> HttpResponse:
@@ -54,7 +77,7 @@ def kill_switch(request: HttpRequest) -> HttpResponse:
         if isinstance(answer, Reject):
             messages.error(request, answer.message)
         elif release:
-            messages.success(request, f"{parties[party]} may trade again.")
+            _report_release(request, parties[party], look(access, lambda view: _still_stopped(view, party)))
         else:
             messages.warning(
                 request, f"{parties[party]} is stopped, and all that it had working is cancelled."

@@ -17,7 +17,7 @@ MOST_NOTICES = 15
 @member_required
 def rules(request: HttpRequest) -> HttpResponse:
     names = dict(catalogue.products().values_list("code", "name"))
-    asked = request.GET.get("product") or next(iter(names), "")
+    asked = catalogue.product_code(request.GET.get("product", "")) or next(iter(names), "")
     product, penalties, markets = look(
         of_request(request), lambda view: (view.product(asked), view.penalty_table(), view.markets())
     )

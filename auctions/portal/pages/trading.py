@@ -1,5 +1,6 @@
 """The trading screen and the provider's desk."""
 
+import re
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,12 +11,16 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import trigger_client_event
 
+from auctions.clearing import follower
+from auctions.clearing.models import JournalIndex
 from auctions.portal import catalogue
 from auctions.portal.live.layouts import market_regions
+from auctions.portal.live.member_regions import standing_count
 from auctions.portal.live.pieces import markup
 from auctions.portal.market import Listing, look
 from auctions.portal.models import Watch
 from auctions.portal.tickets import legs
+from auctions.rulebook.symbols import listed_symbol
 from auctions.standing import instructions
 from participants.access import Access, find, member_required, of_request
 
@@ -99,9 +104,22 @@ def bell(request: HttpRequest) -> HttpResponse:
     return render(request, "partials/bell.html")
 
 
+@require_safe
+@member_required
+def missed(request: HttpRequest) -> HttpResponse:
+    """The notice for a page that has reconnected. Its last frame came at `since`, in milliseconds."""
+    follower.catch_up()
+    restart = JournalIndex.objects.filter(kind="restart").order_by("at_ns").last()
+    since = request.GET.get("since", "")
+    recent = restart and re.fullmatch(r"[0-9]{1,15}", since) and restart.at_ms > int(since)
+    return render(
+        request, "portal/trade/missed.html", {"restarted": restart.at if restart and recent else None}
+    )
+
+
 def _chosen(request: HttpRequest, access: Access) -> Listing | None:
     if symbol := request.GET.get("symbol"):
-        return next(iter(catalogue.visible(access, [symbol])), None)
+        return next(iter(catalogue.visible(access, [listed_symbol(symbol)])), None)
     product = request.GET.get("product", "")
     if not product or not product.isprintable():
         remembered = [request.session.get("symbol", ""), *catalogue.watched(access)]
@@ -109,12 +127,13 @@ def _chosen(request: HttpRequest, access: Access) -> Listing | None:
             return found[0]
         listed = catalogue.products().filter(instruments__status="active")
         product = listed.values_list("code", flat=True).first() or ""
-    return next(iter(catalogue.visible(access, catalogue.front(product))), None)
+    return next(iter(catalogue.visible(access, catalogue.front(catalogue.product_code(product)))), None)
 
 
 def _workstation(request: HttpRequest) -> dict[str, Any]:
     access = of_request(request)
     accounts = list(access.tradable_accounts()) if access.itms else []
+    answering = instructions.visible_to(access).filter(pk__in=instructions.in_force().values("pk"))
     first = {account.kind: account.code for account in reversed(accounts)}
     return {
         "accounts": accounts,
@@ -122,7 +141,7 @@ def _workstation(request: HttpRequest) -> dict[str, Any]:
         "house_account": first.get("house") or first.get("client"),
         "itms": access.itms,
         "may_stop": instructions.may_stop(access),
-        "standing_count": instructions.visible_to(access).filter(active=True).count(),
+        "standing_responses": markup(standing_count(answering.count())),
     }
 
 

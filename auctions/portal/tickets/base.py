@@ -56,6 +56,10 @@ class CommandForm(forms.Form):
         """The values worked out for fields that were left blank, by field."""
         return {}
 
+    def conflict(self, view: View) -> dict[str, Any] | None:
+        """If the command would overwrite a newer change, the context in which to show its dialog again."""
+        return None
+
     def review_context(self, view: View) -> dict[str, Any]:
         """More context for the review dialog."""
         return {}

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from auctions.engine.answers import Ack, Reject
 from auctions.engine.inputs import Refused, Submission
 from auctions.engine.parsing import MAX_FRAME_BYTES, parse_command
+from auctions.engine.state import MS
 from auctions.feeds.messages import AccountState
 from auctions.feeds.view import View
 from auctions.portal.market import Listing, listing_of, look
@@ -40,6 +41,9 @@ def send(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return _refuse(request, problems_of(form))
     fields = {"type": request.POST["type"]} | form.command()
+    dialog = f"portal/review/{fields['type']}.html"
+    if conflict := look(access, form.conflict):
+        return render(request, dialog, conflict)
     if not form.reviewed or form.listing is None:
         return _submit(request, access, fields)
     symbol = form.listing.symbol
@@ -51,7 +55,7 @@ def send(request: HttpRequest) -> HttpResponse:
         "until_ms": request.POST.get("until_ms", ""),
         "bbo": look(access, lambda view: view.bbo(symbol)),
     } | look(access, form.review_context)
-    return render(request, f"portal/review/{fields['type']}.html", context | _assessment(access, form))
+    return render(request, dialog, context | _assessment(access, form))
 
 
 @require_safe
@@ -74,7 +78,7 @@ def amend(request: HttpRequest) -> HttpResponse:
     order = look(of_request(request), lambda view: view.order(itm, target))
     if order is None:
         return _refuse(request, [Problem(None, "That order is no longer working.", "unknown_target")])
-    return render(request, "portal/review/amend.html", {"order": order})
+    return render(request, "portal/review/amend.html", {"order": order, "values": order})
 
 
 def _form(access: Access, data: QueryDict) -> CommandForm | None:
@@ -107,7 +111,7 @@ def _submit(request: HttpRequest, access: Access, fields: Fields) -> HttpRespons
     answer = current().ask_sync(Submission(itm, command, "portal", access.author, access.trading_accounts))
     if isinstance(answer, Ack):
         return render(request, "portal/tickets/answer.html", {"accepted": acknowledgement(command, answer)})
-    return _refuse(request, [problem_of(answer)])
+    return _refuse(request, [problem_of(answer, current().now_ns() // MS)])
 
 
 def _refuse(request: HttpRequest, problems: list[Problem]) -> HttpResponse:
@@ -125,7 +129,8 @@ def _assessment(access: Access, form: CommandForm) -> dict[str, Any]:
         if state
     ]
     particular = form.assessment([state for state in states if state])
-    return {"cover": cover, "currency": listing.product.currency} | particular
+    one_account = typed.get("buy_account") and typed["buy_account"] == typed.get("sell_account")
+    return {"cover": cover, "currency": listing.product.currency, "one_account": one_account} | particular
 
 
 def _cover(account: AccountState, listing: Listing, quantity: int) -> dict[str, Any]:

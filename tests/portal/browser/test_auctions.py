@@ -43,12 +43,19 @@ def test_an_accept_never_takes_a_worse_price_than_was_shown(floor, person, progr
     consumer.press(consumer.card(f"RFS {number}"), "Buy at best")
     expect(consumer.review).to_contain_text("100 lots at 1.03")
 
-    provider.quote(number, ask="1.09")
-    expect(consumer.page.locator(".best")).to_contain_text("1.09")
-    consumer.press(consumer.review, "Accept 1.03")
+    accept = consumer.review.get_by_role("button", name="Accept 1.03")
 
-    expect(consumer.problems).to_have_attribute("data-reason", "price_moved")
-    expect(consumer.fills).to_have_count(0)
+    provider.quote(number, ask="1.09")
+    expect(consumer.review.get_by_role("alert")).to_contain_text("no longer a quote at 1.03")
+    expect(accept).to_be_disabled()
+    provider.quote(number, ask="1.02")
+    expect(accept).to_be_enabled()
+    provider.quote(number, ask="1.02", lifetime_ms=1)
+    expect(accept).to_be_disabled()
+
+    provider.quote(number, ask="1.01")
+    consumer.press(consumer.review, "Accept 1.03")
+    expect_fills(consumer, "Buy 100 1.01")
 
 
 def test_a_last_look_is_warned_of_and_declining_it_shows_the_penalty(floor, person, program):
@@ -56,6 +63,7 @@ def test_a_last_look_is_warned_of_and_declining_it_shows_the_penalty(floor, pers
     warning = provider.page.get_by_text("a last look can be as short as 200 ms")
     expect(warning).to_be_hidden()
     provider.page.get_by_label("Quote with last look").check()
+    provider.desk()
     expect(warning).to_be_visible()
     first, second = consumer.stream(symbol), consumer.stream(symbol)
     for number in (first, second):
@@ -63,18 +71,21 @@ def test_a_last_look_is_warned_of_and_declining_it_shows_the_penalty(floor, pers
         expect(provider.stream(number)).to_contain_text(re.compile(r"1.03\s+last look"))
 
     consumer.send("rfs_accept", stream=first, side="buy", price="1.03")
-    provider.press(provider.stream(first), "Confirm")
+    expect(provider.stream(first).get_by_role("button", name="Confirm")).to_be_enabled()
+    provider.page.get_by_role("heading", level=1).click()
+    provider.page.keyboard.press("c")
     expect_fills(provider, "Sell 100 1.03")
     consumer.send("rfs_accept", stream=second, side="buy", price="1.03")
     provider.press(provider.stream(second), "Decline")
 
-    standing = [
+    penalties = [
         re.compile("1 of 1"),
         re.compile(r"^19:\d\d$"),
         re.compile(rf"{symbol} 9:\d\d"),
         re.compile("time-out"),
     ]
-    expect(provider.page.locator("#penalties dd")).to_have_text(standing)
+    expect(provider.page.locator("#penalties dd")).to_have_text(penalties)
+    expect(provider.page.locator("#notice")).to_contain_text(f"is timed out in {symbol}")
     expect(provider.stream(second).get_by_role("button", name="Quote")).to_be_disabled()
 
 
@@ -105,18 +116,21 @@ def test_countdowns_follow_the_venues_clock_and_not_the_computers(floor, person,
 
 def test_a_standing_response_answers_until_the_one_switch_stops_it(floor, person, program):
     symbol, trader, broker = floor.symbol("BRIEF"), person(), program()
+    counted = person(trader.member).desk().page.get_by_role("link", name="1 standing response")
     trader.page.goto(f"/standing/?symbol={symbol}")
     fill_in(trader.page, side="sell", max_quantity=50, limit_price="0,95", daily_limit=500)
     trader.page.get_by_role("button", name="Save").click()
     expect(trader.page.get_by_role("article")).to_contain_text(
         "up to 50 lots, selling 1 tick better than the cross, never below 0.95, at most 500 lots a day"
     )
+    expect(counted).to_be_visible()
     trader.trade(symbol)
 
     broker.rfc(symbol, 40)
     expect_fills(trader, "Sell 40 0.99")
     trader.page.get_by_role("button", name="Stop all").click()
     expect(trader.page.get_by_text("Stopped 1 standing response.")).to_be_visible()
+    expect(counted).to_have_count(0)
     broker.rfc(symbol, 30)
 
     expect(trader.page.locator("#tape > tr").first).to_contain_text(re.compile(r"30\s*1.00"))

@@ -28,8 +28,11 @@ CROSS = {
     "cross_ms": LONG_MS,
     "bmg_percent": 60,
 }
+RFS = {"min_volume": 1, "durations_ms": [3 * LONG_MS], "speed_bumps_ms": [LONG_MS]}
 SETUP = {
-    "products": [{"code": "OPT", "tick": "0.01", "rfc": {"period_ms": [LONG_MS, LONG_MS]}, "rcross": CROSS}],
+    "products": [
+        {"code": "OPT", "tick": "0.01", "rfc": {"period_ms": [LONG_MS, LONG_MS]}, "rcross": CROSS, "rfs": RFS}
+    ],
     "instruments": [
         {"symbol": SYMBOL, "product": "OPT", "kind": "call", "expiry": "2099-09-18", "strike": "160"}
     ],
@@ -41,7 +44,9 @@ def trader(transactional_db, venue, settings):
     """Opens a member's trading screen."""
     settings.ALLOWED_HOSTS = ["127.0.0.1"]
     store_setup(read_scenario(json.dumps({"setup": SETUP}).encode()).setup)
-    sessions = {code: client_for(make_user(make_member(code))).cookies["sessionid"].value for code in MEMBERS}
+    sessions = {
+        code: client_for(make_user(make_member(code, lp=True))).cookies["sessionid"].value for code in MEMBERS
+    }
     venue.publish()
     site = AsyncExitStack()
     url = venue.run(site.enter_async_context(web()))
@@ -116,7 +121,7 @@ def test_an_r_cross_walks_from_its_rfq_to_the_cross_state(venue, trader):
     assert reloads == []
 
 
-def test_a_button_lives_only_during_its_moment(venue, trader):
+def test_a_button_and_a_refusal_last_only_for_their_moment(venue, trader):
     broker = trader("M1")
     broker.fill_ticket("R-Cross", price="1.00", buy_quantity=5, sell_quantity=5)
     broker.rfq()
@@ -129,3 +134,12 @@ def test_a_button_lives_only_during_its_moment(venue, trader):
     venue.advance(LONG_MS)
     expect(broker.review.get_by_text("Passed. Send a new RFQ.")).to_be_visible()
     expect(button).to_be_disabled()
+
+    terms = {"quantity": 5, "direction": "sell", "duration_ms": 3 * LONG_MS, "speed_bump_ms": LONG_MS}
+    number = venue.send("M2A", type="rfs_open", symbol=SYMBOL, account="M200001", **terms).stream
+    broker.desk().quote(number, bid="0.97")
+    broker.quote(number, bid="0.96")
+    expect(broker.problems).to_contain_text("inside its speed bump")
+    venue.advance(LONG_MS)
+    expect(broker.problems).to_have_count(0)
+    expect(broker.page.locator("[aria-invalid]")).to_have_count(0)

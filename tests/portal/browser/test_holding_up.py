@@ -4,6 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.portal.browser.watching import number_in
+
 
 def test_a_push_never_wipes_typing_or_moves_the_focus(floor, person, program):
     symbol, other = floor.symbol(), program()
@@ -28,6 +30,9 @@ def test_a_push_never_wipes_typing_or_moves_the_focus(floor, person, program):
     trader.page.keyboard.type("8")
     expect(price).to_have_value("0.89")
     expect(card.get_by_label("Sell")).to_be_checked()
+    expect(trader.ticket.get_by_label("Quantity")).to_have_value("12")
+    trader.page.get_by_role("link", name="Strategies", exact=True).last.click()
+    expect(trader.page.locator("table.contracts")).to_be_visible()
     expect(trader.ticket.get_by_label("Quantity")).to_have_value("12")
     trader.page.get_by_role("link", name="BRIEF").first.click()
     expect(trader.page.get_by_role("heading", level=1)).to_contain_text("BRIEF")
@@ -136,6 +141,8 @@ def test_after_a_crash_the_screen_heals_to_what_the_venue_kept(floor, person):
     trader = person().trade(floor.symbol())
     trader.order("buy", 3, "0.90")
     trader.rfc(10, "1.00")
+    number = number_in(trader.ticket.locator(".accepted").inner_text())
+    expect(trader.card(f"RFC {number}")).to_be_visible()
     expect(trader.orders).to_have_count(3)
 
     floor.server.kill()
@@ -147,6 +154,10 @@ def test_after_a_crash_the_screen_heals_to_what_the_venue_kept(floor, person):
     trader.wait_until_live()
     expect(trader.orders).to_have_text([re.compile(r"Buy\s*0.90")])
     expect(trader.page.locator(".auction:visible")).to_have_count(0)
+    notice = trader.page.locator("#missed")
+    expect(notice).to_contain_text(re.compile(rf"The venue restarted.*not connected:.*RFC {number}\b", re.S))
+    notice.get_by_role("button", name="Dismiss").click()
+    expect(notice).to_be_empty()
 
 
 def test_an_expired_sign_in_leads_to_the_whole_sign_in_page(floor, person):
@@ -182,10 +193,10 @@ def test_the_kill_switch_shows_at_once_on_the_members_screens(floor, person):
     officer.on("dialog", lambda question: question.accept())
 
     officer.get_by_role("button", name="Stop trading now").click()
-    expect(trader.page.locator("#standing")).to_contain_text(f"Kill switch on: {trader.member}")
+    expect(trader.page.locator("#restrictions")).to_contain_text(f"Kill switch on: {trader.member}")
     expect(trader.orders).to_have_count(0)
     officer.get_by_role("button", name="Release").click()
-    expect(trader.page.locator("#standing")).to_be_empty()
+    expect(trader.page.locator("#restrictions")).to_be_empty()
 
 
 def test_a_change_of_rule_reaches_open_pages_and_keeps_what_was_typed(floor, person):

@@ -19,6 +19,13 @@ def test_a_ticket_offers_what_the_product_allows_and_shows_its_terms(floor, pers
     expect(trader.ticket.locator("tbody tr").first).to_contain_text(re.compile(r"1,000,000.00\s*2,000.00"))
     trader.fill_ticket("RFC", buy_account=f"{trader.member}00002")
     expect(trader.ticket).to_contain_text("one side can be left unfilled")
+    expect(trader.ticket).to_contain_text("The buyer and the seller are the same account.")
+
+    trader.fill_ticket("Order", side="sell", quantity=250)
+    trader.press(trader.ticket, "Ask the market")
+    expect(trader.review).to_contain_text("Every member will see that someone wants to sell 250 lots")
+    trader.press(trader.review, "Send RFQ")
+    expect(trader.page.get_by_role("article", name=f"RFQ {symbol}")).to_contain_text("sell (250 lots)")
 
     trader.page.get_by_role("link", name="BRIEF").first.click()
     expect(trader.page.get_by_role("tab")).to_have_text(["Order", "RFC"])
@@ -110,6 +117,31 @@ def test_an_order_is_amended_and_cancelled(floor, person):
 
     trader.press(trader.orders, "Cancel")
     expect(trader.orders).to_have_count(0)
+
+
+def test_an_amendment_keeps_a_newer_change_or_shows_the_conflict(floor, person, program):
+    symbol, trader = floor.symbol(), person()
+    own = program(trader.member)
+    oldest, *_ = (own.order(symbol, "sell", 10, f"{2 + place}.00") for place in range(61))
+    trader.trade(symbol).page.get_by_role("link", name="See all working orders").click()
+    row = trader.wait_until_live().page.locator("tbody tr").first
+    trader.press(row, "Amend")
+
+    program().order(symbol, "buy", 2, "2.00")
+    own.send("amend", target=oldest, quantity=6)
+    fill_in(trader.review, price="1.90")
+    trader.press(trader.review, "Amend")
+    expect(row).to_contain_text(re.compile(r"Sell\s*1.90\s*4\s*2"))
+
+    trader.press(row, "Amend")
+    own.send("amend", target=oldest, price="1.80")
+    fill_in(trader.review, price="1.95")
+    trader.press(trader.review, "Amend")
+    expect(trader.review.get_by_role("alert")).to_contain_text("The order is now for 6 lots at 1.80")
+    trader.press(trader.review, "Amend")
+    expect(row).to_contain_text("1.95")
+    trader.press(row, "Cancel")
+    expect(trader.page.locator("tbody tr:visible").first).to_contain_text("3.00")
 
 
 def test_the_builder_keeps_legs_consistent_through_to_the_rfc(person):

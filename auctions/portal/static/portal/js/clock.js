@@ -37,6 +37,7 @@ function set(target, name, value) {
 }
 
 export function tick() {
+  document.dispatchEvent(new Event("clock:tick"));
   for (const counter of document.querySelectorAll("[data-countdown]")) {
     const ms = counter.dataset.countdown - now();
     set(counter, "textContent", ms > 0 ? timeLeft(ms) : (counter.dataset.then ?? timeLeft(0)));

@@ -64,6 +64,27 @@ function showProblems(form, problems) {
     field.setAttribute("aria-describedby", problem.id);
   }
   if (form.contains(document.activeElement)) form.querySelector("[aria-invalid]")?.focus();
+  tick();
+}
+
+function removeLapsedProblems() {
+  for (const problem of document.querySelectorAll(".error[data-when=after]")) {
+    if (problem.id) document.querySelector(`[aria-describedby="${problem.id}"]`)?.removeAttribute("aria-invalid");
+    problem.remove();
+  }
+}
+
+// The review of an accept is dead while its card offers nothing at the reviewed price or better.
+function followQuote() {
+  const form = dialog.open && dialog.querySelector("form:has([data-limit])");
+  if (!form) return;
+  const accept = form.querySelector("[data-limit]");
+  const { dataset } = accept;
+  const offer = document.getElementById(underReview.id);
+  const gain = offer && (offer.elements.price.value - dataset.limit) * (dataset.side === "buy" ? -1 : 1);
+  const gone = !offer || !!offer.querySelector("button").closest("[data-dead]") || !(gain >= 0);
+  accept.toggleAttribute("data-dead", gone);
+  form.querySelector("[data-if-gone]").hidden = !gone;
 }
 
 function review(origin, form) {
@@ -99,6 +120,9 @@ async function send(form, button) {
   if (accepted) say(origin, accepted);
   else showProblems(origin, [...answer.querySelectorAll(".error")]);
 }
+
+document.addEventListener("clock:tick", removeLapsedProblems);
+document.addEventListener("clock:tick", followQuote);
 
 document.addEventListener("submit", async (event) => {
   const { target: form, submitter } = event;

@@ -1,8 +1,10 @@
 // The keyboard. Letters are shortcuts wherever they could not be text.
+import { isDead } from "./clock.js";
 import { request } from "./refresh.js";
 import { typeInTicket } from "./ticket.js";
 
 const TICKETS = { o: "order", r: "rfc", x: "rcross", s: "rfs" };
+const LAST_LOOK_KEYS = ["c", "d"];
 const STEPS = { ArrowDown: 1, ArrowUp: -1 };
 
 function moveInResults(from, step) {
@@ -29,12 +31,21 @@ function moveInStreams(from, step) {
   field?.select();
 }
 
+// A last look leaves no time to find its row, so its keys work from anywhere on the desk.
+function answerLastLook(key, row) {
+  const open = [...document.querySelectorAll(`#streams [data-row-key="${key}"]`)].filter((button) => !isDead(button));
+  open.sort((first, second) => first.dataset.until - second.dataset.until);
+  (open.find((button) => row?.contains(button)) ?? open[0])?.click();
+}
+
 // True if the key was used.
 function press(key, target) {
   const row = target.closest("#streams > *");
   const typing = target.matches("select, input:not([type=radio], [type=checkbox])");
+  const onDesk = document.getElementById("streams") && (row || !typing);
   if (key in STEPS && target.closest("search")) moveInResults(target, STEPS[key]);
-  else if (key in STEPS && document.getElementById("streams") && (row || !typing)) moveInStreams(target, STEPS[key]);
+  else if (key in STEPS && onDesk) moveInStreams(target, STEPS[key]);
+  else if (LAST_LOOK_KEYS.includes(key) && onDesk) answerLastLook(key, row);
   else if (row && /^[a-z]$/.test(key)) row.querySelector(`[data-row-key="${key}"]`)?.click();
   else if (key === "Enter" && target.id === "search") openBestMatch(target);
   else if (key === "Escape" && typing && target.id !== "search") target.blur();

@@ -18,6 +18,7 @@ function setLink(state) {
   document.body.dataset.link = state;
   document.getElementById("link")?.replaceChildren(LABELS[state]);
   if (before === "lost") refresh();
+  document.dispatchEvent(new CustomEvent("live:link", { detail: state }));
   tick();
 }
 
@@ -45,6 +46,7 @@ export function connect() {
     timer = setTimeout(lose, SILENCE_MS);
     failures = 0;
     htmx.swap(document.body, data, { swapStyle: "none", settleDelay: 0 });
+    document.dispatchEvent(new Event("live:frame"));
     tick();
   };
   // Reloading leads to the sign-in page, or else to this page with the user's new rights.

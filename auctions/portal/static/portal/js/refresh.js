@@ -16,6 +16,18 @@ export async function request(url, options = {}) {
   return new DOMParser().parseFromString(await response.text(), "text/html");
 }
 
+// A row that has gone leaves a gap while the pointer is on its table, so that no button moves under it.
+function keepRowsUnderPointer(part, fresh) {
+  const [rows, freshRows] = [part.querySelector("[data-steady-rows]:hover"), fresh.querySelector("[data-steady-rows]")];
+  if (!rows || !freshRows) return;
+  for (const [place, row] of [...rows.children].entries()) {
+    if (freshRows.children.namedItem(row.id)) continue;
+    const gap = row.cloneNode(true);
+    gap.dataset.dead = "gap";
+    freshRows.insertBefore(gap, freshRows.children[place] ?? null);
+  }
+}
+
 async function work() {
   working = true;
   for (const part of stale) {
@@ -24,6 +36,7 @@ async function work() {
     const page = await request(part.dataset.source ?? location.href).catch(() => null);
     const fresh = page?.getElementById(part.id);
     if (fresh && part.isConnected) {
+      keepRowsUnderPointer(part, fresh);
       morph(part, fresh);
       htmx.process(part);
       part.dispatchEvent(new Event("live:refreshed", { bubbles: true }));
@@ -38,4 +51,5 @@ export function refresh(event) {
   if (!working) work();
 }
 
+document.addEventListener("pointerleave", ({ target }) => target.matches?.("[data-steady-rows]:has([data-dead])") && refresh(), true);
 setInterval(refresh, NOTICES_MS, "notices");

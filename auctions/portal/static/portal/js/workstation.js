@@ -2,32 +2,27 @@
 import "./alerts.js";
 import "./commands.js";
 import "./keys.js";
+import "./missed.js";
+import { restoreChoices } from "./choices.js";
 import { tick } from "./clock.js";
 import { connect } from "./live.js";
 import { showTicket, typeInTicket } from "./ticket.js";
 
-// An ITM or account that was chosen stays chosen in this tab.
-function recallChoices() {
-  for (const select of document.querySelectorAll("[data-remember]")) {
-    const chosen = sessionStorage.getItem(select.id);
-    if ([...select.options].some(({ value }) => value === chosen)) select.value = chosen;
-  }
-}
-
-// Only the instrument's own panels are replaced, so what is typed in an auction's card stays.
+// As little as possible is replaced, so that what is typed stays: in cards always, in the ticket while its instrument does.
 async function open(address) {
-  const current = document.getElementById("instrument");
+  const symbol = document.getElementById("symbol")?.textContent;
+  const same = symbol !== undefined && address.searchParams.get("symbol") === symbol;
   const asked = address.searchParams.get("ticket");
-  if (asked && address.searchParams.get("symbol") === document.getElementById("symbol")?.textContent) {
-    return typeInTicket(asked);
-  }
+  if (asked && same) return typeInTicket(asked);
+  const current = document.getElementById(same ? "chain-panel" : "instrument");
   const ticket = asked ?? document.getElementById("ticket")?.dataset.ticket;
-  await htmx.ajax("GET", address.href, { source: current, target: current, select: "#instrument", swap: "outerHTML settle:0" });
+  await htmx.ajax("GET", address.href, { source: current, target: current, select: `#${current.id}`, swap: "outerHTML settle:0" });
   if (current.isConnected) return;
   history.replaceState(null, "", address);
+  document.getElementById("results").replaceChildren();
   // Out of the search box, so that the next key opens a ticket.
   if (document.activeElement.matches("body, #search")) document.getElementById("symbol")?.focus();
-  recallChoices();
+  restoreChoices();
   showTicket(ticket);
   showChosenStrike();
   connect();
@@ -47,12 +42,11 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.matches("[data-remember]")) sessionStorage.setItem(target.id, target.value);
   if (target.form?.matches("[data-reopens]")) target.form.submit();
 });
 
 const itm = new URLSearchParams(location.search).get("itm");
 if (itm) sessionStorage.setItem("itm", itm);
-recallChoices();
+restoreChoices();
 showTicket();
 showChosenStrike();
