@@ -1,4 +1,4 @@
-"""One member's round trip while another floods each gateway, beside the same with no flood."""
+"""One member's round trip while another floods each interface, beside the same with no flood."""
 
 import asyncio
 import multiprocessing
@@ -18,7 +18,7 @@ from tests.support.server import Server, wait_for
 
 QUIET, NOISY = market.member_codes(2)
 PER_SECOND, SECONDS = 100, 8
-# Past every gateway's own limit on unanswered commands.
+# Past every interface's own limit on unanswered commands.
 IN_FLIGHT = 1000
 REQUESTS_AT_ONCE = 16
 
@@ -27,14 +27,14 @@ Flood = Callable[[Server, Orders], Awaitable[object]]
 
 
 def main() -> None:
-    for gateway, flood in (("WebSocket", _over_socket), ("FIX", _over_fix), ("REST", _over_rest)):
+    for interface, flood in (("WebSocket", _over_socket), ("FIX", _over_fix), ("REST", _over_rest)):
         with servers.embedded(market.scenario(2), fix=True) as server:
             alone = uvloop.run(_round_trips(server, "alone"))
             with _flooding(server, flood) as sent:
                 before = sent.value
                 beside = uvloop.run(_round_trips(server, "beside"))
                 rate = (sent.value - before) / SECONDS
-        figures.show(f"The {gateway} flood", rate, "orders a second")
+        figures.show(f"The {interface} flood", rate, "orders a second")
         for name, figure in (("median", median), ("p99", lambda times: figures.percentile(times, 99))):
             flooded, usual = figure(beside), figure(alone)
             figures.show(

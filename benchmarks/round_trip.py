@@ -30,14 +30,15 @@ async def _race(server: Server, peer_url: str) -> list[float]:
     echo = await connect(f"{peer_url}/echo/")
     socket = await connect_member(server, OVER_SOCKET)
     fix = await fix_client.connect(server.fix_port, market.itm(OVER_FIX), server.keys[market.itm(OVER_FIX)])
-    gateways = (
+    interfaces = (
         partial(_time, echo.ask, OVER_SOCKET),
         partial(_time, socket.ask, OVER_SOCKET),
         partial(_time, fix.ask, OVER_FIX),
     )
-    rounds = [[await gateway(number) for gateway in gateways] for number in range(ROUNDS)]
+    rounds = [[await interface(number) for interface in interfaces] for number in range(ROUNDS)]
     return [
-        median(time_ms for each in of_gateway for time_ms in each) for of_gateway in zip(*rounds, strict=True)
+        median(time_ms for each in of_interface for time_ms in each)
+        for of_interface in zip(*rounds, strict=True)
     ]
 
 

@@ -18,6 +18,8 @@ UNMIGRATED = {
     "check", "diffsettings", "makemigrations", "migrate", "optimizemigration", "restore", "showmigrations",
     "sqlmigrate", "squashmigrations", "test",
 }  # fmt: skip
+# With these, `migrate` changes nothing.
+REPORTING_FLAGS = {"--check", "--plan"}
 # On PostgreSQL, which other processes share, only these migrate unasked.
 ALWAYS_MIGRATED = {"load", "serve"}
 UNDEFINED_TABLE = "42P01"
@@ -47,7 +49,7 @@ def main() -> None:
 
     import django
     from django.core.exceptions import ImproperlyConfigured
-    from django.core.management import execute_from_command_line
+    from django.core.management import CommandError, execute_from_command_line
     from django.db import DatabaseError
 
     from auctions.sequencer.errors import JournalError
@@ -64,7 +66,7 @@ def main() -> None:
         if not stateless:
             _prepare_database(command)
         execute_from_command_line(["crosshall", *arguments])
-    except (ImproperlyConfigured, JournalError) as error:
+    except (CommandError, ImproperlyConfigured, JournalError) as error:
         sys.exit(f"crosshall: {error}")
     except DatabaseError as error:
         if "--traceback" in arguments:
@@ -100,9 +102,13 @@ def _prepare_database(command: str) -> None:
     from django.conf import settings
     from django.core.management import get_commands
 
-    from venue.server.migration import migrate_if_needed
+    from venue.server import migration
 
-    if command in UNMIGRATED or command not in get_commands():
+    if command == "migrate" and settings.EMBEDDED and REPORTING_FLAGS.isdisjoint(sys.argv):
+        migration.back_up_if_behind()
+    elif command == "backup":
+        migration.create_if_new()
+    elif command in UNMIGRATED or command not in get_commands():
         return
-    if settings.EMBEDDED or command in ALWAYS_MIGRATED:
-        migrate_if_needed()
+    elif settings.EMBEDDED or command in ALWAYS_MIGRATED:
+        migration.migrate_if_needed()

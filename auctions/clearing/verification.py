@@ -17,6 +17,7 @@ from auctions.clearing.registers.trading import outrights, sides
 from auctions.engine.commands import OPPOSITE
 from auctions.engine.core import Engine
 from auctions.engine.events import Event, PositionClosed, Trade, TradeCancelled
+from auctions.engine.snapshots import same_state
 from auctions.feeds.routing import fill_of
 from auctions.sequencer.entries import Entry, replay
 from auctions.sequencer.errors import ReplayDiverged
@@ -34,7 +35,7 @@ Positions = dict[tuple[str, str], int]
 
 @dataclass
 class Stretch:
-    """Entries that were not replayed: from one that today's rules treat otherwise, to the next snapshot."""
+    """Entries that were not replayed: from one that did not give its stored events, to the next snapshot."""
 
     first: int
     last: int | None = None
@@ -71,7 +72,7 @@ class Register:
 
 
 class Replay:
-    """Today's engine, taken through the journal. It is None within a stretch that it cannot replay."""
+    """Applies each entry under its own edition of the rules. `engine` is None within a `Stretch`."""
 
     def __init__(self, journal: Journal, findings: Findings) -> None:
         self._snapshots = {checkpoint.sequence: checkpoint.state for checkpoint in journal.checkpoints()}
@@ -94,15 +95,17 @@ class Replay:
             with suppress(ValueError):
                 self.engine = Engine.load(state)
                 self._findings.unreplayed[-1].last = sequence
-        elif self.engine.dump() not in _layouts(state):
-            self._findings.add(f"The snapshot at entry {sequence} is not the state that a replay reaches.")
-
-
-def _layouts(state: bytes) -> Iterator[bytes]:
-    """A snapshot as it is, and then as this release would write it."""
-    yield state
-    with suppress(ValueError):
-        yield Engine.load(state).dump()
+            return
+        try:
+            fault = (
+                None if same_state(self.engine.dump(), state) else "is not the state that a replay reaches."
+            )
+        except ValueError as error:
+            fault = f"cannot be read ({error})."
+        if fault:
+            self._findings.add(
+                f"The snapshot at entry {sequence} {fault} Delete it while the venue is stopped."
+            )
 
 
 def verify() -> Findings:

@@ -11,7 +11,7 @@ from auctions.engine.answers import Answer
 from auctions.engine.core import Engine
 from auctions.engine.events import Event
 from auctions.engine.inputs import Input
-from auctions.sequencer.errors import FormatUnknown, JournalDamaged, ReplayDiverged
+from auctions.sequencer.errors import JournalDamaged, ReplayDiverged, check_format
 
 JOURNAL_FORMAT = 1
 CHECKPOINT_FORMAT = 1
@@ -100,6 +100,5 @@ def unpack_checkpoint(packed: bytes) -> Checkpoint:
     digest, body = packed[1 : 1 + DIGEST_BYTES], memoryview(packed)[1 + DIGEST_BYTES :]
     if sha256(body).digest() != digest:
         raise ValueError("its checksum is wrong")
-    if packed[0] != CHECKPOINT_FORMAT:
-        raise FormatUnknown("snapshot", packed[0], CHECKPOINT_FORMAT)
+    check_format("snapshot", packed[0], CHECKPOINT_FORMAT)
     return msgspec.msgpack.decode(body, type=Checkpoint)

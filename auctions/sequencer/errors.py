@@ -20,16 +20,24 @@ class JournalDamaged(JournalError):
 
 
 class ReplayDiverged(JournalError):
-    """These rules would not have done what was done. The past is never rewritten."""
+    """Applied again under its own edition of the rules, an entry did not give its stored events."""
 
     def __init__(self, sequence: int) -> None:
         super().__init__(
-            f"Journal entry {sequence} does not replay to its stored events. If a rule has been corrected "
-            "since, start the release that wrote it and stop it cleanly, so that it leaves a snapshot."
+            f"Journal entry {sequence} does not replay to its stored events. Either a later release wrote "
+            "it, or it has been rewritten: compare the journal with a backup."
         )
         self.sequence = sequence
 
 
 class FormatUnknown(JournalError):
     def __init__(self, what: str, found: object, known: int) -> None:
-        super().__init__(f"The {what} has format {found}, and this release reads format {known}. Upgrade it.")
+        super().__init__(
+            f"The {what} has format {found}, and this release reads formats up to {known}. Upgrade it."
+        )
+
+
+def check_format(what: str, found: int, newest: int) -> None:
+    """A release reads its own format and every earlier one."""
+    if not 1 <= found <= newest:
+        raise FormatUnknown(what, found, newest)

@@ -1,6 +1,6 @@
 """Slows the reading of a member's flood of commands, but only while another member is trading.
 
-Nothing is refused or reordered: the gateway just reads the flooding member's sockets more slowly.
+Nothing is refused or reordered: the interface just reads the flooding member's sockets more slowly.
 """
 
 import time
@@ -28,7 +28,7 @@ class Pacing:
         self._traded_at: dict[str, float] = {}
 
     async def give_way(self, member: str, weight: int = 1) -> None:
-        """A gateway awaits this for each command that it reads."""
+        """An interface awaits this for each command that it reads."""
         if wait_s := self.count(member, weight):
             await sleep(wait_s)
 

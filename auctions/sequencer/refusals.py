@@ -15,7 +15,7 @@ FAULT = "The venue could not handle this command, and has logged why."
 
 
 def unavailable(item: Input, why: str) -> Reject:
-    """Certainly not done. What a gateway had already refused keeps that answer, recorded or not."""
+    """Certainly not done. What an interface had already refused keeps that answer, recorded or not."""
     if isinstance(item, Refused):
         return item.reject
     return Reject(_id_of(item), "unavailable", f"{why} Nothing was done; try again shortly.")
@@ -33,7 +33,7 @@ def outcome_unknown(item: Input) -> Reject:
 
 
 def send(reply: Reply | None, answer: Answer) -> None:
-    """One gateway's fault must not cost the others their answers."""
+    """One interface's fault must not cost the others their answers."""
     if reply is not None:
         try:
             reply(answer)

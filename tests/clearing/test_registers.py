@@ -4,6 +4,7 @@ import pytest
 from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db.models import F
+from msgspec.structs import replace
 
 from auctions.clearing import follower, models, queries, runs
 from auctions.clearing.models.base import Recorded
@@ -191,7 +192,7 @@ def refusal_of_verify():
     return refused.value.returncode, str(refused.value)
 
 
-def test_verify_tells_a_corrected_rule_from_damage(market, corrected):
+def test_verify_tells_an_entry_that_does_not_replay_from_damage(market, corrected):
     traded = market.journal.head()
     market.trade(CLIENT, LP2, "FAR", "100", 1)
     snapshot = market.call(market.gateway.replica.checkpoint)
@@ -212,7 +213,7 @@ def test_verify_tells_a_corrected_rule_from_damage(market, corrected):
     assert "the stored position is 20; the replay gives 10" in said
 
 
-def test_verify_checks_the_registers_even_if_no_snapshot_follows_a_corrected_rule(market, corrected):
+def test_verify_checks_the_registers_even_if_no_snapshot_follows_such_an_entry(market, corrected):
     market.trade(LP2, CLIENT, "FAR", "100", 7)
     corrected()
     status, said = refusal_of_verify()
@@ -224,3 +225,15 @@ def test_verify_checks_the_registers_even_if_no_snapshot_follows_a_corrected_rul
     status, said = refusal_of_verify()
     assert status == 1
     assert "Trade T2: the register of trades" in said
+
+
+def test_verify_names_a_snapshot_that_is_wrong_or_unreadable(market):
+    earlier = market.call(market.gateway.replica.checkpoint)
+    market.trade(CLIENT, LP2, "FAR", "100", 1)
+    right = market.call(market.gateway.replica.checkpoint)
+    for state, fault in ((earlier.state, "is not the state that a replay reaches"), (b"?", "cannot be read")):
+        market.journal.save_checkpoint(replace(right, state=state))
+        [problem] = verify().problems
+        assert problem.startswith(f"The snapshot at entry {right.sequence} {fault}")
+    market.journal.save_checkpoint(right)
+    assert verify().problems == []

@@ -1,5 +1,6 @@
 """A backup taken while trading, and the places that it can be restored to."""
 
+import signal
 import stat
 import zipfile
 from contextlib import ExitStack, closing
@@ -14,6 +15,7 @@ from auctions.sequencer.stores.sqlite import SqliteJournal
 from tests.faults.programs import FixProgram, SocketProgram
 from tests.faults.trading import SCENARIO, Audit, order, trading
 from tests.support.server import Server, crosshall, wait_for
+from venue.backups import restoring
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +58,19 @@ def test_a_restore_holds_all_that_was_told_before_the_backup(backup, tmp_path):
     assert list(copy.records()) == list(original.records(limit=copy.head()))
     assert backup.fills_before <= set(Audit(copy).read().fills)
     assert (tmp_path / "secret-key").read_text() == (backup.server.home / "secret-key").read_text()
+
+
+def test_a_venue_that_stopped_cleanly_after_one_order_verifies_and_restores(tmp_path, connect):
+    with Server(tmp_path / "home", SCENARIO) as server:
+        assert order(connect(server, "M1A"), "buy", tif="day")["type"] == "ack"
+        server.process.send_signal(signal.SIGTERM)
+        assert server.process.wait() == 0
+    journal = SqliteJournal(server.home)
+    assert journal.checkpoint().sequence == journal.head()
+    verified = server.command("verify")
+    assert verified.returncode == 0, verified.stderr
+    assert server.command("backup", tmp_path / "venue.backup").returncode == 0
+    restored(tmp_path / "copy", tmp_path / "venue.backup")
 
 
 def test_a_restore_never_overwrites_a_venue(backup):
@@ -113,3 +128,10 @@ def test_a_backup_of_a_later_format_is_refused(tmp_path):
         archive.writestr("manifest.json", '{"format": 2}')
     with pytest.raises(FormatUnknown, match="format 2"):
         call_command("restore", tmp_path / "later")
+
+
+def test_a_later_release_opens_a_backup_of_this_format(backup, monkeypatch):
+    for name in ("BACKUP_FORMAT", "JOURNAL_FORMAT"):
+        monkeypatch.setattr(restoring, name, getattr(restoring, name) + 1)
+    with restoring._opened(backup.path) as (_, manifest):
+        assert manifest.entries > 0

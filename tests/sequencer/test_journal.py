@@ -9,6 +9,7 @@ import pytest
 from msgspec.structs import replace
 
 from auctions.engine.core import Engine
+from auctions.sequencer import entries
 from auctions.sequencer import replica as replica_module
 from auctions.sequencer.entries import seal, unseal
 from auctions.sequencer.errors import (
@@ -20,7 +21,7 @@ from auctions.sequencer.errors import (
 )
 from auctions.sequencer.forking import PIECE_BYTES, in_background, in_pieces
 from auctions.sequencer.replica import Replica
-from auctions.sequencer.stores import base, postgresql
+from auctions.sequencer.stores import base, postgresql, sqlite
 from auctions.sequencer.stores.memory import MemoryJournal
 from auctions.sequencer.stores.postgresql import PostgresJournal
 from auctions.sequencer.stores.sqlite import SqliteJournal
@@ -162,6 +163,23 @@ def test_a_journal_of_a_later_format_is_refused(tmp_path, database_url):
         connection.execute("UPDATE journal_meta SET format = 2")
     with pytest.raises(FormatUnknown, match="has format 2"):
         PostgresJournal(database_url)
+
+
+@pytest.mark.parametrize("journal", ["sqlite", "postgresql"], indirect=True)
+def test_a_later_release_reads_this_journal_and_its_snapshot(journal, request, tmp_path, monkeypatch):
+    bench = trade(journal)
+    for module, name in (
+        (sqlite, "JOURNAL_FORMAT"),
+        (postgresql, "JOURNAL_FORMAT"),
+        (entries, "CHECKPOINT_FORMAT"),
+    ):
+        monkeypatch.setattr(module, name, getattr(module, name) + 1)
+    if isinstance(journal, SqliteJournal):
+        replica = start(SqliteJournal(tmp_path))
+    else:
+        with closing(PostgresJournal(request.getfixturevalue("database_url"))) as reopened:
+            replica = start(reopened)
+    assert (replica.checkpointed, replica.engine.dump()) == (8, bench.engine.dump())
 
 
 def test_a_file_that_is_no_journal_is_named(tmp_path):

@@ -14,7 +14,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from auctions.sequencer.entries import GENESIS, JOURNAL_FORMAT, Record, check_link, unpack_checkpoint
-from auctions.sequencer.errors import FormatUnknown, JournalDamaged
+from auctions.sequencer.errors import JournalDamaged, check_format
 from auctions.sequencer.stores import Journal, open_journal
 from participants.models import Member, User
 from venue.backups import fix_sessions, tables
@@ -57,15 +57,13 @@ def _opened(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
         if damaged := archive.testzip():
             raise BadZipFile(f"its part {damaged} is damaged")
         found = msgspec.json.decode(archive.read(MANIFEST), type=Versioned).format
-        if found != BACKUP_FORMAT:
-            raise FormatUnknown("backup", found, BACKUP_FORMAT)
+        check_format("backup", found, BACKUP_FORMAT)
         manifest = msgspec.json.decode(archive.read(MANIFEST), type=Manifest)
     except OSError as error:
         raise CommandError(f"Cannot read {path}: {error.strerror}.") from None
     except (BadZipFile, EOFError, KeyError, msgspec.DecodeError, zlib.error) as error:
         raise CommandError(f"{path} is not a whole Crosshall backup: {error}") from None
-    if manifest.journal_format != JOURNAL_FORMAT:
-        raise FormatUnknown("backup's journal", manifest.journal_format, JOURNAL_FORMAT)
+    check_format("backup's journal", manifest.journal_format, JOURNAL_FORMAT)
     with archive:
         yield archive, manifest
 
@@ -100,6 +98,9 @@ def _migrate_to(wanted: list[tables.Migration]) -> None:
         raise CommandError(f"The backup needs a later release: it has the migration {'.'.join(unknown[0])}.")
     if not set(tables.applied_migrations()) <= set(wanted):
         raise CommandError("This database is of a later release than the backup. Restore into a new one.")
+    if settings.EMBEDDED and not existing and set(wanted) == set(graph.nodes):
+        migration.create_database()
+        return
     executor.migrate([key for key in wanted if _is_last_of_its_app(executor, key, wanted)])
 
 

@@ -1,16 +1,21 @@
 """Bringing the database up to date, safely beside other processes that do the same."""
 
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from django.conf import settings
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
 from filelock import FileLock
 
+from auctions.sequencer.errors import JournalError
+from venue.server import home
 from venue.server.schema import create_tables
 
 
@@ -18,10 +23,24 @@ def migrate_if_needed() -> None:
     if _is_new() or _is_behind():
         with _alone():
             if _is_new():
-                _create()
+                create_database()
             elif _is_behind():
-                migrate()
+                with _upgrading():
+                    migrate()
     connection.close()
+
+
+def create_if_new() -> None:
+    """Leaves an earlier release's database as it is."""
+    if _is_new():
+        migrate_if_needed()
+
+
+def back_up_if_behind() -> None:
+    """For `crosshall migrate`, which does the migrating itself, and may be told to do only part."""
+    if not _is_new() and _is_behind():
+        with _upgrading():
+            pass
 
 
 def migrate() -> None:
@@ -38,6 +57,33 @@ def _is_behind() -> bool:
 
 
 @contextmanager
+def _upgrading() -> Iterator[None]:
+    """An embedded venue is migrated only while it is stopped, and once it has been backed up."""
+    if not settings.EMBEDDED:
+        yield
+        return
+    with home.exclusive():
+        if settings.BACKUP_BEFORE_UPGRADE and MigrationRecorder(connection).applied_migrations():
+            _back_up()
+        yield
+
+
+def _back_up() -> None:
+    from venue.backups.taking import take
+
+    path = settings.HOME / "backups" / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.backup"
+    print(f"Backing up to {path} before upgrading the database.", file=sys.stderr)
+    try:
+        path.parent.mkdir(exist_ok=True)
+        take(path)
+    except (OSError, JournalError) as error:
+        raise CommandError(
+            f"The backup failed, so nothing was upgraded: {error}\n"
+            "To upgrade without one, set CROSSHALL_BACKUP_BEFORE_UPGRADE=0."
+        ) from None
+
+
+@contextmanager
 def _alone() -> Iterator[None]:
     if settings.EMBEDDED:
         with FileLock(settings.HOME / "migrate.lock"):
@@ -51,11 +97,12 @@ def _alone() -> Iterator[None]:
         yield
 
 
-def _create() -> None:
+def create_database() -> None:
     """Build a first database in memory and move it into place, so that it is there whole or not at all."""
     path = Path(connection.settings_dict["NAME"])
     draft = path.with_suffix(".draft")
     draft.unlink(missing_ok=True)
+    connection.close()
     connection.settings_dict["NAME"] = ":memory:"
     try:
         create_tables()

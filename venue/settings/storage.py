@@ -15,6 +15,7 @@ HOME = home_path()
 DATABASE_URL = "" if STATELESS else os.environ.get("DATABASE_URL", "")
 REDIS_URL = "" if STATELESS else os.environ.get("REDIS_URL", "")
 EMBEDDED = not DATABASE_URL
+BACKUP_BEFORE_UPGRADE = os.environ.get("CROSSHALL_BACKUP_BEFORE_UPGRADE") != "0"
 
 if not STATELESS:
     try:

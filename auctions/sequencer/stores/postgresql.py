@@ -11,7 +11,7 @@ import psycopg
 from psycopg_pool import ConnectionPool
 
 from auctions.sequencer.entries import GENESIS, JOURNAL_FORMAT, Record
-from auctions.sequencer.errors import FormatUnknown, JournalUnavailable
+from auctions.sequencer.errors import JournalUnavailable, check_format
 from auctions.sequencer.stores.base import Journal
 
 logger = logging.getLogger(__name__)
@@ -150,8 +150,7 @@ class PostgresJournal(Journal):
         self._candidacy = Lock(url, LEAD_LOCK)
         with _reported(), connect(url) as connection:
             found, self.venue, self.bus_key = _meta(connection)
-        if found != JOURNAL_FORMAT:
-            raise FormatUnknown("journal", found, JOURNAL_FORMAT)
+        check_format("journal", found, JOURNAL_FORMAT)
         self._pool: ConnectionPool[Connection] = ConnectionPool(
             url,
             connection_class=Connection,

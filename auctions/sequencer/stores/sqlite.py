@@ -9,7 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from auctions.sequencer.entries import GENESIS, JOURNAL_FORMAT, Record
-from auctions.sequencer.errors import FormatUnknown, JournalDamaged, JournalError, JournalUnavailable
+from auctions.sequencer.errors import JournalDamaged, JournalError, JournalUnavailable, check_format
 from auctions.sequencer.forking import in_background
 from auctions.sequencer.stores.base import Journal, Writer
 
@@ -44,8 +44,8 @@ class SqliteJournal(Journal):
             if found == 0:
                 connection.executescript(f"PRAGMA page_size={PAGE_BYTES}; PRAGMA journal_mode=WAL")
                 connection.executescript(SCHEMA)
-            elif found != JOURNAL_FORMAT:
-                raise FormatUnknown("journal", found, JOURNAL_FORMAT)
+            else:
+                check_format("journal", found, JOURNAL_FORMAT)
 
     def head(self) -> int:
         with self._reading() as connection:

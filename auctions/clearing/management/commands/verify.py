@@ -6,7 +6,7 @@ from auctions.clearing.verification import Stretch, verify
 from auctions.rulebook.units import counted
 from auctions.sequencer.errors import JournalError
 
-# The exit status when nothing is wrong but that today's rules would not have made every entry.
+# The exit status when the only fault is an entry that does not replay to its stored events.
 OTHER_RULES = 3
 
 
@@ -20,7 +20,7 @@ class Command(BaseCommand):
             raise CommandError(error) from None
         unreplayed = [_explained(stretch) for stretch in findings.unreplayed]
         if findings.problems:
-            advice = "The journal is the truth: `crosshall rebuild` builds the registers from it again."
+            advice = "Where the registers differ, `crosshall rebuild` builds them from the journal again."
             raise CommandError("\n".join(["Verification failed.", *findings.problems, advice, *unreplayed]))
         checked = (
             f"the journal up to entry {findings.entries:,}, {counted(findings.trades, 'trade')} "
@@ -29,18 +29,15 @@ class Command(BaseCommand):
         if unreplayed:
             sound = f"The hash chain is whole, and the registers agree with the stored events: {checked}."
             advice = (
-                "That is to be expected if a release has since corrected the rule. If none has, the journal "
-                "may have been rewritten: compare it with a backup."
+                "Every entry that this or an earlier release wrote should replay. Unless a later release "
+                "wrote it, the journal may have been rewritten: compare it with a backup."
             )
             raise CommandError("\n".join([sound, *unreplayed, advice]), returncode=OTHER_RULES)
         self.stdout.write(f"All agree: {checked}.")
 
 
 def _explained(stretch: Stretch) -> str:
-    said = f"Entry {stretch.first} does not replay to its stored events under this release's rules."
+    said = f"Entry {stretch.first} does not replay to its stored events under its edition of the rules."
     if stretch.last is not None:
         return f"{said} The replay went on from the snapshot at entry {stretch.last}."
-    return (
-        f"{said} No snapshot follows it, so this release cannot start: "
-        "start the one that wrote it and stop it cleanly, which leaves a snapshot."
-    )
+    return f"{said} No snapshot follows it, so this release cannot start."

@@ -1,0 +1,1 @@
+from tests.support.backends import postgres, redis_server  # noqa: F401
