@@ -9,6 +9,7 @@ const BOUNCE_MS = 1000;
 // Long enough that the second of two quick key presses cannot pass a review unread.
 const ARMING_MS = 350;
 const NO_ANSWER = "No answer came, so this may or may not have arrived. Send it again: it will act only once.";
+const MAY_RETRY = "The wait is over. What was refused has not been sent again.";
 
 const dialog = document.getElementById("review");
 const attempts = new WeakMap();
@@ -71,6 +72,7 @@ function removeLapsedProblems() {
   for (const problem of document.querySelectorAll(".error[data-when=after]")) {
     if (problem.id) document.querySelector(`[aria-describedby="${problem.id}"]`)?.removeAttribute("aria-invalid");
     problem.remove();
+    document.getElementById("said").replaceChildren(MAY_RETRY);
   }
 }
 
