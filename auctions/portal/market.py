@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from msgspec import Struct
 
+from auctions.engine.facilities import FACILITIES
 from auctions.engine.prices import places
 from auctions.engine.reference import Instrument, Product
 from auctions.feeds.view import View
@@ -61,8 +62,8 @@ class Listing(Struct, frozen=True):
 
 
 def price_places(product: Product) -> int:
-    facilities = (rules.tick for rules in (product.rfc, product.rcross, product.rfs) if rules and rules.tick)
-    return max(map(places, (product.tick, *(band.tick for band in product.tick_bands), *facilities)))
+    ticks = (getattr(facility.rules_of(product), "tick", None) for facility in FACILITIES.values())
+    return max(map(places, (product.tick, *(band.tick for band in product.tick_bands), *filter(None, ticks))))
 
 
 def listing_of(view: View, symbol: str) -> Listing | None:

@@ -10,4 +10,3 @@ PORTAL: dict[str, PortalFacility] = {
     "rfs": rfs.PORTAL,
 }
 TICKETS = {command: ticket for each in PORTAL.values() for command, ticket in each.tickets.items()}
-ORDER_KINDS = {kind: name for each in PORTAL.values() for kind, name in each.order_kinds.items()}

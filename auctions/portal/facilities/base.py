@@ -82,8 +82,8 @@ class PortalFacility:
     # The label of its tab on the ticket panel, given the product's rules for it.
     tab: Callable[[Any], str]
     tickets: dict[type[Struct], Ticket]
-    # The names of its kinds of order in the orders blotter.
-    order_kinds: dict[str, str] = field(default_factory=dict)
+    # The key that opens that tab.
+    key: str = ""
     # A handler for each of its messages, or None where no card shows it. A handler for `OrderReport` or
     # `Fill` is given those of this facility's auctions only.
     cards: dict[type, CardHandler | None] = field(default_factory=dict)

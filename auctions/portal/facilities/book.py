@@ -58,6 +58,7 @@ class CancelForm(CommandForm):
 
 PORTAL = PortalFacility(
     tab=lambda rules: "Order",
+    key="o",
     tickets={
         c.Order: Ticket(
             OrderForm,
@@ -69,5 +70,4 @@ PORTAL = PortalFacility(
             CommandForm, "Cancelled what this ITM had working. A quote goes when its speed bump ends."
         ),
     },
-    order_kinds={"order": "Order"},
 )

@@ -108,11 +108,11 @@ def _state(cards: CardSet, window: m.CrossState) -> None:
 
 PORTAL = PortalFacility(
     tab=lambda rules: "R-Cross" if rules.rfq_required else "C-Cross",
+    key="x",
     tickets={
         c.Rfq: Ticket(RfqForm, "RFQ sent."),
         c.RCross: Ticket(CrossForm, lambda cross, ack: f"Cross {ack.cross} accepted."),
     },
-    order_kinds={"cross": "Cross side"},
     cards={
         m.OrderReport: _order,
         m.Fill: lambda cards, fill: cards.add_fill(_key(cards, fill.symbol, fill.auction), fill),

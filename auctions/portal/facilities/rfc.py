@@ -135,6 +135,7 @@ def _ended(cards: CardSet, ended: m.RfcEnded) -> None:
 
 PORTAL = PortalFacility(
     tab=lambda rules: "RFC",
+    key="r",
     tickets={
         c.Rfc: Ticket(RfcForm, lambda rfc, ack: f"RFC {ack.auction} accepted."),
         c.RfcResponse: Ticket(
@@ -142,7 +143,6 @@ PORTAL = PortalFacility(
             lambda sent, ack: f"Response accepted: {sent.side} {lots(sent.quantity)} at {sent.price:f}.",
         ),
     },
-    order_kinds={"response": "RFC response", "rfc": "RFC side"},
     cards={
         m.OrderReport: _order,
         m.Fill: lambda cards, fill: cards.add_fill(("rfc", fill.auction), fill),

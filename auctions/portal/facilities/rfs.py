@@ -136,6 +136,7 @@ def _ended_alert(cards: CardSet, ended: m.RfsEnded) -> str:
 
 PORTAL = PortalFacility(
     tab=lambda rules: "RFS",
+    key="s",
     tickets={
         c.RfsOpen: Ticket(StreamForm, lambda request, ack: f"Stream {ack.stream} is open."),
         c.RfsQuote: Ticket(QuoteForm, "Quote placed."),

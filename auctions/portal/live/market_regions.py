@@ -46,7 +46,7 @@ class Terms(OfInstrument):
             facilities = (
                 ("order", tick_at(product, near), 1),
                 *(
-                    (name, tick_at(product, near, it.tick), it.min_volume)
+                    (name, tick_at(product, near, getattr(it, "tick", None)), getattr(it, "min_volume", 1))
                     for name, it in offered.items()
                     if it
                 ),

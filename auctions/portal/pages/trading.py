@@ -13,7 +13,9 @@ from django_htmx.http import trigger_client_event
 
 from auctions.clearing import follower
 from auctions.clearing.models import JournalIndex
+from auctions.engine.facilities import FACILITIES
 from auctions.portal import catalogue
+from auctions.portal.facilities import PORTAL
 from auctions.portal.live.layouts import market_regions
 from auctions.portal.live.member_regions import standing_count
 from auctions.portal.live.pieces import markup
@@ -149,16 +151,15 @@ def _tickets(request: HttpRequest, listing: Listing | None) -> dict[str, Any]:
     if listing is None:
         return {}
     product = listing.product
+    # The book has no parameters, and its ticket is the order.
     offered = {
-        "order": "Order",
-        "rfc": product.rfc and "RFC",
-        "rcross": product.rcross and ("R-Cross" if product.rcross.rfq_required else "C-Cross"),
-        "rfs": product.rfs and "RFS",
+        code if each.rules else "order": each for code, each in FACILITIES.items() if each.offered_by(product)
     }
-    tickets = {name: label for name, label in offered.items() if label}
+    tickets = {name: PORTAL[each.code].tab(each.rules_of(product)) for name, each in offered.items()}
     names = [legs.field_name(leg.symbol) for leg in listing.instrument.legs]
     return {
         "tickets": tickets,
+        "tabs": [(name, tickets[name], PORTAL[each.code].key) for name, each in offered.items()],
         "ticket": request.GET["ticket"] if request.GET.get("ticket") in tickets else "order",
         "legs": [
             (leg, name, request.GET.get(name, ""))

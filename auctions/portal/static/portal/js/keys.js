@@ -3,7 +3,7 @@ import { isDead } from "./clock.js";
 import { request } from "./refresh.js";
 import { typeInTicket } from "./ticket.js";
 
-const TICKETS = { o: "order", r: "rfc", x: "rcross", s: "rfs" };
+const tabOf = (key) => document.querySelector(`[data-tab-key="${CSS.escape(key)}"]`)?.dataset.tab;
 const LAST_LOOK_KEYS = ["c", "d"];
 const STEPS = { ArrowDown: 1, ArrowUp: -1 };
 
@@ -50,7 +50,7 @@ function press(key, target) {
   else if (key === "Enter" && target.id === "search") openBestMatch(target);
   else if (key === "Escape" && typing && target.id !== "search") target.blur();
   else if (typing) return false;
-  else if (key in TICKETS) typeInTicket(TICKETS[key]);
+  else if (tabOf(key)) typeInTicket(tabOf(key));
   else {
     const named = document.querySelector(`[data-key="${CSS.escape(key)}"]`);
     named?.focus();

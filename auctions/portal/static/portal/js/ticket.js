@@ -3,6 +3,9 @@ const CHECK_REST_MS = 3000;
 let resting = false;
 
 const panel = () => document.getElementById("ticket");
+// A style sheet, so that it also covers the terms that are pushed later.
+const otherTickets = new CSSStyleSheet();
+document.adoptedStyleSheets = [...document.adoptedStyleSheets, otherTickets];
 const openForm = () => document.getElementById(`${panel()?.dataset.ticket}-form`);
 
 function assess(form = openForm()) {
@@ -19,6 +22,7 @@ export function showTicket(name = panel()?.dataset.ticket) {
     tab.tabIndex = tab === chosen ? 0 : -1;
   }
   panel().dataset.ticket = chosen.dataset.tab;
+  otherTickets.replaceSync(`.ticket [class^="for-"]:not(.for-${chosen.dataset.tab}) { display: none; }`);
   // On a page that has only just arrived, htmx is not yet listening for the check.
   htmx.process(panel());
   assess();
