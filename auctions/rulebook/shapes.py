@@ -56,9 +56,11 @@ class Shape(Struct, frozen=True):
     mark: str
     description: str
     variants: tuple[Variant, ...]
+    # Recognised too, but too loose to build a strategy from.
+    also: tuple[Variant, ...] = ()
 
     def fits(self, contracts: Sequence[Contract]) -> bool:
-        return any(variant.fits(contracts) for variant in self.variants)
+        return any(variant.fits(contracts) for variant in (*self.variants, *self.also))
 
 
 def _position(value: int | Decimal | date | None) -> int | Decimal:
@@ -255,9 +257,14 @@ _CATALOGUE = (
         "Buy one each of three to eight calls, puts or futures.",
         tuple(
             Variant(f"{length} {leg.kind}s", (leg,) * length)
-            for leg in (_call(1, None, None), _put(1, None, None), _future(1, None))
+            for leg in (_call(1, None, None), _put(1, None, None))
+            for length in STRIP_LENGTHS
+        )
+        + tuple(
+            Variant(f"{length} futures", tuple(_future(1, rank) for rank in range(length)))
             for length in STRIP_LENGTHS
         ),
+        also=tuple(Variant("", (_future(1, None),) * length) for length in STRIP_LENGTHS),
     ),
     Shape(
         "spread_versus_put",

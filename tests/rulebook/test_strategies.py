@@ -140,3 +140,8 @@ def test_staff_list_a_strategy_that_trades_and_retire_it_for_good(market, operat
     market.publish()
     assert reason(order(market, "-5", "FUT-FCAL-MAR90-JUN90")) == "unknown_symbol"
     assert "withdrawn by the exchange" in errors_on(operator.review(page, **typed))["legs"]
+
+
+def test_a_futures_strip_asks_for_a_later_expiry_for_each_leg():
+    futures = [variant for variant in SHAPES["strip"].variants if variant.legs[0].kind == "future"]
+    assert [[leg.expiry for leg in variant.legs] for variant in futures] == [[*range(n)] for n in range(3, 9)]
