@@ -14,32 +14,31 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.text import Truncator, capfirst
 
-from auctions.rulebook import fields, notices
+from auctions.rulebook import notices, proposals, trading_day
 from auctions.rulebook.fields import NO_VALUE
 from auctions.rulebook.imports import jobs
-from auctions.rulebook.models import Change, Collateral, ImportJob, Instrument, Leg, VenueSettings
+from auctions.rulebook.models import Change, ImportJob, Instrument, Leg, VenueSettings
 from auctions.rulebook.models.venue import Singleton
-from participants.models import Account
 from participants.notifications import staff_with
 from participants.outbox import publish_on_commit
 
 APPROVER = "rulebook.approve_change"
 
 Status, Action = Change.Status, Change.Action
-Difference = tuple[str, str, str]
+Difference = proposals.Difference
 
 logger = logging.getLogger(__name__)
 
 
 def announced() -> QuerySet[Change]:
-    """What members have had notice of: changes in force, and those to come."""
+    """The public changes that are in force or scheduled, newest first."""
     shown = Change.objects.filter(public=True, status__in=(Status.SCHEDULED, Status.APPLIED))
     return shown.order_by("-effective_at", "-pk")
 
 
 def changed_values(record: models.Model) -> dict[str, Any]:
     """The columns in which an unsaved record differs from the stored one; of a new record, all."""
-    stored = _stored(record)
+    stored = proposals.stored_version(record)
     return {
         field.attname: msgspec.to_builtins(field.value_from_object(record))
         for field in record._meta.concrete_fields
@@ -58,12 +57,12 @@ def propose(
     delete: bool = False,
 ) -> Change:
     """Save `record` as it now stands, or delete it, once it has any approval that it needs and is due."""
-    return _submit(draft(record, delete=delete), author, reason, effective_at)
+    return submit(draft(record, delete=delete), author, reason, effective_at)
 
 
 def draft(record: models.Model, *, delete: bool = False) -> Change:
     """What `propose` would submit."""
-    stored = _stored(record)
+    stored = proposals.stored_version(record)
     action = Action.DELETE if delete else Action.ADD if stored is None else Action.EDIT
     values = {} if delete else changed_values(record)
     return Change(
@@ -72,9 +71,21 @@ def draft(record: models.Model, *, delete: bool = False) -> Change:
         model=record._meta.model_name or "",
         record_id=stored.pk if stored else None,
         values=values,
-        differences=_differences(stored, None if delete else record, values),
+        base={name: msgspec.to_builtins(getattr(stored, name)) for name in values} if stored else {},
+        differences=proposals.differences_between(stored, None if delete else record, values),
         public=notices.is_public(record) and (stored is None or notices.is_public(stored)),
     )
+
+
+def draft_batch(title: str, records: Iterable[models.Model]) -> Change:
+    """Edits of several records, which are reviewed, approved and made together."""
+    parts = [
+        {"model": part.model, "record_id": part.record_id, "values": part.values, "base": part.base}
+        for part in map(draft, records)
+    ]
+    change = Change(title=title, action=Action.BATCH, values={"parts": parts})
+    proposals.check(change)
+    return change
 
 
 @transaction.atomic
@@ -85,7 +96,7 @@ def propose_import(
     checked = ImportJob.objects.filter(pk=job.pk, status=ImportJob.Status.CHECKED)
     if not checked.update(status=ImportJob.Status.SUBMITTED):
         raise ValidationError("This file has been submitted already, or is not ready to import.")
-    return _submit(_import_change(job), author, reason, effective_at)
+    return submit(_import_change(job), author, reason, effective_at)
 
 
 def record_import(job: ImportJob, reason: str) -> Change:
@@ -113,6 +124,7 @@ def approve(change: Change, approver: str) -> Change:
     change = _locked(change, Status.PENDING)
     if approver.casefold() == change.author.casefold():
         raise ValidationError("A change needs the approval of someone other than its author.")
+    proposals.check(change)
     change.approved_by, change.approved_at = approver, timezone.now()
     return _release(change)
 
@@ -132,11 +144,16 @@ def stop(change: Change, by: str, why: str) -> Change:
 
 def apply_due(now: datetime | None = None) -> None:
     for change in Change.objects.due(now).order_by("effective_at", "pk"):
-        _apply(change)
+        if not _postpone(change, now or timezone.now()):
+            _apply(change)
 
 
 @transaction.atomic
-def _submit(change: Change, author: str, reason: str, effective_at: datetime | None) -> Change:
+def submit(change: Change, author: str, reason: str, effective_at: datetime | None = None) -> Change:
+    """Submit a draft. If its author has the very same change waiting already, that one is returned."""
+    for twin in Change.objects.filter(status__in=Change.OPEN, author=author, title=change.title):
+        if _request(twin) == _request(change) and twin.effective_at == effective_at:
+            return twin
     change.author, change.reason, change.effective_at = author, reason, effective_at
     if not needs_approval(change, author):
         return _release(change)
@@ -156,7 +173,8 @@ def needs_approval(change: Change, author: str) -> bool:
 
 def _release(change: Change) -> Change:
     now = timezone.now()
-    change.status, change.effective_at = Status.SCHEDULED, max(change.effective_at or now, now)
+    change.status = Status.SCHEDULED
+    change.effective_at = trading_day.earliest_start(change, max(change.effective_at or now, now))
     change.foretold = change.effective_at > now
     change.save()
     if change.foretold:
@@ -166,6 +184,21 @@ def _release(change: Change) -> Change:
         change.refresh_from_db()
         publish_on_commit()
     return change
+
+
+def _postpone(change: Change, now: datetime) -> bool:
+    """Put off a new time zone whose moment went by while the venue was down."""
+    start = trading_day.earliest_start(change, now)
+    # Zones that never show the same date have no better moment, so those are not put off again.
+    if start == now or trading_day.earliest_start(change, start) != start:
+        return False
+    Change.objects.filter(pk=change.pk).update(effective_at=start)
+    return True
+
+
+def _request(change: Change) -> bytes:
+    terms = (change.action, change.model, change.record_id, change.job_id, change.values)
+    return msgspec.json.encode(terms, order="sorted")
 
 
 def _apply(change: Change) -> None:
@@ -181,7 +214,7 @@ def _apply(change: Change) -> None:
                 jobs.apply(change.job, sheet, change.reason)
                 change.differences = jobs.differences(change.job)
             else:
-                _write(change)
+                proposals.write(change)
             change.status, change.effective_at = Status.APPLIED, timezone.now()
             change.save()
             notices.announce(change)
@@ -190,31 +223,12 @@ def _apply(change: Change) -> None:
     except ValidationError as error:
         _fail(change, " ".join(error.messages))
     except ObjectDoesNotExist:
-        _fail(change, "The record no longer exists.")
+        _fail(change, proposals.GONE)
     except models.ProtectedError:
         _fail(change, "The record is in use, so it cannot be deleted.")
     except Exception:
         logger.exception("Change %s could not be applied", change.pk)
         _fail(change, "The venue could not apply it. Its log has the details.")
-
-
-def _write(change: Change) -> None:
-    record = change.proposed_record(lock=True)
-    if change.action == Action.DELETE:
-        record.delete()
-        return
-    stored = _stored(record)
-    untouched = [field.name for field in record._meta.concrete_fields if field.attname not in change.values]
-    record.full_clean(exclude=untouched)
-    if isinstance(record, Collateral):
-        # Saved as an account, since only that keeps the account's own history.
-        account = Account.objects.get(pk=record.pk)
-        account.collateral = record.collateral
-        account.save_with_reason(f"{change.author}: {change.reason}", ["collateral"])
-    else:
-        record.save()
-    # Another change may have come between, so "before" is what this one really replaced.
-    change.record_id, change.differences = record.pk, _differences(stored, record, change.values)
 
 
 @transaction.atomic
@@ -252,38 +266,9 @@ def _import_change(job: ImportJob) -> Change:
     )
 
 
-def _stored(record: models.Model) -> models.Model | None:
-    return None if record._state.adding else type(record)._default_manager.get(pk=record.pk)
-
-
 def _title(record: models.Model, action: str, noun: str = "") -> str:
     name = Truncator(str(record)).chars(200)
     what = name if isinstance(record, Singleton) else f"{noun or record._meta.verbose_name} {name}"
     if action == Action.EDIT:
         return f"{capfirst(what)} changed"
     return f"New {what}" if action == Action.ADD else f"{capfirst(what)} removed"
-
-
-def _differences(
-    before: models.Model | None, after: models.Model | None, values: dict[str, Any]
-) -> list[Difference]:
-    """An edit lists what it touches; an addition or a removal, what differs from an empty record."""
-    record = after or before
-    assert record is not None
-    listed = []
-    for field in record._meta.concrete_fields:
-        if before and after:
-            shown = field.attname in values
-        else:
-            shown = (
-                not field.primary_key
-                and field.editable
-                and field.value_from_object(record) != field.get_default()
-            )
-        if shown:
-            old, new = (
-                fields.in_words(field, getattr(side, field.name)) if side else NO_VALUE
-                for side in (before, after)
-            )
-            listed.append((fields.label_of(field), old, new))
-    return listed

@@ -171,6 +171,12 @@ class HolidaysField(TupleField):
     def say(self, value: tuple[date, ...]) -> str:
         return ", ".join(day.isoformat() for day in value)
 
+    def differences(self, before: tuple[date, ...], after: tuple[date, ...]) -> list[tuple[str, str, str]]:
+        """Only the days that come or go, which nobody could pick out of two long lists."""
+        added, removed = (self.say(tuple(sorted({*a} - {*b}))) for a, b in ((after, before), (before, after)))
+        lines = [("Holidays added", NO_VALUE, added)] if added else []
+        return lines + ([("Holidays removed", removed, NO_VALUE)] if removed else [])
+
 
 class PenaltyLevelsField(TupleField):
     holds = tuple[PenaltyLevel, ...]

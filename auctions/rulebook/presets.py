@@ -13,15 +13,16 @@ class Preset(NamedTuple):
 
 
 # An option's price moves by far more, in proportion, than its underlying's.
-_OPTION_LIMITS = {"collar_percent": Decimal(50), "settlement_review_percent": Decimal(50)}
-_FUTURE_LIMITS = {"collar_percent": Decimal(10), "settlement_review_percent": Decimal(10)}
+OPTION_LIMITS = {"collar_percent": Decimal(50), "settlement_review_percent": Decimal(50)}
+FUTURE_LIMITS = {"collar_percent": Decimal(10), "settlement_review_percent": Decimal(10)}
 
 PRESETS = {
     "euronext_equity_option": Preset(
         "Euronext equity option",
         "Request for Cross with client best execution. Price and size are published, the market has 1 to "
-        "2 seconds to respond, and responses at the cross price may take 60%.",
-        {"rfc_enabled": True, "rfc_tick": Decimal("0.01"), "multiplier": Decimal(100), **_OPTION_LIMITS},
+        "2 seconds to respond, and responses at the cross price may take 60%. Its RFC tick is 0.01, or the "
+        "book's if that is finer.",
+        {"rfc_enabled": True, "rfc_tick": Decimal("0.01"), "multiplier": Decimal(100), **OPTION_LIMITS},
     ),
     "euronext_commodity_option": Preset(
         "Euronext commodity option",
@@ -31,13 +32,13 @@ PRESETS = {
             "rfc_enabled": True,
             "rfc_publish": False,
             "rfc_book_joins": True,
-            **_OPTION_LIMITS,
+            **OPTION_LIMITS,
         },
     ),
     "cme_rcross": Preset(
         "CME R-Cross",
         "A cross is sent 5 to 30 seconds after the member's own RFQ, and meets the book at once.",
-        {"rcross_enabled": True, "currency": "USD", **_OPTION_LIMITS},
+        {"rcross_enabled": True, "currency": "USD", **OPTION_LIMITS},
     ),
     "cme_ccross": Preset(
         "CME C-Cross",
@@ -48,21 +49,29 @@ PRESETS = {
             "rcross_rfq_required": False,
             "rcross_pre_cross_ms": 5000,
             "currency": "USD",
-            **_OPTION_LIMITS,
+            **OPTION_LIMITS,
         },
     ),
     "moex_rfs": Preset(
         "MOEX RFS",
         "Request for Stream on futures: providers quote for the whole block, with speed bumps and a 200 ms "
         "last look. The minimum volume follows the underlying.",
-        {"rfs_enabled": True, "tick": Decimal(1), "currency": "RUB", **_FUTURE_LIMITS},
+        {"rfs_enabled": True, "tick": Decimal(1), "currency": "RUB", **FUTURE_LIMITS},
     ),
 }
+
+
+def fit_rfc_tick(product: Product) -> None:
+    """Drop a preset's RFC tick if some of the book's prices would be off it."""
+    if product.rfc_tick and product.tick % product.rfc_tick:
+        product.rfc_tick = None
 
 
 def create_product(preset: str, **values: Any) -> Product:
     """`values` are any of a product's fields; `code` and `underlying` are required."""
     product = Product(**PRESETS[preset].values | values)
+    if "rfc_tick" not in values:
+        fit_rfc_tick(product)
     product.full_clean()
     product.save()
     return product

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from msgspec.structs import asdict
 
 from auctions.engine import reference
 from auctions.engine.scenario import Setup
-from auctions.rulebook import specs
+from auctions.rulebook import safeguards, specs
 from auctions.rulebook.models import Calendar, Instrument, Leg, PenaltyTable, Product, VenueSettings
 from auctions.rulebook.models.products import MinimumVolumes
 from auctions.rulebook.strategies import signature_of
@@ -16,8 +18,8 @@ from auctions.rulebook.validators import NAME_LENGTH
 from participants import keys
 from participants.models import Account, Certification, Itm, Member
 
-# A scenario has only the controls that it names, and it cannot name these.
-_UNGUARDED = {"settlement_method": Product.SettlementMethod.LAST_TRADE, "settlement_review_percent": None}
+# A scenario's product has only the controls that it names.
+_UNGUARDED = {control.name: control.off for control in safeguards.CONTROLS if control.model is Product}
 
 
 @transaction.atomic
@@ -78,7 +80,16 @@ def _store_product(spec: reference.Product) -> None:
     )
     columns["calendar"] = _calendar(spec.calendar, spec.code) if spec.calendar else None
     columns["retired"] = False
-    Product.objects.update_or_create(code=spec.code, defaults=columns, create_defaults=columns | _UNGUARDED)
+    _check_locked_terms(Product.objects.filter(code=spec.code).first(), columns)
+    Product.objects.update_or_create(code=spec.code, defaults=columns, create_defaults=_UNGUARDED | columns)
+
+
+def _check_locked_terms(stored: Product | Instrument | None, columns: Mapping[str, Any]) -> None:
+    if stored is not None:
+        for name, value in columns.items():
+            setattr(stored, name, value)
+        if problems := stored.locked_term_problems():
+            raise ValidationError(list(problems.values()))
 
 
 def _calendar(spec: reference.Calendar, product: str) -> Calendar:
@@ -101,6 +112,7 @@ def _store_instrument(spec: reference.Instrument) -> None:
         "signature": signature,
         "status": Instrument.Status.ACTIVE,
     }
+    _check_locked_terms(Instrument.objects.filter(symbol=spec.symbol).first(), columns)
     instrument, created = Instrument.objects.update_or_create(symbol=spec.symbol, defaults=columns)
     if not created:
         instrument.legs.all().delete()

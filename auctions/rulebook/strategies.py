@@ -109,7 +109,7 @@ def _check_hedge(leg: reference.Leg, future: Instrument) -> None:
         raise ValidationError(f"The fixed price of {future} must be above zero.")
     tick = tick_at(specs.product_spec(future.product), leg.price)
     if leg.price % tick:
-        raise ValidationError(f"The fixed price of {future} must be a multiple of its tick, {tick}.")
+        raise ValidationError(f"The fixed price of {future} must be a multiple of its tick, {tick:f}.")
 
 
 def _product_of(resolved: Resolved) -> Product:

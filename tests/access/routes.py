@@ -226,6 +226,8 @@ CONSOLE = [
     *routes("GET", STAFF - {"membership"}, "surveillance/"),
     *routes("GET", OPERATIONS | {"surveillance"}, "what-if/ what-if/gone/"),
     *routes("GET POST", OPERATIONS, "operations/halt/"),
+    *routes("GET", STAFF, "controls/"),
+    *routes("POST", OPERATIONS, "controls/"),
     *routes(
         "GET POST",
         MEMBERSHIP,

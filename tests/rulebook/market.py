@@ -42,6 +42,13 @@ def order(venue, price, symbol="C100", **fields):
     return venue.send("M1A", type="order", **terms | fields)
 
 
+def trade(venue, side="buy"):
+    """One lot of C100 between the two members' client accounts. `side` is M1's."""
+    order(venue, "1.00", side=side)
+    terms = {"symbol": "C100", "account": "M200001", "price": "1.00", "quantity": 1}
+    assert reason(venue.send("M2A", type="order", side="sell" if side == "buy" else "buy", **terms)) is None
+
+
 def stream(venue, quantity):
     terms = {"symbol": "MAR", "quantity": quantity, "direction": "buy", "duration_ms": 30_000}
     return venue.send("M1A", type="rfs_open", account="M100001", **terms)

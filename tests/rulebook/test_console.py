@@ -323,6 +323,12 @@ def test_a_calendar_follows_daylight_saving_and_holidays(market, operator):
     assert operator.get(page_of("calendar", "delete", calendar.pk)).status_code == 403
 
 
+@pytest.mark.parametrize("typed", ["07.01.2035\n23.02.2035\n08.03.2035", "1/7/2035, 2/23/2035, 3/8/2035"])
+def test_one_holiday_settles_the_order_of_the_rest(operator, typed):
+    operator.change(page_of("calendar", "add"), name="X", holidays=typed, **{"sessions-hours": ["9-17"]})
+    assert Calendar.objects.get().holidays == (date(2035, 1, 7), date(2035, 2, 23), date(2035, 3, 8))
+
+
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
@@ -342,9 +348,9 @@ def test_a_bad_calendar_is_refused(operator, wrong, message):
 
 
 def test_venue_settings_reach_the_engine(market, operator):
-    operator.change(SETTINGS, timezone="Europe/Moscow", certification_required=["rcross"])
+    operator.change(SETTINGS, timezone="Etc/GMT", certification_required=["rcross"])
     market.publish()
-    assert market.engine.market.policy == reference.Policy(("rcross",), "Europe/Moscow")
+    assert market.engine.market.policy == reference.Policy(("rcross",), "Etc/GMT")
     operator.change(SETTINGS, certification_required=False)
     assert VenueSettings.current().certification_required == ()
 

@@ -68,7 +68,15 @@ def test_an_import_waits_for_approval_and_is_checked_again_then(operator, collea
     changes.apply_due()
     assert "Awaiting approval" in operator.get(page).text
     Account.objects.filter(code="M200001").update(code="M200009")
-    colleague.client.post(page_of("change", "change", Change.objects.get().pk), {"_approve": ""})
+    approval = page_of("change", "change", Change.objects.get().pk)
+    assert (
+        "There is no account M200001" in colleague.client.post(approval, {"_approve": ""}, follow=True).text
+    )
+    assert Change.objects.get().status == "pending"
+
+    Account.objects.filter(code="M200009").update(code="M200001")
+    colleague.client.post(approval, {"_approve": ""})
+    Account.objects.filter(code="M200001").update(code="M200009")
     changes.apply_due()
     assert "There is no account M200001" in operator.get(page).text
     assert Account.objects.get(code="M100001").collateral == 0

@@ -42,6 +42,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
     ],
     "Rulebook": [
         Listed("Products", "category", "rulebook.product"),
+        Page("Controls that are off", "shield", "console:controls", "rulebook.view_product"),
         Listed("Instruments", "contract", "rulebook.instrument"),
         Listed("Strategies", "account_tree", "rulebook.strategy"),
         Listed("Minimum volumes", "vertical_align_bottom", "rulebook.minimumvolume"),

@@ -1,8 +1,10 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from auctions.rulebook.admin.safeguards import controls
 from venue.console import dashboard, records, surveillance
 from venue.console.operations import views as operations
+from venue.console.pages import staff_view
 from venue.console.whatif import views as whatif
 
 pages = [
@@ -16,6 +18,7 @@ pages = [
     path("auctions/<slug:facility>/<int:number>/", records.auction, name="auction"),
     path("trades/<slug:trade_id>/", records.trade, name="trade"),
     path("surveillance/", surveillance.lists, name="surveillance"),
+    path("controls/", staff_view("rulebook.view_product")(controls), name="controls"),
     path("what-if/", whatif.propose, name="what_if"),
     path("what-if/<slug:token>/", whatif.outcome, name="what_if_outcome"),
 ]

@@ -1,23 +1,54 @@
 """The record of changes, which nobody can edit, and the second person's decision on them."""
 
+import hashlib
+import json
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from unfold.decorators import display
 
-from auctions.rulebook import changes, consequences, units
+from auctions.rulebook import changes, consequences, proposals, units
 from auctions.rulebook.admin.pages import TONES, RulebookAdmin, posted, report
+from auctions.rulebook.external import EXTERNAL
 from auctions.rulebook.models import Change
 from participants.admin.pages import text_field
+
+MOST_PROBLEMS = 10
 
 
 class StopForm(forms.Form):
     why = text_field("Why it should not go ahead")
+
+
+def _refresh(change: Change) -> list[str]:
+    """Compare a waiting change with the records as they are now, and return what would stop it."""
+    importing = change.job_id and Change.objects.due().filter(pk=change.pk).exists()
+    try:
+        if change.is_open and not importing:
+            proposals.check(change)
+    except ValidationError as error:
+        return error.messages[:MOST_PROBLEMS]
+    return []
+
+
+def _digest(change: Change) -> str:
+    values = change.job.before_and_after if change.job else ""
+    return hashlib.sha256(json.dumps([change.differences, values]).encode()).hexdigest()
+
+
+@transaction.atomic
+def _approve_as_shown(change: Change, approver: str, shown: str | None) -> Change:
+    if shown and change.status == Change.Status.PENDING:
+        proposals.check(change)
+        if shown != _digest(change):
+            raise ValidationError("These values changed after you opened the page. Read them again first.")
+    return changes.approve(change, approver)
 
 
 @admin.register(Change)
@@ -55,7 +86,7 @@ class ChangeAdmin(RulebookAdmin):
             if "_approve" in request.POST or form.is_valid():
                 self._decide(request, change, form)
                 return redirect(request.path)
-        pending = change.status == Change.Status.PENDING
+        pending, problems = change.status == Change.Status.PENDING, _refresh(change)
         return self.page(
             request,
             "change",
@@ -64,8 +95,11 @@ class ChangeAdmin(RulebookAdmin):
             change=change,
             tone=TONES.get(change.get_status_display()),
             consequences=consequences.of(change) if change.is_open else (),
+            problems=problems,
+            conflicts=list(proposals.conflicts(change)) if change.is_open and not problems else (),
+            shown=_digest(change),
             record_url=self._record_url(change),
-            may_approve=pending and is_approver and not is_author,
+            may_approve=pending and is_approver and not is_author and not problems,
             may_stop=change.is_open and (is_approver or is_author),
             stop="Reject" if pending and not is_author else "Withdraw",
             form=form,
@@ -75,7 +109,7 @@ class ChangeAdmin(RulebookAdmin):
         user = request.user.get_username()
         try:
             if "_approve" in request.POST:
-                report(request, changes.approve(change, user))
+                report(request, _approve_as_shown(change, user, request.POST.get("shown")))
             else:
                 stopped = changes.stop(change, user, form.cleaned_data["why"])
                 messages.success(request, f"The change was {stopped.get_status_display().lower()}.")
@@ -85,6 +119,8 @@ class ChangeAdmin(RulebookAdmin):
     def _record_url(self, change: Change) -> str:
         if change.job_id:
             return reverse("admin:rulebook_importjob_change", args=[change.job_id])
+        if change.model in EXTERNAL:
+            return EXTERNAL[change.model].url(change)
         if change.record_id is None or change.action == Change.Action.DELETE:
             return ""
         return reverse(f"admin:rulebook_{change.model}_change", args=[change.record_id])

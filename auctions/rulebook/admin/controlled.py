@@ -1,5 +1,7 @@
 """Pages for records that change only through a `Change`: edit, review, then give a reason."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -9,12 +11,38 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from auctions.rulebook import changes, consequences, fields
+from auctions.rulebook import changes, consequences, fields, proposals
 from auctions.rulebook.admin.forms import ProposalForm, ValuesForm, form_field
 from auctions.rulebook.admin.pages import RulebookAdmin, posted, report, worded
 from auctions.rulebook.models import Change
 
 _NOT_CARRIED = {"csrfmiddlewaretoken", "_confirm", *ProposalForm.base_fields}
+
+
+def review(
+    request: HttpRequest, draft: Change, page: Callable[..., HttpResponse], *, then: str, back: str = ""
+) -> HttpResponse:
+    """Show a draft and ask for its reason. Once that is given, submit it and go to `then`."""
+    author, form = request.user.get_username(), posted(request, ProposalForm, "_confirm")
+    if form.is_valid():
+        report(request, changes.submit(draft, author, **form.cleaned_data))
+        return redirect(then)
+    return page(
+        "review",
+        f"Review: {draft.title}",
+        change=draft,
+        consequences=consequences.of(draft),
+        conflicts=list(proposals.conflicts(draft)),
+        needs_approval=changes.needs_approval(draft, author),
+        form=form,
+        carried=[
+            (name, value)
+            for name, values in request.POST.lists()
+            if name not in _NOT_CARRIED
+            for value in values
+        ],
+        back=back,
+    )
 
 
 class ControlledAdmin(RulebookAdmin):
@@ -89,28 +117,11 @@ class ControlledAdmin(RulebookAdmin):
         return Change.objects.filter(model=self.opts.model_name, record_id=record.pk)
 
     def _review(self, request: HttpRequest, record: Any, *, delete: bool = False) -> HttpResponse:
-        form = posted(request, ProposalForm, "_confirm")
-        if form.is_valid():
-            change = changes.propose(
-                record, author=request.user.get_username(), delete=delete, **form.cleaned_data
-            )
-            report(request, change)
-            return redirect(self.url("changelist"))
-        draft = changes.draft(record, delete=delete)
-        return self.page(
+        return review(
             request,
-            "review",
-            f"Review: {draft.title}",
-            change=draft,
-            consequences=consequences.of(draft),
-            needs_approval=changes.needs_approval(draft, request.user.get_username()),
-            form=form,
-            carried=[
-                (name, value)
-                for name, values in request.POST.lists()
-                if name not in _NOT_CARRIED
-                for value in values
-            ],
+            changes.draft(record, delete=delete),
+            partial(self.page, request),
+            then=self.url("changelist"),
             back=self.url("change", record.pk) if delete else "",
         )
 

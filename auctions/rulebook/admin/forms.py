@@ -12,12 +12,16 @@ from unfold.widgets import UnfoldAdminSelectWidget
 
 from auctions.rulebook import fields, validators
 from auctions.rulebook.admin import grids, inputs
+from auctions.rulebook.merging import merge
+from auctions.rulebook.proposals import words
 from participants.admin.pages import text_field
 from participants.fields import ExactDecimalField
 
 FURTHEST_AHEAD = timedelta(days=3660)
+# The key in `opened` of the conflicting values that the user has been shown.
+_SEEN = "_seen"
 
-# The first that fits is used, so each stands before its parent.
+# The first that fits is used, so a class comes before its parent.
 FORM_FIELDS: dict[type, Any] = {
     fields.PercentField: inputs.Percent,
     ExactDecimalField: inputs.Number,
@@ -54,6 +58,7 @@ def form_field(column: Any) -> forms.Field | None:
 class ValuesForm(forms.ModelForm):
     """Only what its user touched counts as a change, so a page left open never undoes a colleague's work."""
 
+    # The record's values when the page was opened, as JSON.
     opened = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -72,14 +77,34 @@ class ValuesForm(forms.ModelForm):
         cleaned = self.cleaned_data
         try:
             opened = dict(json.loads(cleaned.get("opened") or "{}"))
+            seen = dict(opened.pop(_SEEN, {}))
             for column in self._columns():
                 if column.name in cleaned and column.name in opened:
-                    given = cleaned[column.name]
-                    if getattr(given, "pk", given) == column.to_python(opened[column.name]):
-                        cleaned[column.name] = getattr(self.instance, column.name)
+                    self._merge(column, column.to_python(opened[column.name]), seen)
         except (ValueError, TypeError, RecursionError):
             raise forms.ValidationError("This page is damaged. Open it again.") from None
+        if seen:
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data["opened"] = json.dumps(opened | {_SEEN: seen})  # type: ignore[index]
         return cleaned
+
+    def _merge(self, column: Any, base: Any, seen: dict[str, Any]) -> None:
+        """Apply the user's edit to the stored value. A conflict is an error until the user has seen it."""
+        name, current = column.name, column.value_from_object(self.instance)
+        given = self.cleaned_data[name]
+        merged = merge(column, base, getattr(given, "pk", given), current)
+        if merged.conflict and (name not in seen or column.to_python(seen[name]) != current):
+            seen[name] = msgspec.to_builtins(current)
+            was, now = words(column, base), words(column, current)
+            self.add_error(
+                name,
+                f"This was changed from {was} to {now} after you opened the page. To replace that with your "
+                "value, review the change again.",
+            )
+        elif merged.value == current:
+            self.cleaned_data[name] = getattr(self.instance, name)
+        elif not column.is_relation:
+            self.cleaned_data[name] = merged.value
 
     def _columns(self) -> list[Any]:
         return [column for column in self.instance._meta.concrete_fields if column.name in self.fields]

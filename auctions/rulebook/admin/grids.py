@@ -12,6 +12,7 @@ from django.utils.safestring import SafeString
 from auctions.engine.reference import Leg, PenaltyLevel, Session, TickBand
 from auctions.rulebook import fields, shapes, units
 from auctions.rulebook.admin.inputs import parse_number
+from auctions.rulebook.symbols import listed_symbol
 
 MINUTES_PER_WEEK = 7 * units.MINUTES_PER_DAY
 
@@ -153,7 +154,7 @@ class TickBands(Grid):
         bands = sorted(parsed, key=lambda band: band.from_price)
         for lower, upper in pairwise(bands):
             if lower.from_price == upper.from_price:
-                raise ValueError(f"Two bands start at {lower.from_price}. Keep one.")
+                raise ValueError(f"Two bands start at {lower.from_price:f}. Keep one.")
         return tuple(bands)
 
 
@@ -235,7 +236,7 @@ class Legs(Grid):
         if not symbol or not ratio:
             raise ValueError("Give its symbol and its ratio.")
         return Leg(
-            symbol,
+            listed_symbol(symbol),
             int(parse_number(ratio, whole=True)),
             _price(delta, "its delta") if delta else None,
             _price(price, "its price") if price else None,

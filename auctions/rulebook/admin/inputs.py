@@ -17,6 +17,8 @@ LONGEST_TEXT = 50_000
 
 # A comma between digits is a decimal mark.
 _LIST = re.compile(r";|,(?!\d)|(?<!\d),")
+# A comma after a year, or after the day of 2027-12-25, ends a date. That of "May 1, 2027" does not.
+_DATES = re.compile(r"[\n;]|(?<=-\d\d),|(?<=\d{4}),")
 _RANGE = re.compile(r"\bto\b|[-–—]")
 _UNIT = re.compile(r"(?<=\d) ?([a-z]+)$")
 
@@ -33,7 +35,7 @@ def parse_number(text: str, *, whole: bool = False) -> Decimal:
     if number.doubt == "," and whole:
         value = units.plain(value * 1000)
     elif number.doubt == "," or (number.doubt and whole):
-        raise ValueError(f"{text} could be {units.plain(value * 1000)} or {value}. Write one of those.")
+        raise ValueError(f"{text} could be {units.plain(value * 1000):f} or {value:f}. Write one of those.")
     if whole and value != int(value):
         raise ValueError(f"{text} is not a whole number.")
     return value
@@ -172,12 +174,15 @@ class Holidays(Typed):
         return "\n".join(day.isoformat() for day in value)
 
     def parse(self, text: str) -> tuple[date, ...]:
-        days = set()
-        for line in filter(None, map(str.strip, re.split(r"[\n;]|(?<=-\d\d),", text))):
-            readings = sorted(set(dates.read(line).readings.values()))
-            if len(readings) > 1:
-                raise ValueError(f"{line} could be {readings[0]} or {readings[1]}. Write one of those.")
-            days.add(readings[0])
+        lines = filter(None, map(str.strip, _DATES.split(text)))
+        written = {line: dates.read(line) for line in lines}
+        style, days = dates.DateStyle(written.values(), ""), set()
+        for line, readings in written.items():
+            try:
+                days.add(style.settle(readings, line))
+            except ValueError:
+                first, second = sorted(readings.readings.values())
+                raise ValueError(f"{line} could be {first} or {second}. Write one of those.") from None
         return tuple(sorted(days))
 
 

@@ -7,10 +7,12 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from unfold.decorators import display
 
+from auctions.rulebook import usage
 from auctions.rulebook.admin.controlled import ControlledAdmin, DeletableAdmin
 from auctions.rulebook.admin.forms import ValuesForm
 from auctions.rulebook.admin.pages import TONES, worded
 from auctions.rulebook.models import Instrument, SettlementPrice, VenueSettings
+from auctions.rulebook.symbols import listed_symbol
 
 TERMS = ("symbol", "product", "kind", "expiry", "strike", "initial_margin", "reference_price")
 
@@ -22,10 +24,15 @@ class InstrumentForm(ValuesForm):
         if kind:
             kind.choices = [choice for choice in kind.choices if choice[0] != Instrument.Kind.STRATEGY]
 
+    def clean_underlying_symbol(self) -> str | None:
+        return listed_symbol(self.cleaned_data["underlying_symbol"] or "") or None
+
     def clean(self) -> dict[str, Any]:
         cleaned, stored = super().clean(), self.instance
         expiry = cleaned.get("expiry")
-        if expiry and expiry != stored.expiry and expiry < VenueSettings.current().today():
+        past = expiry and expiry != stored.expiry and expiry < VenueSettings.current().today()
+        # The model refuses a contract that is held, and names the positions.
+        if past and not (stored.pk and stored.symbol in usage.current().held):
             self.add_error("expiry", "This day has passed. To stop an instrument trading, retire it.")
         if stored.pk and cleaned.get("strike", stored.strike) != stored.strike and stored.as_leg.exists():
             self.add_error("strike", "This instrument is a leg of a strategy, so its strike cannot change.")
@@ -50,8 +57,8 @@ class InstrumentAdmin(ListedAdmin):
     file_kind = "instruments"
     fixed = ("symbol", "product", "kind")
     autocomplete_fields = ("product",)
-    add_fieldsets = ((None, {"fields": (*TERMS, "members")}),)
-    fields = (*TERMS, "members", "status")
+    add_fieldsets = ((None, {"fields": (*TERMS, "underlying_symbol", "members")}),)
+    fields = (*TERMS, "underlying_symbol", "members", "status")
     list_display = (*TERMS[:4], *(worded(Instrument, name) for name in TERMS[4:]), "status_label")
     list_filter = ("status", "kind")
 
@@ -61,7 +68,7 @@ class InstrumentAdmin(ListedAdmin):
 
 @admin.register(SettlementPrice)
 class SettlementPriceAdmin(DeletableAdmin):
-    lead = "A price given here is used by that day's clearing runs in place of the last trade."
+    lead = "A price given here is used by that day's clearing runs in place of any other."
     file_kind = "settlement-prices"
     fixed = ("instrument", "day")
     autocomplete_fields = ("instrument",)

@@ -11,13 +11,13 @@ from unfold.decorators import display
 from unfold.widgets import UnfoldAdminRadioSelectWidget
 
 from auctions.engine.facilities import FACILITIES
-from auctions.rulebook import describe
+from auctions.rulebook import describe, units
 from auctions.rulebook.admin.controlled import ControlledAdmin, DeletableAdmin
 from auctions.rulebook.admin.forms import ValuesForm
 from auctions.rulebook.admin.pages import TONES, worded
 from auctions.rulebook.models import Calendar, MinimumVolume, Product
 from auctions.rulebook.models.settlement import SETTLEMENT_PARAMETERS
-from auctions.rulebook.presets import PRESETS
+from auctions.rulebook.presets import PRESETS, fit_rfc_tick
 
 FROM_PRESET = ("tick", "currency", "multiplier")
 FACILITY_MARKS: dict[str, str] = {code: each.label for code, each in FACILITIES.items() if each.rules}
@@ -47,6 +47,9 @@ class PresetForm(ValuesForm):
         for name in FROM_PRESET:
             if cleaned.get(name, True) in (None, ""):
                 cleaned[name] = getattr(self.instance, name)
+        if (cleaned.get("tick") or 0) > 0:
+            self.instance.tick = cleaned["tick"]
+            fit_rfc_tick(self.instance)
         return cleaned
 
 
@@ -59,7 +62,7 @@ class ProductAdmin(ControlledAdmin):
         "name",
         "underlying",
         "facilities",
-        worded(Product, "tick"),
+        "ticks",
         "hours",
         "status_label",
     )
@@ -119,6 +122,11 @@ class ProductAdmin(ControlledAdmin):
             ", ".join(mark for name, mark in marks.items() if getattr(product, f"{name}_enabled"))
             or "Book only"
         )
+
+    @display(description="Tick")
+    def ticks(self, product: Product) -> str:
+        own = [f"{FACILITY_MARKS[code]} {units.number(tick)}" for code, tick in product.own_ticks().items()]
+        return units.number(product.tick) + (f" ({', '.join(own)})" if own else "")
 
     @display(description="Hours", ordering="calendar__name")
     def hours(self, product: Product) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import F
 
-from auctions.rulebook import consequences, units
+from auctions.rulebook import consequences, locked_terms, units, usage
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.plans import Kind, Plan, field_of, only
@@ -47,6 +47,7 @@ class Instruments(Kind):
 
     def __init__(self) -> None:
         self._today = VenueSettings.current().today()
+        self._usage = usage.current()
         # What the file says of each product: by column, the value and the row that first gave it.
         self._said: dict[str, dict[str, tuple[Any, int]]] = defaultdict(dict)
         self._new_products: dict[str, str] = {}
@@ -94,6 +95,8 @@ class Instruments(Kind):
             for name in ("product", "kind", *(["strike"] if old["id"] in self._legs else [])):
                 if row[name] != old[name]:
                     yield name, f"The {name} of {row['symbol']} is {old[name]}, and cannot change."
+            terms = {name: row[name] for name in ("symbol", "strike", "expiry")}
+            yield from locked_terms.of_instrument(old, terms, self._today, self._usage).items()
         if old is None or any(row[name] != old[name] for name in ("expiry", "strike")):
             yield from terms_problems(row["kind"], row["expiry"], row["strike"]).items()
         yield from self._product_problems(number, row, given)
@@ -106,6 +109,9 @@ class Instruments(Kind):
                 value, first = said.setdefault(name, (given[name], number))
                 if value != given[name]:
                     yield name, f"Product {code} has one {name}, and row {first} gives it as {value}."
+                elif product and first == number:
+                    symbols = Product(pk=product["id"]).symbols
+                    yield from locked_terms.of_product(product, {name: value}, symbols, self._usage).items()
         if product is None:
             if "tick" not in said:
                 yield "tick", f"Product {code} is new, so it needs a tick."

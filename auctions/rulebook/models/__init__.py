@@ -1,4 +1,4 @@
-from auctions.rulebook.models.changes import Change, ImportJob
+from auctions.rulebook.models.changes import Change, ColumnMapping, ImportJob
 from auctions.rulebook.models.instruments import Instrument, Leg, SettlementPrice, Strategy
 from auctions.rulebook.models.products import ANY_UNDERLYING, Calendar, MinimumVolume, Product
 from auctions.rulebook.models.venue import Collateral, PenaltyTable, VenueSettings
@@ -8,6 +8,7 @@ __all__ = [
     "Calendar",
     "Change",
     "Collateral",
+    "ColumnMapping",
     "ImportJob",
     "Instrument",
     "Leg",

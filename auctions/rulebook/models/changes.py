@@ -1,5 +1,6 @@
 """The record of every change to the rulebook: proposed, scheduled or made."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, Self
 
@@ -7,11 +8,13 @@ from django.apps import apps
 from django.db import models
 from django.utils import timezone
 
+from auctions.rulebook.merging import merge
+
 AUTHOR_LENGTH = 254
 
 
 class ImportJob(models.Model):
-    """A file on its way in: checked first, and applied only through a `Change`."""
+    """An uploaded file. It is checked first, and applied only through a `Change`."""
 
     class Status(models.TextChoices):
         CHECKING = "checking"
@@ -42,6 +45,27 @@ class ImportJob(models.Model):
         return self.file_name
 
 
+class ColumnMapping(models.Model):
+    """Which of a file's columns is which field, as staff chose. It serves every file with that header."""
+
+    name = models.CharField(max_length=100)
+    kind = models.CharField("contents", max_length=32)
+    # A digest of the header, whatever its order and case.
+    header = models.CharField(max_length=64)
+    # Each field's heading in the file; an empty one leaves the field out.
+    columns = models.JSONField(default=dict)
+    author = models.CharField(max_length=AUTHOR_LENGTH)
+    saved_at = models.DateTimeField("saved", auto_now=True)
+
+    class Meta:
+        ordering = ("kind", "name")
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["kind", "header"], name="one_mapping_a_header")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class ChangeQuerySet(models.QuerySet["Change"]):
     def due(self, now: datetime | None = None) -> Self:
         return self.filter(status=Change.Status.SCHEDULED, effective_at__lte=now or timezone.now())
@@ -53,6 +77,7 @@ class Change(models.Model):
         EDIT = "edit"
         DELETE = "delete"
         IMPORT = "import"
+        BATCH = "batch", "Several edits"
 
     class Status(models.TextChoices):
         PENDING = "pending", "Awaiting approval"
@@ -69,8 +94,11 @@ class Change(models.Model):
     model = models.CharField(max_length=32, blank=True)
     record_id = models.BigIntegerField(null=True)
     job = models.OneToOneField(ImportJob, models.PROTECT, null=True, related_name="change")
-    # What to write, by column; and the same for people, as (label, before, after).
+    # What to write, by column. A batch has its edits in a list, under "parts".
     values = models.JSONField(default=dict)
+    # What those columns held when it was proposed, so that it can be merged with later changes.
+    base = models.JSONField(default=dict)
+    # For people, as (label, before, after).
     differences = models.JSONField(default=list)
     # Whether every member gets a notice of it.
     public = models.BooleanField(default=True)
@@ -107,12 +135,30 @@ class Change(models.Model):
     def is_open(self) -> bool:
         return self.status in self.OPEN
 
+    def parts(self) -> list["Change"]:
+        """The changes to single records that make up this one. Those of a batch are unsaved."""
+        if self.action == self.Action.BATCH:
+            return [Change(action=self.Action.EDIT, **part) for part in self.values["parts"]]
+        return [] if self.action == self.Action.IMPORT else [self]
+
+    def edits(self) -> Iterator[tuple[Any, Any, Any]]:
+        """Each column that has a base, with that and the value proposed."""
+        for column in apps.get_model("rulebook", self.model)._meta.concrete_fields:
+            if (name := column.attname) in self.base:
+                yield column, column.to_python(self.base[name]), column.to_python(self.values[name])
+
+    def stored_record(self, *, lock: bool = False) -> Any:
+        stored = apps.get_model("rulebook", self.model)._default_manager
+        return (stored.select_for_update() if lock else stored).get(pk=self.record_id)
+
     def proposed_record(self, *, lock: bool = False) -> Any:
-        """The record as it stands now, with this change's values on it, unsaved."""
-        model = apps.get_model("rulebook", self.model)
-        stored = model._default_manager.select_for_update() if lock else model._default_manager
-        record = model() if self.action == self.Action.ADD else stored.get(pk=self.record_id)
+        """The record as it stands now, with this change merged into it, unsaved."""
+        adding = self.action == self.Action.ADD
+        record = apps.get_model("rulebook", self.model)() if adding else self.stored_record(lock=lock)
         for column in record._meta.concrete_fields:
             if column.attname in self.values:
-                setattr(record, column.attname, column.to_python(self.values[column.attname]))
+                current = column.value_from_object(record)
+                base = column.to_python(self.base.get(column.attname, current))
+                edited = column.to_python(self.values[column.attname])
+                setattr(record, column.attname, merge(column, base, edited, current).value)
         return record

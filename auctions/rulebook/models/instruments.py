@@ -1,5 +1,6 @@
 """Outrights, strategies and their legs, and the settlement prices that staff supply."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, Self
@@ -9,8 +10,9 @@ from django.core.validators import MinValueValidator
 from django.db import models, transaction
 from django.db.models.functions import Cast, Upper
 
-from auctions.rulebook import fields, validators
+from auctions.rulebook import fields, locked_terms, usage, validators
 from auctions.rulebook.models.products import Product
+from auctions.rulebook.models.venue import VenueSettings
 from auctions.rulebook.validators import CODE_LENGTH
 from participants.outbox import Published, mark_changed
 
@@ -124,8 +126,29 @@ class Instrument(Published):
         problems = terms_problems(self.kind, self.expiry, self.strike)
         if self.product_id and self.kind != self.Kind.STRATEGY and not self.product.allow_negative:
             problems |= low_price_problems(self.product.code, self.strike, self.reference_price)
-        if problems:
+        if self.underlying_symbol:
+            future = Instrument.objects.filter(symbol=self.underlying_symbol).values("kind", "expiry").first()
+            problems |= underlying_problems(vars(self), future)
+        if problems := problems | self.locked_term_problems():
             raise ValidationError(problems)
+
+    def locked_term_problems(self) -> dict[str, str]:
+        terms = Instrument.objects.filter(pk=self.pk).values("symbol", *locked_terms.INSTRUMENT_TERMS)
+        if (stored := terms.first()) is None:
+            return {}
+        today = VenueSettings.current().today()
+        return locked_terms.of_instrument(stored, vars(self), today, usage.current())
+
+    def underlying_future(self) -> "Instrument | None":
+        """The future that an option names, or else the first on its underlying to expire with it or later."""
+        futures = Instrument.objects.filter(kind=self.Kind.FUTURE)
+        if self.kind not in (self.Kind.CALL, self.Kind.PUT):
+            return None
+        if self.underlying_symbol:
+            return futures.filter(symbol=self.underlying_symbol).first()
+        alike = futures.filter(product__underlying=self.product.underlying, product__test=self.product.test)
+        later = alike.filter(expiry__gte=self.expiry or date.max).exclude(status=self.Status.RETIRED)
+        return later.order_by("expiry", "symbol").first()
 
     @property
     def is_active(self) -> bool:
@@ -143,6 +166,18 @@ def terms_problems(kind: str, expiry: date | None, strike: Decimal | None) -> di
     elif kind == "future" and strike is not None:
         problems["strike"] = "A future has no strike. Leave it empty."
     return problems
+
+
+def underlying_problems(option: Mapping[str, Any], future: Mapping[str, Any] | None) -> dict[str, str]:
+    """What is wrong with the future that an instrument names as its underlying."""
+    symbol = option["underlying_symbol"]
+    if option["kind"] not in ("call", "put"):
+        return {"underlying_symbol": "Only a call or a put has an underlying future. Leave it empty."}
+    if future is None or future["kind"] != "future":
+        return {"underlying_symbol": f"No future is listed as {symbol[:CODE_LENGTH]}."}
+    if future["expiry"] and option["expiry"] and future["expiry"] < option["expiry"]:
+        return {"underlying_symbol": f"{symbol} expires on {future['expiry']}, before this option does."}
+    return {}
 
 
 def low_price_problems(
@@ -173,7 +208,7 @@ class Leg(models.Model):
         constraints = [models.UniqueConstraint(fields=["strategy", "instrument"], name="no_repeated_leg")]
 
     def __str__(self) -> str:
-        hedge = "" if self.delta is None else f" (delta {self.delta}, at {self.price})"
+        hedge = "" if self.delta is None else f" (delta {self.delta:f}, at {self.price:f})"
         return f"{self.ratio:+} {self.instrument}{hedge}"
 
 

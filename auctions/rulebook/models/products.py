@@ -6,8 +6,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
+from auctions.engine.facilities import AUCTIONS
 from auctions.engine.reference import RFS_DEFAULT_MIN_VOLUME
-from auctions.rulebook import fields, validators
+from auctions.rulebook import fields, locked_terms, usage, validators
 from auctions.rulebook.models.controls import FairMarketControls
 from auctions.rulebook.models.facilities import AllParameters
 from auctions.rulebook.models.settlement import SettlementParameters
@@ -140,8 +141,23 @@ class Product(AllParameters, FairMarketControls, SettlementParameters, Published
     def outbox_keys(self) -> list[str]:
         return [self.code]
 
+    def locked_term_problems(self) -> dict[str, str]:
+        stored = Product.objects.filter(pk=self.pk).values("code", *locked_terms.PRODUCT_TERMS).first()
+        if stored is None:
+            return {}
+        return locked_terms.of_product(stored, vars(self), self.symbols, usage.current())
+
+    def own_ticks(self) -> dict[str, Decimal]:
+        """By facility, each tick that is in use and is not the book's."""
+        used = [code for code in AUCTIONS if getattr(self, f"{code}_enabled", False)]
+        ticks = {code: getattr(self, f"{code}_tick", None) for code in used}
+        return {code: tick for code, tick in ticks.items() if tick and tick != self.tick}
+
+    def symbols(self) -> list[str]:
+        return list(self.instruments.values_list("symbol", flat=True))
+
     def clean(self) -> None:
-        problems = self.facility_problems()
+        problems = self.facility_problems() | self.locked_term_problems()
         for name in ("collar_percent", "static_collar_percent", "cross_cooldown_ms", "rfq_cross_ban_ms"):
             if getattr(self, name) == 0:
                 problems[name] = "This must be above zero. Leave it empty to turn it off."

@@ -12,7 +12,7 @@ from django.db import models
 from django.utils.timezone import localdate
 
 from auctions.engine import reference
-from auctions.rulebook import fields, validators
+from auctions.rulebook import fields, usage, validators
 from participants.models import Account
 from participants.outbox import Published
 
@@ -141,6 +141,10 @@ class VenueSettings(Singleton):
     def clean(self) -> None:
         if self.currency in self.rates:
             raise ValidationError({"rates": f"{self.currency} is the venue's currency, so it has no rate."})
+        in_another = VenueSettings.objects.filter(cash_moves_collateral=True).exclude(currency=self.currency)
+        if (stored := in_another.first()) and usage.current().traded:
+            why = f"Collateral has been moved in {stored.currency}, and another currency would revalue it."
+            raise ValidationError({"currency": why})
 
     def rate_of(self, currency: str) -> Decimal:
         """Units of the venue's currency for one unit of this one."""

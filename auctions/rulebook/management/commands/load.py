@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from auctions.engine.scenario import ScenarioError, read_scenario
@@ -23,7 +24,10 @@ class Command(BaseCommand):
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from error
         except ScenarioError as error:
             raise CommandError(f"{file}: {error}") from error
-        api_keys = store_setup(scenario.setup)
+        try:
+            api_keys = store_setup(scenario.setup)
+        except ValidationError as error:
+            raise CommandError(f"{file}: {' '.join(error.messages)}") from error
         wait_until_published()
         if options["json"]:
             self.stdout.write(json.dumps({"api_keys": api_keys}))
