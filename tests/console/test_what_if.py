@@ -4,8 +4,11 @@ from decimal import Decimal
 
 import pytest
 from django.urls import reverse
+from msgspec.structs import replace
 
 from auctions.engine.core import Engine
+from auctions.engine.events import Trade
+from auctions.engine.inputs import Restart
 from auctions.engine.reference import PenaltyLevel, PenaltyTable
 from auctions.rulebook import changes
 from auctions.rulebook.models import Product, VenueSettings
@@ -147,3 +150,75 @@ def test_only_so_many_replays_run_at_once(console, floor, venue, monkeypatch):
 
 def test_a_replay_that_is_no_longer_kept_leads_back_to_the_form(console, floor):
     assert console.get(reverse("console:what_if_outcome", args=["gone"])).url == PAGE
+
+
+def tried(result):
+    return {(trial.column, trial.level): trial.occasions for trial in result.trials}
+
+
+def test_a_value_that_the_day_never_tried_gets_no_all_clear(console, floor, venue):
+    floor.open_rfc()
+    venue.advance(1000)
+    floor.rfc(symbol="W200")
+    day = venue.engine.market.day
+    page = run(console, day, rfc_pickup_percent="25")
+    assert "This day never tried these values, so it gives no all-clear." in page
+    assert "Pickup Never A response at an RFC's own price" in page
+    assert "would have ended differently" not in page
+    assert "Nothing was tried." in run(console, day)
+
+
+def test_the_all_clear_needs_every_changed_value_to_have_been_tried(floor, venue):
+    floor.rfc(100)
+    assert compared(venue, Proposal("FUT", {"min_volume": 50})).all_clear
+    both = compared(venue, Proposal("FUT", {"min_volume": 50}, {"initiator_last": True}))
+    assert tried(both) == {("rfc_min_volume", 0): 1, ("initiator_last", 0): 0}
+    assert (both.changed_count, both.all_clear) == (0, False)
+
+
+def test_a_lower_minimum_is_tried_only_by_what_the_days_own_refused(floor, venue):
+    Product.objects.filter(code="FUT").update(rfc_min_volume=50)
+    Product.objects.get(code="FUT").save()
+    venue.publish()
+    first = venue.journal.head() + 1
+    floor.rfc(100)
+
+    def lowered():
+        return compare(*replay(Engine(), venue.journal.entries(), first, Proposal("FUT", {"min_volume": 10})))
+
+    assert tried(lowered()) == {("rfc_min_volume", 0): 0}
+    accounts = {"buy_account": "M100001", "sell_account": "M100002"}
+    venue.send("M1A", type="rfc", symbol="Sep", price="100", quantity=20, **accounts)
+    venue.advance(1000)
+    floor.rfc(100)
+    assert tried(lowered()) == {("rfc_min_volume", 0): 1}
+    assert [changed.number for changed in lowered().changed] == [None]
+
+
+def test_penalty_levels_that_nobody_reached_were_not_tried(floor, venue):
+    floor.last_look("M2", "decline")
+    table = venue.engine.market.penalty_table
+    harsh = PenaltyLevel(True, 1)
+    top = compared(venue, Proposal(penalties=replace(table, levels=(*table.levels[:-1], harsh))))
+    assert (tried(top), top.all_clear) == ({("levels", len(table.levels)): 0}, False)
+    lowest = compared(venue, Proposal(penalties=replace(table, levels=(harsh, *table.levels[1:]))))
+    assert tried(lowest) == {("levels", 1): 1}
+    assert (lowest.changed_count, lowest.conduct_changed, lowest.all_clear) == (0, True, False)
+
+
+def test_a_day_is_replayed_under_its_own_edition_of_the_rules(floor, venue):
+    """A journal of 1.0.0 names no edition, and has a stream's trade under the ITM that opened it."""
+    stream = floor.open_stream()
+    floor.send("M2", "rfs_quote", stream=stream, account="M200002", ask="100", auto_confirm=True)
+    venue.send("M1B", type="rfs_accept", stream=stream, price="100")
+
+    def buyer(edition):
+        entries = [
+            replace(entry, input=Restart(edition=edition)) if isinstance(entry.input, Restart) else entry
+            for entry in venue.journal.entries()
+        ]
+        engine = Engine()
+        replay(engine, entries, 1, Proposal("FUT", {"pickup_percent": Decimal(10)}))
+        return next(event.buy.itm for event in engine.market.events if isinstance(event, Trade))
+
+    assert (buyer(None), buyer(2)) == ("M1A", "M1B")

@@ -1,8 +1,9 @@
 """The two versions of a day, side by side."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from venue.console.whatif.coverage import Trial
 from venue.console.whatif.replay import UNREAL, AuctionKey, Conduct, DayResult, Holder, Share
 
 MOST_AUCTIONS = 200
@@ -50,6 +51,21 @@ class Comparison:
     changed: list[Changed]
     totals: list[Total]
     conduct: list[tuple[str, Conduct, Conduct]]
+    trials: list[Trial] = field(default_factory=list)
+    cancelled_trades: int = 0
+
+    @property
+    def conduct_changed(self) -> bool:
+        return any(before != after for _, before, after in self.conduct)
+
+    @property
+    def untried(self) -> list[Trial]:
+        return [trial for trial in self.trials if not trial.occasions]
+
+    @property
+    def all_clear(self) -> bool:
+        """The day tested every value that differs from its own, and nothing came out differently."""
+        return bool(self.trials) and not (self.untried or self.changed_count or self.conduct_changed)
 
 
 def compare(happened: DayResult, proposed: DayResult) -> Comparison:
@@ -66,6 +82,8 @@ def compare(happened: DayResult, proposed: DayResult) -> Comparison:
             (account, happened.conduct[account], proposed.conduct[account])
             for account in sorted({*happened.conduct, *proposed.conduct})
         ],
+        proposed.trials,
+        happened.cancelled_trades,
     )
 
 

@@ -11,12 +11,13 @@ from msgspec.structs import replace
 from auctions.engine.answers import Answer, Reject
 from auctions.engine.commands import Side
 from auctions.engine.core import Engine
-from auctions.engine.events import Event, PenaltyChanged, QuoteRemoved, Trade
+from auctions.engine.events import Event, PenaltyChanged, QuoteRemoved, Trade, TradeCancelled
 from auctions.engine.facilities import AUCTIONS
 from auctions.engine.inputs import Define, Input, Submission
 from auctions.engine.reference import Definition, PenaltyTable, Product
 from auctions.rulebook import units
 from auctions.sequencer.entries import Entry
+from venue.console.whatif.coverage import Coverage, Trial
 from venue.console.whatif.numbers import UNREAL as UNREAL
 from venue.console.whatif.numbers import Numbers
 
@@ -78,6 +79,8 @@ class DayResult:
         self._numbers = numbers or Numbers()
         self.shares: dict[AuctionKey, defaultdict[Holder, Share]] = {}
         self.conduct: defaultdict[str, Conduct] = defaultdict(Conduct)
+        self.trials: list[Trial] = []
+        self.cancelled_trades = 0
         self._timeouts_ns: dict[str, dict[str, int]] = {}
 
     def enter(self, item: Input, answer: Answer, events: Iterable[Event]) -> None:
@@ -88,6 +91,8 @@ class DayResult:
                 case Trade(test=False, auction=int(number)) if event.facility in AUCTIONS:
                     real = self._numbers.real(event.facility, number)
                     self._trade((event.facility, real, event.symbol), event)
+                case TradeCancelled(trade=Trade(test=False, facility=code)) if code in AUCTIONS:
+                    self.cancelled_trades += 1
                 case PenaltyChanged(symbol=str(symbol)):
                     self._offence(event, symbol)
                 case QuoteRemoved(cause="penalty"):
@@ -118,29 +123,36 @@ Ledger = DayResult  # The name in 1.0.0.
 def replay(
     engine: Engine, entries: Iterable[Entry], first: int, proposal: Proposal
 ) -> tuple[DayResult, DayResult]:
-    """What happened from entry `first` on, and what would have. Earlier entries only build the state."""
-    numbers = Numbers()
+    """What happened from entry `first` on, and what would have. Earlier entries only build the state.
+
+    The engine takes its edition of the rules from its snapshot and from the entries, so it has the day's.
+    """
+    numbers, coverage = Numbers(), Coverage(proposal.product)
     happened, proposed = DayResult(), DayResult(numbers)
     for entry in entries:
-        item = entry.input
+        item, market = entry.input, engine.market
         if entry.sequence < first:
             engine.apply(entry.time_ns, item)
             continue
         if entry.sequence == first:
-            market = engine.market
             listed = (
                 each for code, each in market.products.items() if ("product", code) not in market.withdrawn
             )
-            change = _amended(Define((market.penalty_table, *listed)), proposal)
-            engine.apply(market.now_ns, change)
+            engine.apply(market.now_ns, _amended(Define((market.penalty_table, *listed)), proposal, coverage))
         if isinstance(item, Define):
-            item = _amended(item, proposal)
+            item = _amended(item, proposal, coverage)
         answer, events = engine.apply(entry.time_ns, numbers.renumbered(item))
         numbers.learn(entry, answer)
         happened.enter(entry.input, entry.answer, entry.events)
         proposed.enter(item, answer, events)
+        coverage.observe("happened", entry.sequence, market, item, entry.answer, entry.events)
+        coverage.observe("proposed", entry.sequence, market, item, answer, events)
+    proposed.trials = coverage.trials()
     return happened, proposed
 
 
-def _amended(item: Define, proposal: Proposal) -> Define:
-    return Define(tuple(map(proposal.applied_to, item.definitions)))
+def _amended(item: Define, proposal: Proposal, coverage: Coverage) -> Define:
+    amended = tuple(map(proposal.applied_to, item.definitions))
+    for real, proposed in zip(item.definitions, amended, strict=True):
+        coverage.compare(real, proposed)
+    return Define(amended)

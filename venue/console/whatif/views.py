@@ -6,10 +6,12 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_http_methods, require_safe
 
 from auctions.clearing import follower
+from auctions.rulebook.fields import label_of
 from auctions.rulebook.models import Change, PenaltyTable, Product
 from participants.errors import NotAllowed
 from venue.console.pages import member_names, page, staff_view
 from venue.console.whatif import jobs
+from venue.console.whatif.coverage import Trial
 from venue.console.whatif.forms import AllocationForm, PenaltiesForm
 
 MOST_ID_DIGITS = 18
@@ -53,4 +55,13 @@ def outcome(request: HttpRequest, token: str) -> HttpResponse:
     if job is None:
         messages.warning(request, "That replay is no longer kept. Run it again.")
         return redirect("console:what_if")
-    return page(request, "what_if_outcome", f"What-if: {job.subject}", job=job, names=member_names())
+    trials = [(_label(trial), trial) for trial in job.comparison.trials] if job.comparison else []
+    title = f"What-if: {job.subject}"
+    return page(request, "what_if_outcome", title, job=job, trials=trials, names=member_names())
+
+
+def _label(trial: Trial) -> str:
+    if trial.level:
+        return f"Penalty level {trial.level}"
+    columns = {column.name: column for model in (Product, PenaltyTable) for column in model._meta.fields}
+    return label_of(columns[trial.column])
