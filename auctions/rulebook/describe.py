@@ -9,7 +9,6 @@ from auctions.engine import reference
 from auctions.engine.facilities import FACILITIES
 from auctions.rulebook import fields, specs
 from auctions.rulebook.models import Calendar, PenaltyTable, Product
-from auctions.rulebook.models.facilities import OUR_PARAMETERS
 
 FACILITY_TITLES: dict[str, str] = {
     code: facility.title for code, facility in FACILITIES.items() if facility.rules
@@ -26,7 +25,13 @@ CONTRACT = (
 )
 CONTROLS = reference.Controls.__struct_fields__
 # This venue's own choices, where the exchanges that it follows publish none.
-OURS = frozenset({*CONTROLS, "reference_bbo_max_age_ms", *OUR_PARAMETERS})
+OURS = frozenset(
+    {
+        *CONTROLS,
+        "reference_bbo_max_age_ms",
+        *(name for base in Product.__bases__ for name in vars(base).get("ours", ())),
+    }
+)
 
 
 class Row(Struct, frozen=True):

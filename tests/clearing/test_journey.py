@@ -55,7 +55,8 @@ def test_from_a_trade_to_a_members_download(tmp_path):
 
         staff = browser.visitor(server.url, session=staff_session)
         staff.goto("/console/django_celery_beat/periodictask/")
-        staff.get_by_role("button", name="Run now: Evening clearing").click()
+        staff.get_by_role("link", name="Run now: Evening clearing").click()
+        staff.get_by_role("button", name="Run it now").click()
         expect(staff.get_by_role("row", name="Evening clearing")).to_contain_text("succeeded")
 
         page = browser.visitor(server.url, session=member_session, theme="dark", viewport=PHONE)

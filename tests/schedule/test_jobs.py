@@ -8,7 +8,8 @@ from django_celery_beat.models import PeriodicTask
 
 from auctions.clearing import runs
 from auctions.clearing.models import ClearingRun, JobRun, ReportDay
-from auctions.rulebook.models import Instrument
+from auctions.rulebook import changes
+from auctions.rulebook.models import Change, Instrument, VenueSettings
 from participants import access, applications
 from participants.models import Application, Certification, Notification
 from tests.clearing.market import CLIENT, LP2, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at, cash, positions
@@ -20,6 +21,8 @@ from venue.schedule.tasks import JOBS
 
 pytestmark = pytest.mark.usefixtures("market")
 LIST = "/console/django_celery_beat/periodictask/"
+CONFIRMED = {"_confirm": "", "reason": "Later hours"}
+MOVED = {"name": "Evening clearing", "enabled": "on", "at": "18:45", "days": range(7)}
 
 
 @pytest.fixture
@@ -110,7 +113,9 @@ def test_a_failure_is_shown_and_told_once_and_a_crash_is_marked(operator, monkey
 def test_only_operations_run_a_job_by_hand(operator):
     by_hand = f"{LIST}{evening().pk}/run/"
     auditor = client_for(make_staff("Auditor"))
-    assert (auditor.post(by_hand).status_code, operator.get(by_hand).status_code) == (403, 405)
+    assert (auditor.post(by_hand).status_code, auditor.get(by_hand).status_code) == (403, 403)
+    assert f'href="{by_hand}"' in operator.get(LIST).text
+    assert "It cannot be undone." in operator.get(by_hand).text
     assert "Run now" not in auditor.get(LIST).text
     assert "22:00 daily" in auditor.get(f"{LIST}{evening().pk}/change/").text
     assert not runs.evening_done(MONDAY)
@@ -120,8 +125,8 @@ def test_only_operations_run_a_job_by_hand(operator):
 
 def test_a_job_goes_by_its_name_and_not_by_its_cron_line(operator):
     address = f"{LIST}{evening().pk}/change/"
-    saved = operator.post(address, {"name": "Evening clearing", "every": 30}, follow=True)
-    assert "Evening clearing</a>” was changed" in saved.text
+    saved = operator.post(address, {"name": "Evening clearing", "every": 30} | CONFIRMED, follow=True)
+    assert "Job Evening clearing changed</a>" in saved.text
     other = PeriodicTask.objects.get(name="Reports")
     page = operator.get(f"{LIST}{other.pk}/change/").text
     assert "* * *" not in page
@@ -130,15 +135,15 @@ def test_a_job_goes_by_its_name_and_not_by_its_cron_line(operator):
 
 def test_staff_move_a_job_and_add_another_run_of_one(operator):
     moved = {"name": "Evening clearing", "enabled": "on", "at": "18:45", "days": [1, 2, 0]}
-    assert operator.post(f"{LIST}{evening().pk}/change/", moved).status_code == 302
+    assert operator.post(f"{LIST}{evening().pk}/change/", moved | CONFIRMED).status_code == 302
     assert in_words(evening()) == "18:45 Mon, Tue, Sun"
     assert 'value="18:45"' in operator.get(f"{LIST}{evening().pk}/change/").text
     added = {"name": "Often", "task": "crosshall.intraday_clearing", "enabled": "on", "every": 30}
-    assert operator.post(f"{LIST}add/", added).status_code == 302
+    assert operator.post(f"{LIST}add/", added | CONFIRMED).status_code == 302
     often = PeriodicTask.objects.get(name="Often")
     assert in_words(often) == "Every 30 minutes"
-    assert operator.post(f"{LIST}{evening().pk}/delete/", {"post": "yes"}).status_code == 403
-    assert operator.post(f"{LIST}{often.pk}/delete/", {"post": "yes"}).status_code == 302
+    assert operator.post(f"{LIST}{evening().pk}/delete/", CONFIRMED).status_code == 403
+    assert operator.post(f"{LIST}{often.pk}/delete/", CONFIRMED).status_code == 302
 
 
 @pytest.mark.parametrize(
@@ -154,3 +159,37 @@ def test_staff_move_a_job_and_add_another_run_of_one(operator):
 def test_a_bad_time_is_explained_and_changes_nothing(operator, fields, complaint):
     assert complaint in operator.post(f"{LIST}{evening().pk}/change/", {"name": "Evening"} | fields).text
     assert in_words(evening()) == "22:00 daily"
+
+
+def test_a_jobs_time_changes_only_with_a_reason_and_a_second_persons_approval(operator):
+    VenueSettings.objects.update_or_create(pk=1, defaults={"second_approval": True})
+    address = f"{LIST}{evening().pk}/change/"
+    review = operator.post(address, MOVED)
+    assert review.context["change"].differences == [("When", "22:00 daily", "18:45 daily")]
+    assert "reason" in operator.post(address, MOVED | {"_confirm": ""}).context["form"].errors
+    operator.post(address, MOVED | CONFIRMED)
+    change = Change.objects.get(status="pending")
+    assert (change.reason, change.public, in_words(evening())) == ("Later hours", False, "22:00 daily")
+    assert "When → 18:45 daily" in operator.get(address).text
+    assert address in operator.get(f"/console/rulebook/change/{change.pk}/change/").text
+    changes.approve(change, "second@venue.example")
+    assert in_words(evening()) == "18:45 daily"
+
+
+def test_a_stale_page_keeps_a_colleagues_change_or_shows_the_conflict(operator):
+    address = f"{LIST}{evening().pk}/change/"
+    stale = {"opened": operator.get(address).context["adminform"].form["opened"].value()} | CONFIRMED
+    operator.post(address, MOVED | CONFIRMED)
+    assert "When has become 18:45 daily since" in operator.post(address, MOVED | stale | {"at": "19:00"}).text
+    operator.post(address, MOVED | stale | {"name": "Late", "at": "22:00"})
+    assert (evening().name, in_words(evening())) == ("Late", "18:45 daily")
+
+
+def test_of_two_waiting_changes_to_a_time_the_second_fails(operator):
+    VenueSettings.objects.update_or_create(pk=1, defaults={"second_approval": True})
+    for typed in ("18:45", "19:00"):
+        operator.post(f"{LIST}{evening().pk}/change/", MOVED | CONFIRMED | {"at": typed})
+    waiting = Change.objects.filter(status="pending").order_by("pk")
+    first, second = (changes.approve(change, "second@venue.example") for change in waiting)
+    assert (first.status, second.status, in_words(evening())) == ("applied", "failed", "18:45 daily")
+    assert second.outcome == "When has become 18:45 daily since this was proposed."

@@ -1,5 +1,6 @@
 """The schedule in the console: each job's times and its last result."""
 
+from functools import partial
 from typing import Any
 
 import django_celery_beat.admin  # noqa: F401 (it registers the pages that are replaced here)
@@ -11,16 +12,18 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.http import urlencode
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_http_methods
 from django_celery_beat import models as beat
 from kombu.exceptions import OperationalError
-from unfold.admin import ModelAdmin
 from unfold.decorators import display
 
 from auctions.clearing import days
 from auctions.clearing.admin.base import RecordAdmin, in_utc
 from auctions.clearing.models import JobRun
+from auctions.rulebook.admin.controlled import ControlledAdmin, review
 from venue.celery import app
+from venue.console.pages import page
+from venue.schedule import changes
 from venue.schedule.forms import JobForm, in_words
 from venue.schedule.tasks import JOBS
 
@@ -35,12 +38,12 @@ beat.PeriodicTask._meta.verbose_name, beat.PeriodicTask._meta.verbose_name_plura
 
 
 @admin.register(beat.PeriodicTask)
-class JobAdmin(ModelAdmin):
+class JobAdmin(ControlledAdmin):
+    lead = "The venue's calendar work. A change to it is reviewed like one to the rulebook."
     form = JobForm
     list_display = ("name", "when", "last_run", "outcome", "last_result")
     list_select_related = ("crontab", "interval", "clocked", "solar")
     ordering = ("id",)
-    actions = None
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[beat.PeriodicTask]:
         latest = JobRun.objects.filter(task=OuterRef("task")).order_by("-id")[:1]
@@ -59,15 +62,31 @@ class JobAdmin(ModelAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: beat.PeriodicTask | None = None) -> bool:
         """The last entry for a job is switched off instead, so that it can still be run by hand."""
         others = beat.PeriodicTask.objects.filter(task=obj.task).exclude(pk=obj.pk) if obj else None
-        return others is not None and others.exists() and super().has_delete_permission(request, obj)
+        allowed = request.user.has_perm("django_celery_beat.delete_periodictask")
+        return allowed and others is not None and others.exists()
 
     def get_list_display(self, request: HttpRequest) -> tuple[str, ...]:
         return (
             (*self.list_display, "run_button") if self.has_change_permission(request) else self.list_display
         )
 
+    def save_form(self, request: HttpRequest, form: Any, change: bool) -> beat.PeriodicTask:
+        form.instance.edits = form.edits
+        return form.instance
+
+    def response_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
+        if not obj.edits:
+            messages.info(request, "Nothing was changed.")
+            return redirect(request.get_full_path())
+        return self._review(request, obj)
+
+    def _review(self, request: HttpRequest, record: Any, *, delete: bool = False) -> HttpResponse:
+        draft = changes.draft(record, {} if delete else record.edits, delete=delete)
+        back = self.url("change", record.pk) if delete else ""
+        return review(request, draft, partial(self.page, request), then=self.url("changelist"), back=back)
+
     def get_urls(self) -> list[URLPattern]:
-        run = self.admin_site.admin_view(require_POST(self.run_now))
+        run = self.admin_site.admin_view(require_http_methods(["GET", "HEAD", "POST"])(self.run_now))
         return [path("<int:pk>/run/", run, name="schedule_run"), *super().get_urls()]
 
     @display(description="What it does")
@@ -98,14 +117,17 @@ class JobAdmin(ModelAdmin):
 
     @display(description="By hand")
     def run_button(self, job: beat.PeriodicTask) -> str:
-        """It submits the list's own form, which carries the CSRF token."""
-        button = '<button class="button" formaction="{}" aria-label="Run now: {}">Run&nbsp;now</button>'
+        button = '<a class="button" href="{}" aria-label="Run now: {}">Run&nbsp;now</a>'
         return format_html(button, reverse("admin:schedule_run", args=[job.pk]), job.name)
 
     def run_now(self, request: HttpRequest, pk: int) -> HttpResponse:
         if not self.has_change_permission(request):
             raise PermissionDenied
         job = get_object_or_404(beat.PeriodicTask, pk=pk, task__in=JOBS)
+        if request.method != "POST":
+            latest = JobRun.objects.filter(task=job.task).order_by("id").last()
+            context = {"job": job, "about": self.does(job), "latest": latest, "day": days.today()}
+            return page(request, "run_job", f"Run {job.name} now?", warning=JOBS[job.task].warning, **context)
         try:
             app.tasks[job.task].delay(due=days.today().isoformat())
         except OperationalError:

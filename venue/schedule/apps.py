@@ -6,8 +6,11 @@ class ScheduleConfig(AppConfig):
     name = "venue.schedule"
 
     def ready(self) -> None:
+        from auctions.rulebook.external import EXTERNAL
+        from venue.schedule import changes
         from venue.schedule.defaults import add_missing_jobs
 
+        EXTERNAL[changes.MODEL] = changes.JOB
         beat = apps.get_app_config("django_celery_beat")
         post_migrate.connect(add_missing_jobs, sender=beat)
         # The console takes its headings from these.

@@ -9,11 +9,12 @@ from django_celery_beat.models import IntervalSchedule, PeriodicTask
 from unfold import widgets
 
 from auctions.rulebook.units import MINUTES_PER_DAY, WEEKDAYS, clock, parse_clock
-from venue.schedule.defaults import daily
+from venue.schedule.defaults import daily, every
 from venue.schedule.tasks import JOBS
 
 # Cron counts from Sunday.
 DAYS = {(place + 1) % 7: name for place, name in enumerate(WEEKDAYS)}
+LABELS = {"name": "Name", "task": "Job", "enabled": "Switched on", "times": "When"}
 
 
 def times_of(job: PeriodicTask) -> dict[str, Any]:
@@ -28,11 +29,29 @@ def times_of(job: PeriodicTask) -> dict[str, Any]:
 
 
 def in_words(job: PeriodicTask) -> str:
-    times = times_of(job)
-    if "at" not in times:
-        return job.crontab.human_readable if job.crontab else str(job.scheduler).capitalize()
-    days = "daily" if len(times["days"]) == len(DAYS) else ", ".join(DAYS[day][:3] for day in times["days"])
-    return f"{times['at']} {days}"
+    if times := times_of(job):
+        return worded("times", times)
+    return job.crontab.human_readable if job.crontab else str(job.scheduler).capitalize()
+
+
+def settings_of(job: PeriodicTask) -> dict[str, Any]:
+    return {"name": job.name, "task": job.task, "enabled": job.enabled, "times": times_of(job)}
+
+
+def worded(key: str, value: Any) -> str:
+    """One of a job's settings in words."""
+    match key, value:
+        case "times", {"every": minutes}:
+            return "Every minute" if minutes == 1 else f"Every {minutes} minutes"
+        case "times", {"at": at, "days": days}:
+            return f"{at} {'daily' if len(days) == len(DAYS) else ', '.join(DAYS[day][:3] for day in days)}"
+        case "times", _:
+            return "Set elsewhere"
+        case "enabled", _:
+            return "Yes" if value else "No"
+        case "task", _ if value in JOBS:
+            return JOBS[value].title
+    return str(value)
 
 
 class JobForm(forms.ModelForm):
@@ -64,6 +83,9 @@ class JobForm(forms.ModelForm):
         widget=widgets.UnfoldAdminIntegerFieldWidget,
     )
 
+    # The job's settings when the page was opened.
+    opened = forms.JSONField(widget=forms.HiddenInput, required=False)
+
     class Meta:
         model = PeriodicTask
         fields = ("name", "task", "enabled")
@@ -71,8 +93,15 @@ class JobForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if self.instance.pk:
-            self.initial.update(times_of(self.instance))
+        self.stored = settings_of(self.instance) if self.instance.pk else {}
+        # Only what its user touched, so that a page left open never undoes a colleague's change.
+        self.edits: dict[str, Any] = {}
+        if self.stored:
+            self.initial.update(self.stored["times"], opened=self.stored)
+
+    def is_valid(self) -> bool:
+        """Coming back from the review shows the form again, as it was filled in."""
+        return super().is_valid() and "_edit" not in self.data
 
     def clean_at(self) -> time | None:
         if not self.cleaned_data["at"]:
@@ -96,6 +125,29 @@ class JobForm(forms.ModelForm):
             self.add_error("at", "Give either a time of day or a number of minutes.")
         elif given["at"] is not None and not given["days"]:
             self.add_error("days", "Choose at least one day.")
+        else:
+            self._find_edits()
+
+    def _find_edits(self) -> None:
+        given = self.cleaned_data
+        typed = {key: given[key] for key in ("name", "task", "enabled") if key in given}
+        if given["every"]:
+            typed["times"] = {"every": given["every"]}
+        else:
+            typed["times"] = {
+                "at": f"{given['at']:%H:%M}",
+                "days": [day for day in DAYS if day in given["days"]],
+            }
+        opened = self.stored | (given["opened"] if self.stored and isinstance(given["opened"], dict) else {})
+        for key, value in typed.items():
+            if value in (opened.get(key), self.stored.get(key)):
+                continue
+            if opened.get(key) != self.stored.get(key):
+                now = worded(key, self.stored[key])
+                self.add_error(
+                    None, f"{LABELS[key]} has become {now} since you opened this page. Open it again."
+                )
+            self.edits[key] = value
 
     def validate_unique(self) -> None:
         """The model's own check wants a schedule, which is made only on saving."""
@@ -105,7 +157,7 @@ class JobForm(forms.ModelForm):
         if not {"at", "days", "every"}.isdisjoint(self.changed_data):
             job.crontab = job.interval = job.clocked = job.solar = None
             if given["every"]:
-                job.interval = IntervalSchedule.objects.create(every=given["every"], period="minutes")
+                job.interval = every(given["every"])
             else:
                 job.crontab = daily(given["at"], ",".join(map(str, sorted(given["days"]))))
             # Or a time that has already passed today would count as missed, and fire at once.

@@ -22,17 +22,21 @@ class Job(NamedTuple):
     title: str
     about: str
     at: time
+    # Shown before it is run by hand.
+    warning: str = ""
+    # If set, it starts out running this often instead of daily.
+    every_minutes: int | None = None
 
 
 JOBS: dict[str, Job] = {}
 
 
-def job(title: str, at: time) -> Callable[[Work], Work]:
+def job(title: str, at: time, warning: str = "", every_minutes: int | None = None) -> Callable[[Work], Work]:
     """Makes the Celery task `crosshall.NAME`. Databases keep that name, so it must never change."""
 
     def register(work: Work) -> Work:
         name = f"crosshall.{work.__name__}"
-        JOBS[name] = Job(name, title, work.__doc__ or "", at)
+        JOBS[name] = Job(name, title, work.__doc__ or "", at, warning, every_minutes)
 
         def run(due: str | None = None) -> None:
             record(name, title, lambda: work(date.fromisoformat(due) if due else days.today()))
@@ -43,19 +47,23 @@ def job(title: str, at: time) -> Callable[[Work], Work]:
     return register
 
 
-@job("Intra-day clearing", time(12))
+@job("Intra-day clearing", time(12), "A clearing run books cash, and cannot be undone.")
 def intraday_clearing(due: date) -> str:
     """Settles the day so far."""
     return _clear(runs.Kind.INTRADAY, due)
 
 
-@job("Evening clearing", time(22))
+@job(
+    "Evening clearing",
+    time(22),
+    "This books the day's cash and lets its expiries follow. It cannot be undone.",
+)
 def evening_clearing(due: date) -> str:
     """Settles the day, after which its expiries and reports can follow."""
     return _clear(runs.Kind.EVENING, due)
 
 
-@job("Expiries", time(22, 10))
+@job("Expiries", time(22, 10), "Positions that are closed cannot be opened again.")
 def expire_instruments(due: date) -> str:
     """Withdraws expired instruments and closes their positions at the final price."""
     expired, closed, waiting = expiries.expire_due()
@@ -74,7 +82,7 @@ def write_reports(due: date) -> str:
     return f"Wrote the reports of {_span(written)}." if written else "No reports were due."
 
 
-@job("Close of day", time(0, 5))
+@job("Close of day", time(0, 5), "This books cash for days that have ended, and cannot be undone.")
 def close_day(due: date) -> str:
     """Settles what traded after the evening run, and makes the day's reports final."""
     return " ".join((_settled(runs.close_ended_days()), expire_instruments(due), write_reports(due)))

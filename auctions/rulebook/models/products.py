@@ -6,16 +6,23 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
-from auctions.engine.facilities import AUCTIONS
+from auctions.engine.facilities import AUCTIONS, FACILITIES
 from auctions.engine.reference import RFS_DEFAULT_MIN_VOLUME
 from auctions.rulebook import fields, locked_terms, usage, validators
 from auctions.rulebook.models.controls import FairMarketControls
-from auctions.rulebook.models.facilities import AllParameters
+from auctions.rulebook.models.facilities import rcross, rfc, rfs
 from auctions.rulebook.models.settlement import SettlementParameters
 from auctions.rulebook.validators import CODE_LENGTH
 from participants.outbox import Published, mark_changed
 
 ANY_UNDERLYING = "*"
+_MINIMUM_VOLUMES = [
+    f"{code}_{name}"
+    for code, facility in FACILITIES.items()
+    if facility.rules
+    for name in facility.rules.__struct_fields__
+    if name.endswith("min_volume")
+]
 
 
 class Calendar(Published):
@@ -48,7 +55,14 @@ class Calendar(Published):
         return list(self.products.values_list("code", flat=True))
 
 
-class Product(AllParameters, FairMarketControls, SettlementParameters, Published):
+class Product(
+    rfc.RfcParameters,
+    rcross.CrossParameters,
+    rfs.RfsParameters,
+    FairMarketControls,
+    SettlementParameters,
+    Published,
+):
     outbox_kind = "product"
 
     code = models.CharField(
@@ -165,9 +179,7 @@ class Product(AllParameters, FairMarketControls, SettlementParameters, Published
             problems["reference_bbo_max_age_ms"] = (
                 "Every BBO would be too old. Give an age, or leave it empty."
             )
-        for name in (
-            field.name for field in AllParameters._meta.fields if field.name.endswith("_min_volume")
-        ):
+        for name in _MINIMUM_VOLUMES:
             if self.max_quantity and (getattr(self, name) or 0) > self.max_quantity:
                 problems[name] = f"This is above the largest quantity, {self.max_quantity:,} lots."
         if problems:
