@@ -35,6 +35,9 @@ class InstrumentBalances:
             kind, carried_at = CashFlow.Kind.PREMIUM, Decimal(0)
         elif price is not None:
             kind, carried_at = CashFlow.Kind.VARIATION_MARGIN, price
+        elif not any(balance.lots for balance in self._balances.values()):
+            # Everyone is flat, so the price makes no difference.
+            kind, carried_at = CashFlow.Kind.VARIATION_MARGIN, Decimal(0)
         else:
             return []
         flows = []

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from auctions.clearing.models import Cursor, TradingDay
-from auctions.clearing.models.base import moment
+from auctions.clearing.models.base import moment, nanoseconds
 from auctions.rulebook.models import VenueSettings
 from auctions.sequencer import gateway
 
@@ -39,6 +39,12 @@ def last_sequence(day: date, reached: Cursor) -> int:
     """The last entry on or before `day` that the registers held at `reached`."""
     following = TradingDay.objects.filter(day__gt=day).order_by("day").first()
     return reached.sequence if following is None else min(following.sequence - 1, reached.sequence)
+
+
+def span_ns(day: date) -> tuple[int, int]:
+    """The midnights at which the trading day begins and ends."""
+    starts = datetime(day.year, day.month, day.day, tzinfo=zone())
+    return nanoseconds(starts), nanoseconds(starts + DAY)
 
 
 def between(first: date, last: date) -> list[date]:

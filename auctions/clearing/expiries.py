@@ -1,4 +1,4 @@
-"""Takes expired instruments off the market and closes their positions at the final price."""
+"""Takes expired instruments off the market and closes their positions at the approved final price."""
 
 from datetime import date
 from decimal import Decimal
@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from auctions.clearing import follower, prices, runs
+from auctions.clearing import final_prices, follower, runs
 from auctions.clearing.models import Position
-from auctions.clearing.terms import Terms
-from auctions.engine import reference
 from auctions.engine.answers import Reject
 from auctions.engine.core import Engine
 from auctions.engine.inputs import ClosePositions
@@ -31,7 +29,7 @@ class Expiries(NamedTuple):
 def expire_due() -> Expiries:
     """An instrument expires with the evening run of its last trading day, or else when that day ends.
 
-    Each step is found again from what is stored, so a second run finishes what a crashed one began.
+    It is safe to repeat: a second call finishes what a crashed one began.
     """
     runs.close_ended_days()
     today = follower.cursor().day
@@ -59,9 +57,10 @@ def _close(instrument: Instrument, today: date, result: Expiries) -> None:
     if venue.read(lambda engine: _still_trades(engine, symbol)):
         result.waiting[symbol] = "the market has not yet withdrawn it"
         return
-    price = _final_price(symbol, instrument.expiry or today, today)
-    if price is None:
-        result.waiting[symbol] = "it has no public price: import its settlement price"
+    try:
+        price = final_prices.final_price(instrument, today)
+    except final_prices.NotApproved as missing:
+        result.waiting[symbol] = str(missing)
         return
     answer = venue.ask_sync(ClosePositions(symbol, price))
     if isinstance(answer, Reject):
@@ -76,11 +75,3 @@ def _still_trades(engine: Engine, symbol: str) -> bool:
     return (
         listed is not None and ("instrument", symbol) not in market.withdrawn and not market.expired(listed)
     )
-
-
-def _final_price(symbol: str, expiry: date, today: date) -> Decimal | None:
-    if (price := prices.imported(symbol, expiry)) is not None:
-        return price
-    through = follower.catch_up().sequence
-    found = prices.settlement_price(Terms(through).get(reference.Instrument, symbol), today, through)
-    return found.price if found else None

@@ -1,7 +1,7 @@
-"""Reads an auction or a trade back from the journal. All of it is raw: members get it only through feeds."""
+"""Reads an auction or a trade back from the journal. Events hold secrets: members get only `explanation`."""
 
 from auctions.clearing import follower
-from auctions.clearing.models import Auction, JournalIndex, auction_key
+from auctions.clearing.models import Auction, Edition, JournalIndex, auction_key
 from auctions.clearing.models import Trade as TradeRow
 from auctions.clearing.subjects import auction_of
 from auctions.clearing.terms import Terms
@@ -17,6 +17,12 @@ def entry(sequence: int) -> Entry | None:
     if sequence < 1:
         return None
     return next(iter(open_journal().entries(after=sequence - 1, limit=1)), None)
+
+
+def edition_began(number: int) -> int:
+    """The entry at which an upgrade began this edition, or a later one. 0 if the venue began under it."""
+    began = Edition.objects.filter(number__gte=number).order_by("sequence")
+    return began.values_list("sequence", flat=True).first() or 0
 
 
 def entries_of(facility: str, number: int) -> list[Entry]:

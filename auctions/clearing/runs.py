@@ -7,20 +7,31 @@ from datetime import date
 from django.db import transaction
 from django.db.models import QuerySet
 
-from auctions.clearing import days, follower
+from auctions.clearing import cancelled_trades, corrections, days, follower, reviews
 from auctions.clearing.balances import InstrumentBalances
-from auctions.clearing.models import CashFlow, ClearingRun, Contract, Cursor, Holding, Settlement, Trade
+from auctions.clearing.models import (
+    CashFlow,
+    ClearingRun,
+    Contract,
+    Cursor,
+    Holding,
+    PriceReview,
+    RunPrice,
+    Settlement,
+)
 from auctions.clearing.models.base import ROWS_AT_A_TIME
 from auctions.clearing.money import exactly
-from auctions.clearing.prices import Price, Source, settlement_price
+from auctions.clearing.prices import DayPrices, Price, Pricing, Source
 from auctions.clearing.terms import Terms
-from auctions.engine.facilities import PUBLIC
 from auctions.engine.reference import Instrument
+from auctions.rulebook import models as rulebook
 from auctions.rulebook.instruments import set_reference_prices
-from auctions.rulebook.models import SettlementPrice
 from auctions.sequencer.errors import JournalError
 
 Kind = ClearingRun.Kind
+
+# Prices that the day's trading did not set, which leave the reference price alone.
+CARRIED_OVER = (Source.PREVIOUS, Source.REFERENCE, Source.FINAL)
 
 
 class OtherRuns(JournalError):
@@ -37,6 +48,10 @@ class Outcome:
     prices: dict[str, Price] = field(default_factory=dict)
     cash: list[CashFlow] = field(default_factory=list)
     holdings: list[Holding] = field(default_factory=list)
+    evidence: dict[str, list[str]] = field(default_factory=dict)
+    # Prices that wait for staff, and the ids of the corrections that this run books.
+    held: dict[str, Pricing] = field(default_factory=dict)
+    corrections: list[int] = field(default_factory=list)
 
 
 def last_run() -> ClearingRun | None:
@@ -57,9 +72,8 @@ def close_ended_days() -> list[ClearingRun]:
             return made
         outcome = _work_out(last, day, Kind.EVENING, days.last_sequence(day, reached), final=True)
         # The next day's price collars are set around these. Repeating this after a crash changes nothing.
-        fresh = (Source.IMPORTED, Source.LAST_TRADE)
         set_reference_prices(
-            {symbol: price for symbol, (price, why) in outcome.prices.items() if why in fresh}
+            {symbol: price for symbol, (price, why) in outcome.prices.items() if why not in CARRIED_OVER}
         )
         if _commit(outcome, last):
             made.append(outcome.run)
@@ -78,13 +92,15 @@ def clear(kind: str) -> list[ClearingRun]:
             continue
         outcome = _work_out(last, day, Kind.EVENING if evening_done(day) else kind, reached.sequence)
         if _repeats(outcome, last):
+            with transaction.atomic():
+                _update_reviews(outcome)
             return made
         if _commit(outcome, last):
             return [*made, outcome.run]
 
 
 def unpriced() -> list[str]:
-    """Futures whose variation margin waits, because the last run found no public price for them."""
+    """Futures whose variation margin waits, because they have no public price or theirs awaits approval."""
     last = last_run()
     priced = Settlement.objects.filter(day=last.day if last else date.min).values("symbol")
     waiting = Holding.objects.exclude(symbol__in=priced).exclude(value=0)
@@ -97,6 +113,7 @@ def _last_and_reached() -> tuple[ClearingRun | None, Cursor]:
         ahead = (_open_day(last) or date.min) > (reached.day or date.min)
         if ahead or last.sequence > reached.sequence:
             raise OtherRuns(last)
+    cancelled_trades.restate_prices()
     return last, reached
 
 
@@ -117,54 +134,72 @@ def _work_out(last: ClearingRun | None, day: date, kind: str, through: int, fina
     number = last.number + 1 if last else 1
     run = ClearingRun(number, day, kind, final, through, contracts=0, ran_at=days.now())
     outcome, terms = Outcome(run), Terms(through)
-    by_symbol: defaultdict[str, InstrumentBalances] = defaultdict(InstrumentBalances)
     with exactly():
-        for held in Holding.objects.all():
-            by_symbol[held.symbol].add(held.member, held.account, held.quantity, held.value)
-        columns = ("member", "account", "symbol", "side", "price", "quantity", "kind")
-        contracts = _new_contracts(run, last).values_list(*columns).iterator(ROWS_AT_A_TIME)
-        for member, account, symbol, side, price, quantity, origin in contracts:
-            lots = quantity if side == "buy" else -quantity
-            by_symbol[symbol].add(member, account, lots, lots * price)
-            if origin == "expiry":
-                by_symbol[symbol].final_price = price
-            run.contracts += 1
-
-        finals = dict(Settlement.objects.filter(day=day, source=Source.FINAL).values_list("symbol", "price"))
-        for symbol in sorted({*by_symbol, *_quoted_on(day)}):
-            instrument, balances = terms.find(Instrument, symbol), by_symbol[symbol]
-            if instrument is None or instrument.legs:
-                continue
-            final_price = finals.get(symbol, balances.final_price)
-            found = (
-                settlement_price(instrument, day, through)
-                if final_price is None
-                else Price(final_price, Source.FINAL)
-            )
-            if found:
-                outcome.prices[symbol] = found
-            outcome.cash += balances.settle(
-                instrument, terms.product_of(symbol), found.price if found else None
-            )
+        by_symbol = _balances(run, last)
+    _price(outcome, terms, by_symbol)
+    with exactly():
+        outcome.corrections, outcome.cash = corrections.book(run, terms, by_symbol)
+        for symbol, balances in sorted(by_symbol.items()):
+            found = outcome.prices.get(symbol)
+            instrument, product = terms.get(Instrument, symbol), terms.product_of(symbol)
+            outcome.cash += balances.settle(instrument, product, found.price if found else None)
             outcome.holdings += balances.holdings(symbol)
     return outcome
 
 
-def _quoted_on(day: date) -> set[str]:
-    """Instruments that need a price on `day` even if nobody holds them."""
-    return {
-        *SettlementPrice.objects.filter(day=day).values_list("instrument__symbol", flat=True),
-        *Settlement.objects.filter(day=day).values_list("symbol", flat=True),
-        *Trade.objects.filter(day=day, test=False)
-        .filter(facility__in=PUBLIC)
-        .values_list("symbol", flat=True)
-        .distinct(),
+def _balances(run: ClearingRun, last: ClearingRun | None) -> dict[str, InstrumentBalances]:
+    """What the last run left, with the contracts since. It counts those in `run`."""
+    by_symbol: defaultdict[str, InstrumentBalances] = defaultdict(InstrumentBalances)
+    for held in Holding.objects.all():
+        by_symbol[held.symbol].add(held.member, held.account, held.quantity, held.value)
+    columns = ("member", "account", "symbol", "side", "price", "quantity", "kind")
+    contracts = _new_contracts(run, last).values_list(*columns).iterator(ROWS_AT_A_TIME)
+    for member, account, symbol, side, price, quantity, origin in contracts:
+        lots = quantity if side == "buy" else -quantity
+        by_symbol[symbol].add(member, account, lots, lots * price)
+        if origin == "expiry":
+            by_symbol[symbol].final_price = price
+        run.contracts += 1
+    return dict(by_symbol)
+
+
+def _price(outcome: Outcome, terms: Terms, by_symbol: dict[str, InstrumentBalances]) -> None:
+    day = outcome.run.day
+    prices = DayPrices(day, outcome.run.sequence, terms)
+    fixed = _fixed_prices(day, by_symbol)
+    needed = {*by_symbol, *prices.symbols()}
+    for symbol in sorted(needed | prices.booked_symbols()):
+        instrument = terms.find(Instrument, symbol)
+        if instrument is None or instrument.legs:
+            continue
+        pricing = fixed.get(symbol) or prices.price(instrument)
+        if pricing.held:
+            outcome.held[symbol] = pricing
+        elif pricing.found and (symbol in needed or pricing.found.source == Source.CLOSING_BBO):
+            outcome.prices[symbol], outcome.evidence[symbol] = pricing.found, pricing.evidence
+
+
+def _fixed_prices(day: date, by_symbol: dict[str, InstrumentBalances]) -> dict[str, Pricing]:
+    """An instrument that expired today keeps the price that it had, until it is closed at its final one."""
+    settled = Settlement.objects.filter(day=day)
+    in_review = PriceReview.objects.waiting().filter(day=day, kind=PriceReview.Kind.FINAL).values("symbol")
+    expired = rulebook.Instrument.objects.filter(symbol__in=in_review, status="expired").values("symbol")
+    fixed = {
+        row.symbol: Pricing(Price(row.price, row.source), evidence=["Its final price awaits approval."])
+        for row in settled.filter(symbol__in=expired)
     }
+    closed = {symbol: each.final_price for symbol, each in by_symbol.items() if each.final_price is not None}
+    closed |= dict(settled.filter(source=Source.FINAL).values_list("symbol", "price"))
+    for symbol, price in closed.items():
+        fixed[symbol] = Pricing(Price(price, Source.FINAL), evidence=["Positions were closed at this price."])
+    return fixed
 
 
 def _repeats(outcome: Outcome, last: ClearingRun | None) -> bool:
     run = outcome.run
-    if last is None or (last.day, last.kind) != (run.day, run.kind) or run.contracts or outcome.cash:
+    if last is None or (last.day, last.kind) != (run.day, run.kind) or run.contracts:
+        return False
+    if outcome.cash or outcome.corrections:
         return False
     settled = Settlement.objects.filter(day=run.day)
     return outcome.prices == {row.symbol: (row.price, row.source) for row in settled}
@@ -184,10 +219,23 @@ def _commit(outcome: Outcome, last: ClearingRun | None) -> bool:
         CashFlow.objects.bulk_create(outcome.cash, ROWS_AT_A_TIME)
         Holding.objects.all().delete()
         Holding.objects.bulk_create(outcome.holdings, ROWS_AT_A_TIME)
-        Settlement.objects.filter(day=run.day).delete()
-        settled = [
-            Settlement(day=run.day, symbol=symbol, **found._asdict())
-            for symbol, found in outcome.prices.items()
-        ]
-        Settlement.objects.bulk_create(settled, ROWS_AT_A_TIME)
+        _store_prices(outcome)
+        _update_reviews(outcome)
+        PriceReview.objects.filter(pk__in=outcome.corrections).update(run=run)
     return True
+
+
+def _store_prices(outcome: Outcome) -> None:
+    run, rows = (
+        outcome.run,
+        [found._asdict() | {"symbol": symbol} for symbol, found in outcome.prices.items()],
+    )
+    Settlement.objects.filter(day=run.day).delete()
+    Settlement.objects.bulk_create((Settlement(day=run.day, **row) for row in rows), ROWS_AT_A_TIME)
+    used = (RunPrice(run=run, evidence=outcome.evidence[row["symbol"]], **row) for row in rows)
+    RunPrice.objects.bulk_create(used, ROWS_AT_A_TIME)
+
+
+def _update_reviews(outcome: Outcome) -> None:
+    reviews.lapse(outcome.run.day, outcome.prices)
+    reviews.hold(outcome.run.day, PriceReview.Kind.MOVE, outcome.held, outcome.run.sequence)

@@ -10,9 +10,9 @@ from django.db.models import F, Q, QuerySet, Sum
 from msgspec import Struct
 
 from auctions.clearing import queries
-from auctions.clearing.models import CashFlow, Contract, Settlement, Trade, Turnover
+from auctions.clearing.closing import public_trades
+from auctions.clearing.models import CashFlow, Contract, Settlement, Turnover
 from auctions.clearing.money import exactly
-from auctions.engine.facilities import PUBLIC
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook.units import plain
 
@@ -87,10 +87,10 @@ def daily_totals(viewer: Viewer, first: date, last: date) -> dict[date, dict[str
 
 
 def settlement_prices(day: date) -> QuerySet[Settlement]:
-    """The prices that anyone may see: those that an import or a public trade set on `day`.
+    """The prices that anyone may see: those of instruments that were priced or traded in public on `day`.
 
     Any other row is there only because somebody holds the instrument, which may be through a private trade.
     """
-    public = Trade.objects.filter(day=day).filter(facility__in=PUBLIC).values("symbol")
-    shown = Q(source=Settlement.Source.IMPORTED) | Q(symbol__in=public)
+    public = public_trades(day).values("symbol")
+    shown = Q(source__in=(Settlement.Source.IMPORTED, Settlement.Source.CLOSING_BBO)) | Q(symbol__in=public)
     return Settlement.objects.filter(shown, day=day).order_by("symbol")

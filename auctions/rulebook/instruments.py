@@ -11,7 +11,7 @@ from participants.outbox import mark_changed
 
 
 @transaction.atomic
-def set_reference_prices(prices: Mapping[str, Decimal]) -> None:
+def set_reference_prices(prices: Mapping[str, Decimal | None]) -> None:
     """Unknown symbols, and prices that have not moved, are passed over."""
     for symbols in chunks(prices):
         stored = Instrument.objects.filter(symbol__in=symbols).only("symbol", "reference_price")

@@ -213,6 +213,7 @@ CONSOLE = [
         autocomplete/?app_label=participants&model_name=account&field_name=member
         r/{application_type}/{application}/ participants/application/{application}/attachments/{attachment}/
         clearing/reportday/{day}/member/?member=M1 clearing/reportday/{day}/handoff/
+        clearing/pricereview/ clearing/pricereview/decided/ clearing/pricereview/{pricereview}/
         clearing/reportday/ clearing/scorecard/ clearing/scorecard/{member}/
         rulebook/importjob/export/instruments.csv rulebook/importjob/{importjob}/progress/
         rulebook/importjob/{importjob}/values.csv participants/member/{member}/history/{member_version}/
@@ -226,6 +227,8 @@ CONSOLE = [
     *routes("GET", STAFF - {"membership"}, "surveillance/"),
     *routes("GET", OPERATIONS | {"surveillance"}, "what-if/ what-if/gone/"),
     *routes("GET POST", OPERATIONS, "operations/halt/"),
+    *routes("GET POST", OPERATIONS, "clearing/pricereview/correct/?day={day}&symbol=Sep"),
+    *routes("POST", OPERATIONS, "clearing/pricereview/{pricereview}/"),
     *routes("GET", STAFF, "controls/"),
     *routes("POST", OPERATIONS, "controls/"),
     *routes(

@@ -12,7 +12,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auctions.certification.runs import start_run
 from auctions.clearing import days, follower, runs
-from auctions.clearing.models import JobRun
+from auctions.clearing.models import JobRun, PriceReview
 from auctions.engine.answers import Ack
 from auctions.engine.reference import Instrument, Leg, Product, RfcRules, RfsRules
 from auctions.rulebook import changes, models
@@ -103,6 +103,7 @@ def _fill_the_console(staff):
     models.Calendar.objects.create(name="Hours")
     models.Instrument.objects.get(symbol="Dec").supplied_prices.create(day=days.today(), price=Decimal(1))
     JobRun.objects.create(task="job")
+    PriceReview.objects.create(day=days.today(), symbol="Sep", kind="final", created_at=days.now())
     models.ImportJob.objects.create(kind="instruments", file_name="a.csv", content=b"", status="refused")
     product = models.Product.objects.get(code="FUT")
     product.name = "Renamed"

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from zipfile import ZipFile
 
-from auctions.clearing import history
+from auctions.clearing import expiries, history
 from auctions.clearing.follower import catch_up
 from auctions.clearing.models import CashFlow, Position, Settlement
 from auctions.clearing.models.base import nanoseconds
@@ -99,6 +99,22 @@ class Market(Venue):
         catch_up()
         answer = self.ask(CancelTrade(history.trade_event(trade), "staff", "error trade"))
         assert not isinstance(answer, Reject), answer
+
+
+def expire(market):
+    """No relay runs here, so the engine hears of a withdrawal between two passes."""
+    expiries.expire_due()
+    market.publish()
+    return expiries.expire_due()
+
+
+def change(market, model, which, **values):
+    """Edit a record of the rulebook, and let the engine hear of it."""
+    record = model.objects.get(**which)
+    for name, value in values.items():
+        setattr(record, name, value)
+    record.save()
+    market.publish()
 
 
 def import_price(symbol, day, price):

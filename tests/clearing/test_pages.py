@@ -18,7 +18,16 @@ from tests.support.people import client_for, make_staff, make_user
 from tests.support.secrecy import figures
 
 MEMBER_PAGES = ["/reports/", f"/reports/{MONDAY}/", "/scorecard/"]
-LISTS = ["clearingrun", "settlement", "cashflow", "position", "contract", "reportday", "scorecard"]
+LISTS = [
+    "clearingrun",
+    "settlement",
+    "cashflow",
+    "position",
+    "contract",
+    "reportday",
+    "scorecard",
+    "pricereview",
+]
 STAFF_PAGES = [f"/console/clearing/{name}/" for name in LISTS]
 STAFF_FILES = [
     f"/console/clearing/reportday/{MONDAY}/{name}"
@@ -93,7 +102,7 @@ def test_each_page_is_for_its_own_people(traded):
 def test_a_runs_links_lead_to_its_cash_and_prices(traded):
     staff = client_for(make_staff("Auditor"))
     assert "-3,750.00 EUR" in staff.get("/console/clearing/cashflow/?run=1").text
-    assert "1.25" in figures(strip_tags(staff.get(f"/console/clearing/settlement/?day={MONDAY}").text))
+    assert "1.25" in figures(strip_tags(staff.get("/console/clearing/pricereview/?run=1").text))
 
 
 def test_no_page_makes_more_queries_for_more_rows(traded):

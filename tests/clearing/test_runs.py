@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from auctions.clearing import expiries, runs, statements
-from auctions.clearing.models import CashFlow, ClearingRun, Holding
+from auctions.clearing import expiries, reviews, runs, statements
+from auctions.clearing.models import CashFlow, ClearingRun, Holding, PriceReview
 from auctions.clearing.verification import verify
 from auctions.rulebook.models import Instrument, Product
 from tests.clearing.market import (
@@ -18,17 +18,11 @@ from tests.clearing.market import (
     WEDNESDAY,
     at,
     cash,
+    expire,
     import_price,
     positions,
     prices,
 )
-
-
-def expire(market):
-    """No relay runs here, so the engine hears of a withdrawal between two passes."""
-    expiries.expire_due()
-    market.publish()
-    return expiries.expire_due()
 
 
 def test_an_imported_price_beats_the_last_trade_which_beats_the_previous(market):
@@ -161,6 +155,8 @@ def test_an_instrument_trades_until_the_evening_run_of_its_last_day(market):
     market.trade(CLIENT, LP2, "NEAR", "102", 1)
     market.order(LP3, "buy", "NEAR", "90", 1)
     runs.clear("evening")
+    assert list(expire(market).waiting) == ["NEAR"]
+    reviews.decide(PriceReview.objects.get(), Decimal(102), author="staff")
     assert expire(market).closed == {"NEAR": 102}
     assert Instrument.objects.get(symbol="NEAR").status == "expired"
     assert (positions(), cash()) == ({}, {(CLIENT, "NEAR"): 20, (LP2, "NEAR"): -20})

@@ -81,7 +81,8 @@ def monday_morning(market):
 def play(market):
     monday_morning(market)
     run_job(market, at(MONDAY, 12), "intraday_clearing")
-    assert prices(MONDAY) == {"NEAR": ("102", "last_trade"), "C160": ("1.00", "last_trade")}
+    # The later trades, at 102 and 1.00, were between M1's own accounts.
+    assert prices(MONDAY) == {"NEAR": ("100", "last_trade"), "C160": ("0.90", "last_trade")}
 
     market.advance_to(at(MONDAY, 15))
     legs = [
@@ -124,15 +125,15 @@ OPTIONS = {
 FUTURES = {(CLIENT, "NEAR"): 20 + 50, (HOUSE, "NEAR"): -20, (LP2, "NEAR"): 4 - 50, (LP3, "NEAR"): -4}
 CASH = {
     (MONDAY, "intraday"): {
-        (CLIENT, "NEAR"): 50 * (102 - 110) * 10,
-        (LP2, "NEAR"): (4 * (102 - 100) - 50 * (102 - 110)) * 10,
-        (LP3, "NEAR"): -4 * (102 - 100) * 10,
+        (CLIENT, "NEAR"): (20 * (100 - 102) + 50 * (100 - 110)) * 10,
+        (HOUSE, "NEAR"): -20 * (100 - 102) * 10,
+        (LP2, "NEAR"): -50 * (100 - 110) * 10,
         (CLIENT, "C160"): -(30 * 90 + 70 * 100),
         (HOUSE, "C160"): 70 * 100,
         (LP2, "C160"): 30 * 90,
     },
     (MONDAY, "evening"): {
-        **{key: lots * (105 - 102) * 10 for key, lots in FUTURES.items()},
+        **{key: lots * (105 - 100) * 10 for key, lots in FUTURES.items()},
         (CLIENT, "C160"): -10 * 110,
         (CLIENT, "C170"): 10 * 70,
         (HOUSE, "C160"): 10 * 110,
@@ -185,29 +186,29 @@ ROWS = {
         contracts M201002,@10:00:01,C160,2,trade,T2,rfc,,sell,0.90,30,100,EUR
         contracts M201002,@11:00:01,NEAR,3,trade,S1,rfs,,sell,110,50,10,RUB
         contracts M301002,@09:00:00,NEAR,1,trade,T1,book,,sell,100,4,10,RUB
-        positions M100001,C160,0,110,0,110,1.00
+        positions M100001,C160,0,110,0,110,0.90
         positions M100001,C170,0,0,10,-10,
         positions M100001,NEAR,0,70,0,70,105
-        positions M101002,C160,0,0,80,-80,1.00
+        positions M101002,C160,0,0,80,-80,0.90
         positions M101002,C170,0,10,0,10,
         positions M101002,NEAR,0,0,20,-20,105
-        positions M201002,C160,0,0,30,-30,1.00
+        positions M201002,C160,0,0,30,-30,0.90
         positions M201002,NEAR,0,4,50,-46,105
         positions M301002,NEAR,0,0,4,-4,105
         cash      M100001,C160,intraday,premium,-9700,EUR
         cash      M100001,C160,evening,premium,-1100,EUR
         cash      M100001,C170,evening,premium,700,EUR
-        cash      M100001,NEAR,intraday,variation_margin,-4000,RUB
-        cash      M100001,NEAR,evening,variation_margin,2100,RUB
+        cash      M100001,NEAR,intraday,variation_margin,-5400,RUB
+        cash      M100001,NEAR,evening,variation_margin,3500,RUB
         cash      M101002,C160,intraday,premium,7000,EUR
         cash      M101002,C160,evening,premium,1100,EUR
         cash      M101002,C170,evening,premium,-700,EUR
-        cash      M101002,NEAR,evening,variation_margin,-600,RUB
+        cash      M101002,NEAR,intraday,variation_margin,400,RUB
+        cash      M101002,NEAR,evening,variation_margin,-1000,RUB
         cash      M201002,C160,intraday,premium,2700,EUR
-        cash      M201002,NEAR,intraday,variation_margin,4080,RUB
-        cash      M201002,NEAR,evening,variation_margin,-1380,RUB
-        cash      M301002,NEAR,intraday,variation_margin,-80,RUB
-        cash      M301002,NEAR,evening,variation_margin,-120,RUB
+        cash      M201002,NEAR,intraday,variation_margin,5000,RUB
+        cash      M201002,NEAR,evening,variation_margin,-2300,RUB
+        cash      M301002,NEAR,evening,variation_margin,-200,RUB
         penalties M301002,@11:00:00,declined,1,NEAR,1,
         penalties M301002,@11:01:00,decay,0,,,
     """,
@@ -226,13 +227,13 @@ ROWS = {
         contracts M201002,@22:10:00,NEAR,4,expiry,,,,buy,103.5,46,10,RUB
         contracts M301002,@10:00:00,NEAR,2,trade,S2,rfs,,buy,120,30,10,RUB
         contracts M301002,@22:10:00,NEAR,3,expiry,,,,sell,103.5,26,10,RUB
-        positions M100001,C160,110,0,0,110,1.00
+        positions M100001,C160,110,0,0,110,0.90
         positions M100001,C170,-10,0,0,-10,
         positions M100001,NEAR,70,0,70,0,103.5
-        positions M101002,C160,-80,0,0,-80,1.00
+        positions M101002,C160,-80,0,0,-80,0.90
         positions M101002,C170,10,0,0,10,
         positions M101002,NEAR,-20,20,0,0,103.5
-        positions M201002,C160,-30,0,0,-30,1.00
+        positions M201002,C160,-30,0,0,-30,0.90
         positions M201002,NEAR,-46,46,0,0,103.5
         positions M301002,NEAR,-4,30,26,0,103.5
         cash      M100001,NEAR,intraday,variation_margin,4500,RUB
@@ -279,7 +280,7 @@ def rows_of(files):
 def test_every_position_cash_amount_and_report_row(market):
     assert play(market) == OPTIONS | FUTURES
     assert positions() == OPTIONS
-    assert prices(TUESDAY) == {"NEAR": ("103.5", "final"), "C160": ("1.00", "previous")}
+    assert prices(TUESDAY) == {"NEAR": ("103.5", "final"), "C160": ("0.90", "previous")}
 
     for (day, kind), amounts in CASH.items():
         assert cash(day=day, run__kind=kind) == amounts, (day, kind)

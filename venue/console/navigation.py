@@ -6,6 +6,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
 
+from auctions.clearing.models import PriceReview
 from auctions.rulebook.models import Change
 from participants.models import Application
 from participants.models.applications import WITH_STAFF
@@ -69,6 +70,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Listed("Positions", "balance", "clearing.position"),
         Listed("Contracts", "receipt_long", "clearing.contract"),
         Listed("Clearing runs", "task_alt", "clearing.clearingrun"),
+        Listed("Settlement review", "rule", "clearing.pricereview"),
         Listed("Settlement prices", "sell", "rulebook.settlementprice"),
         Listed("Settlements", "price_check", "clearing.settlement"),
         Listed("Cash flows", "payments", "clearing.cashflow"),
@@ -155,4 +157,6 @@ def _waiting(entry: Page | Listed) -> int:
             return Application.objects.filter(status__in=WITH_STAFF).count()
         case Listed(model="rulebook.change"):
             return Change.objects.filter(status=Change.Status.PENDING).count()
+        case Listed(model="clearing.pricereview"):
+            return PriceReview.objects.waiting().count()
     return 0

@@ -14,7 +14,14 @@ READABLE = ("participants", "rulebook", "clearing", "certification", "django_cel
 
 # What a role may do besides: all of an app, or one `app.codename`.
 GRANTS = {
-    OPERATIONS: {"rulebook", "django_celery_beat", "venue"},
+    OPERATIONS: {
+        "rulebook",
+        "django_celery_beat",
+        "venue",
+        "clearing.change_pricereview",
+        "clearing.add_transfer",
+        "clearing.change_transfer",
+    },
     MEMBERSHIP: {"participants", "venue.view_market"},
     SURVEILLANCE: {"venue.view_market", "venue.view_surveillance", "venue.run_what_if"},
     AUDITOR: {"venue.view_market", "venue.view_surveillance"},

@@ -1,5 +1,5 @@
-"""Clearing in the console. All of it is read-only: it changes only through the journal and the schedule."""
+"""Clearing in the console. Staff decide on prices and transfers here; everything else is read-only."""
 
-from auctions.clearing.admin import registers, reports, scorecards
+from auctions.clearing.admin import registers, reports, reviews, scorecards
 
-__all__ = ["registers", "reports", "scorecards"]
+__all__ = ["registers", "reports", "reviews", "scorecards"]

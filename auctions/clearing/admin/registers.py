@@ -25,11 +25,11 @@ class ClearingRunAdmin(RecordAdmin):
     def results(self, run: ClearingRun) -> str:
         return format_html(
             '<a class="text-link" href="{}?run={}">Cash</a> · '
-            '<a class="text-link" href="{}?day={}">Prices</a>',
+            '<a class="text-link" href="{}?run={}#prices">Prices</a>',
             reverse("admin:clearing_cashflow_changelist"),
             run.number,
-            reverse("admin:clearing_settlement_changelist"),
-            run.day.isoformat(),
+            reverse("admin:clearing_pricereview_changelist"),
+            run.number,
         )
 
 

@@ -4,7 +4,8 @@ Codes are plain text rather than foreign keys: history outlives the reference da
 """
 
 from auctions.clearing.models.auctions import Accept, Auction, Participation, Penalty, Quote, auction_key
-from auctions.clearing.models.journal import Cursor, Definition, JournalIndex, TradingDay
+from auctions.clearing.models.journal import Cursor, Definition, Edition, JournalIndex, TradingDay
+from auctions.clearing.models.prices import PriceReview, RunPrice
 from auctions.clearing.models.settlement import (
     CashFlow,
     ClearingRun,
@@ -24,6 +25,7 @@ __all__ = [
     "Contract",
     "Cursor",
     "Definition",
+    "Edition",
     "Fill",
     "Holding",
     "JobRun",
@@ -32,8 +34,10 @@ __all__ = [
     "Participation",
     "Penalty",
     "Position",
+    "PriceReview",
     "Quote",
     "ReportDay",
+    "RunPrice",
     "Scorecard",
     "Settlement",
     "Trade",

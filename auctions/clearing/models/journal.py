@@ -34,6 +34,18 @@ class TradingDay(models.Model):
         return self.day.isoformat()
 
 
+class Edition(Recorded):
+    """The entry at which an upgrade began a new edition of the rules."""
+
+    number = models.IntegerField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"Edition {self.number}"
+
+
 class Definition(Recorded):
     """Reference data as the engine was given it, so that an old day clears on the terms that it had."""
 
@@ -71,6 +83,7 @@ class JournalIndex(Recorded):
             models.Index(fields=["itm"]),
             models.Index(fields=["symbol"]),
             models.Index(fields=["auction"]),
+            models.Index(fields=["at_ns"], condition=models.Q(kind="restart"), name="restarts"),
         ]
 
     def __str__(self) -> str:

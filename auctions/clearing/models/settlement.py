@@ -38,6 +38,10 @@ class Settlement(models.Model):
         PREVIOUS = "previous"
         REFERENCE = "reference", "Reference price"
         FINAL = "final", "Final price"
+        CLOSING_AVERAGE = "closing_average", "Closing average"
+        CLOSING_BBO = "closing_bbo", "Closing BBO"
+        APPROVED = "approved", "Chosen by staff"
+        INTRINSIC = "intrinsic", "Intrinsic value"
 
     day = models.DateField("trading day")
     symbol = models.CharField()
@@ -75,6 +79,8 @@ class CashFlow(models.Model):
     class Kind(models.TextChoices):
         VARIATION_MARGIN = "variation_margin"
         PREMIUM = "premium"
+        CORRECTION = "correction", "Corrected settlement price"
+        FINAL_CORRECTION = "final_correction", "Corrected final price"
 
     run = models.ForeignKey(ClearingRun, models.PROTECT, related_name="cash")
     day = models.DateField("trading day")

@@ -72,7 +72,13 @@ class Trade(Recorded):
     cancel_reason = models.CharField()
 
     class Meta:
-        indexes = [models.Index(fields=["day", "symbol"]), models.Index(fields=["auction"])]
+        indexes = [
+            models.Index(fields=["day", "symbol"]),
+            models.Index(fields=["auction"]),
+            models.Index(
+                fields=["cancelled_sequence"], condition=models.Q(cancelled=True), name="cancelled_trades"
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.trade
@@ -173,7 +179,11 @@ class Contract(Owned):
     quantity = models.BigIntegerField()
 
     class Meta:
-        indexes = [models.Index(fields=["member", "number"]), models.Index(fields=["day", "member"])]
+        indexes = [
+            models.Index(fields=["member", "number"]),
+            models.Index(fields=["day", "member"]),
+            models.Index(fields=["symbol"], condition=models.Q(kind="expiry"), name="closed_at_expiry"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.account} {self.side} {self.quantity} {self.symbol}"

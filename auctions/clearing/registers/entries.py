@@ -20,6 +20,7 @@ from auctions.engine.reference import Account, Withdrawal
 from auctions.sequencer.entries import Entry
 
 DAYS = Insert(models.TradingDay, "day sequence", "(day) DO NOTHING")
+EDITIONS = Insert(models.Edition, f"{RECORDED} number")
 DEFINITIONS = Insert(models.Definition, f"{RECORDED} kind code spec")
 
 
@@ -39,7 +40,7 @@ HANDLERS: dict[type, tuple[Handler, ...]] = {
     events.MarketChanged: (),
     events.KillSwitchUsed: (),
     events.PermissionsChanged: (),
-    events.EditionStarted: (),
+    events.EditionStarted: (lambda batch, began: batch.record(EDITIONS, began.at_ns, began.edition),),
     events.RulesChanged: (),
     events.DayStarted: (lambda batch, started: _start_day(batch, started.day),),
 }

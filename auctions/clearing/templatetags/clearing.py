@@ -3,6 +3,7 @@ from decimal import Decimal
 from django import template
 
 from auctions.clearing import charts
+from auctions.clearing.models import CashFlow
 from auctions.rulebook.units import number
 
 register = template.Library()
@@ -29,3 +30,14 @@ def cash(amount: Decimal) -> str:
 @register.filter
 def price(value: Decimal | None) -> str:
     return NOTHING if value is None else f"{value:,f}"
+
+
+@register.filter
+def exact(value: Decimal) -> str:
+    """For a form's value: no separators and no exponent."""
+    return f"{value:f}"
+
+
+@register.filter
+def cash_kind(kind: str) -> str:
+    return CashFlow.Kind(kind).label.capitalize()
