@@ -203,7 +203,7 @@ def record_routes(kind, adders, changers, deleters):
 
 CONSOLE = [
     *(route for kind, writers in RECORDS.items() for route in record_routes(kind, *writers)),
-    *routes("POST", OPERATIONS, "django_celery_beat/periodictask/{periodictask}/run/"),
+    *routes("GET POST", OPERATIONS, "django_celery_beat/periodictask/{periodictask}/run/"),
     *routes(
         "GET",
         STAFF,

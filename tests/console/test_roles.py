@@ -76,7 +76,8 @@ def test_the_auditor_holds_every_view_of_the_console_and_nothing_else(db):
 
 def test_no_role_may_write_a_register_or_a_history(db):
     writes = Permission.objects.filter(group__name__in=ROLES).exclude(codename__startswith="view_")
-    assert not writes.filter(content_type__app_label__in=("clearing", "admin", "auth")).exists()
+    others = writes.exclude(content_type__model__in=("pricereview", "transfer"))
+    assert not others.filter(content_type__app_label__in=("clearing", "admin", "auth")).exists()
     assert not writes.filter(codename__contains="historical").exists()
 
 

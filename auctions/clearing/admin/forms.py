@@ -1,9 +1,10 @@
 """The forms of the settlement review and of deposits and withdrawals."""
 
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from django import forms
+from django.http import HttpRequest
 from unfold.widgets import UnfoldAdminTextInputWidget
 
 from auctions.engine.parsing import DECIMALS, WHOLE_DIGITS
@@ -21,13 +22,26 @@ def decimal_field(label: str, whole_digits: int = WHOLE_DIGITS, **options: Any) 
     )
 
 
+class ButtonForm(forms.Form):
+    """One of several forms on a page."""
+
+    button: ClassVar[str]
+
+    @classmethod
+    def of(cls, request: HttpRequest) -> Self:
+        """Bound only if its own button was pressed."""
+        return cls(request.POST if cls.button in request.POST else None)
+
+
 class ShownPriceForm(forms.Form):
     """A button's price, so that a stale page cannot approve one that its reader has not seen."""
 
     shown = forms.DecimalField(max_digits=38)
 
 
-class PriceForm(forms.Form):
+class PriceForm(ButtonForm):
+    button = "_price"
+
     price = decimal_field("Price")
     reason = text_field(help_text="Kept with the price, under your name.")
 
@@ -35,7 +49,9 @@ class PriceForm(forms.Form):
         return Decimal(f"{self.cleaned_data['price']:f}")
 
 
-class RejectionForm(forms.Form):
+class RejectionForm(ButtonForm):
+    button = "_reject"
+
     why = text_field("Why it should not go ahead")
 
 

@@ -18,7 +18,6 @@ from auctions.clearing.admin.forms import (
     ShownPriceForm,
 )
 from auctions.clearing.models import ClearingRun, PriceReview, RunPrice
-from auctions.rulebook.admin.pages import posted
 from auctions.rulebook.units import some
 from auctions.sequencer.gateway import VenueDown
 from participants.errors import NotAllowed
@@ -81,7 +80,7 @@ class PriceReviewAdmin(RecordAdmin):
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         review, may_decide = self.found(request, object_id), request.user.has_perm(reviews.REVIEWER)
-        form, rejection = posted(request, PriceForm, "_price"), posted(request, RejectionForm, "_reject")
+        form, rejection = PriceForm.of(request), RejectionForm.of(request)
         if request.method == "POST":
             if not may_decide:
                 raise PermissionDenied
@@ -108,7 +107,7 @@ class PriceReviewAdmin(RecordAdmin):
     def correct_view(self, request: HttpRequest) -> HttpResponse:
         if not request.user.has_perm(reviews.REVIEWER):
             raise PermissionDenied
-        target, form = PriceToCorrectForm(request.GET), posted(request, PriceForm, "_price")
+        target, form = PriceToCorrectForm(request.GET), PriceForm.of(request)
         if not target.is_valid():
             raise Http404("Say which price to correct.")
         follower.catch_up()
