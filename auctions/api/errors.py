@@ -32,6 +32,8 @@ STATUS_OF_REASON = {
     "unavailable": 503,
     "outcome_unknown": 503,
 }
+# A throttle counts the last second, and the header takes only whole seconds.
+RETRY_AFTER_S = "1"
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +49,8 @@ class Problem(Struct, frozen=True, omit_defaults=True, tag="reject"):
 
 
 def refused(problem: Problem | Reject, status: int | None = None) -> Response:
-    return Response(problem, status or STATUS_OF_REASON.get(problem.reason, 409))
+    status = status or STATUS_OF_REASON.get(problem.reason, 409)
+    return Response(problem, status, headers={"Retry-After": RETRY_AFTER_S} if status in (429, 503) else None)
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response:

@@ -9,7 +9,6 @@ from time import perf_counter
 from msgspec.structs import replace
 
 from auctions.engine import editions
-from auctions.engine.answers import Reject
 from auctions.engine.inputs import Define, Disconnect, Input, Refused, Restart, Submission, Tick
 from auctions.sequencer import hours, metrics, refusals
 from auctions.sequencer.entries import Entry, Record, as_stored, seal
@@ -174,13 +173,12 @@ class Sequencer:
             raise EngineFault from error
 
     def _admit(self, submission: Submission, now_ns: int) -> Input:
-        itm = self._replica.engine.market.itms.get(submission.itm)
-        limit = itm.throttle_per_second if itm else None
-        if limit is not None and not self._throttle.admit(submission.itm, limit, now_ns):
-            message = f"{submission.itm} may send {limit} commands a second. Wait, then send it again."
-            return Refused(
-                submission.itm, Reject(submission.command.id, "throttled", message), submission.door
-            )
+        market = self._replica.engine.market
+        itm = market.itms.get(submission.itm)
+        if itm is not None and (limit := itm.throttle_per_second) is not None:
+            used_ids = market.used_ids.get(itm.code, ())
+            if reject := self._throttle.check(itm.code, limit, submission.command, used_ids, now_ns):
+                return Refused(itm.code, reject, submission.door)
         if submission.session is not None:
             self._leases_ns.setdefault(submission.session, now_ns + DEFAULT_LEASE_MS * MS_NS)
         if submission.command.needs_draw:

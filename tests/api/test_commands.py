@@ -10,6 +10,7 @@ from auctions.api.rest import trading
 from auctions.api.urls import ROUTES
 from auctions.engine.inputs import KillSwitch, Refused
 from auctions.sequencer.gateway import install
+from auctions.sequencer.throttle import SPARE_PER_SECOND
 from participants import keys
 from participants.models import ApiKey, Itm
 from tests.api.clients import Rest, picked, refusal
@@ -48,14 +49,23 @@ def test_a_rejection_names_the_command_the_reason_and_the_field(api):
     assert picked([response.json()], "id", "field") == [("o", "price")]
 
 
-def test_the_throttle_is_a_429(market, api):
+def test_the_throttle_is_a_429_and_leaves_a_bounded_way_out(market, api):
     itm = Itm.objects.get(code="M1A")
     itm.throttle_per_second = 1
     itm.save()
     market.publish()
     client = api()
-    assert client.post("commands/", order()).status_code == 200
-    assert refusal(client.post("commands/", order())) == (429, "throttled")
+    assert client.post("commands/", order(id="first")).status_code == 200
+    refused = client.post("commands/", order())
+    assert (*refusal(refused), refused["Retry-After"]) == (429, "throttled", "1")
+
+    for allowed in (order(id="first"), command("cancel", target="first"), command("mass_cancel")):
+        assert client.post("commands/", allowed).json() == {"type": "ack", "id": allowed["id"]}
+    flood = [market.send("M1A", type="cancel", target="first").reason for _ in range(SPARE_PER_SECOND + 1)]
+    assert flood == ["unknown_target"] * SPARE_PER_SECOND + ["throttled"]
+    assert client.post("commands/", command("mass_cancel")).status_code == 200
+    market.advance(400)
+    assert client.post("commands/", order()).json()["message"].endswith("Send it again in 600 ms.")
 
 
 def test_a_read_only_keys_command_is_refused_on_the_record(market, api):

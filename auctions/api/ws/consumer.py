@@ -9,7 +9,7 @@ import msgspec
 from channels.db import database_sync_to_async
 
 from auctions.api.authentication import KEY_REQUIRED, access_for, authorization
-from auctions.api.errors import Problem
+from auctions.api.errors import RETRY_AFTER_S, Problem
 from auctions.api.submissions import input_for
 from auctions.api.ws import limits
 from auctions.api.ws.feed import Feed, TooMany, feed_for
@@ -150,6 +150,8 @@ class TradingConsumer(DirectConsumer):
         headers = [(b"content-type", b"application/json")]
         if status == 401:
             headers.append((b"www-authenticate", b"Bearer"))
+        if status in (429, 503):
+            headers.append((b"retry-after", RETRY_AFTER_S.encode()))
         body = msgspec.json.encode(Problem(None, reason, message))
         await self.base_send({"type": "websocket.http.response.start", "status": status, "headers": headers})
         await self.base_send({"type": "websocket.http.response.body", "body": body})
