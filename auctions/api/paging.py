@@ -8,6 +8,8 @@ from rest_framework.pagination import Cursor, CursorPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.clearing.numbering import Numbering
+
 
 class Pages(CursorPagination):
     """Oldest first, so that a program catches up by following `next`. Rows added meanwhile shift nothing."""
@@ -16,6 +18,17 @@ class Pages(CursorPagination):
     page_size_query_param = "limit"
     max_page_size = 1000
     cursor_query_description = "Where a page starts. Follow `next` rather than making one."
+    _numbering: Numbering | None = None
+
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
+        # A cursor is readable, so it must hold the viewer's own number for a row.
+        self._numbering = getattr(view, "numbering", None)
+        return super().paginate_queryset(queryset, request, view)
+
+    def encode_cursor(self, cursor: Cursor) -> str:
+        if self._numbering and cursor.position is not None:
+            cursor = cursor._replace(position=self._numbering.shown([int(cursor.position)])[0])
+        return super().encode_cursor(cursor)
 
     def get_ordering(self, request: Request, queryset: Any, view: Any) -> tuple[str, ...]:
         order = request.query_params.get("order", "oldest")
@@ -35,8 +48,11 @@ class Pages(CursorPagination):
         except NotFound:
             pass
         else:
-            if cursor is None or re.fullmatch(r"[0-9]{1,18}", str(cursor.position)):
-                return cursor
+            if cursor is None:
+                return None
+            if re.fullmatch(r"[0-9]{1,18}", position := str(cursor.position)):
+                stored = self._numbering.stored(int(position)) if self._numbering else int(position)
+                return cursor._replace(position=stored)
         raise ValidationError({"cursor": "This is not a cursor that the venue gave out."})
 
     def get_paginated_response(self, data: Any) -> Response:

@@ -3,13 +3,14 @@
 import base64
 import io
 import zipfile
+from urllib.parse import parse_qs, urlsplit
 
 import msgspec
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from auctions.clearing import days
+from auctions.clearing import days, history
 from auctions.feeds.messages import Fill
 from auctions.feeds.viewer import Viewer
 from tests.api.clients import picked, refusal
@@ -17,10 +18,10 @@ from tests.api.market import command, order, rfc, stream, trade
 
 
 def test_fills_are_what_the_socket_said_as_soon_as_it_said_it(market, api):
-    told = market.listen(Viewer("M1"))
+    received = market.listen(Viewer("M1"))
     trade(market, price="1.05", quantity=7)
     page = api().get("fills/").json()
-    said = [msgspec.json.decode(msgspec.json.encode(each)) for each in told if isinstance(each, Fill)]
+    said = [msgspec.json.decode(msgspec.json.encode(each)) for each in received if isinstance(each, Fill)]
     assert page == {
         "results": [said[0] | {"number": 1, "day": str(days.today()), "cancelled": False}],
         "next": None,
@@ -161,3 +162,58 @@ def test_a_days_report_is_the_members_own_zip(market, api):
     assert picked(api().results("reports/"), "day") == [(str(today),)]
     assert refusal(api().get("reports/2999-01-01/")) == (404, "not_found")
     assert refusal(api().get("reports/someday/")) == (400, "malformed")
+
+
+def test_a_confined_key_cannot_count_other_accounts_rows(market, api):
+    for account in "1221121":
+        trade(market, f"M10000{account}")
+    client = api(accounts=["M100001"])
+    for path in ("fills/", "orders/"):
+        assert picked(client.results(path), "number") == [(1,), (2,), (3,), (4,)]
+        assert picked(client.results(path, after=2), "number") == [(3,), (4,)]
+        assert client.results(path, after=4) == client.results(path, after=10**30) == []
+    for direction, cursor, rest in (("oldest", b"p=3", 4), ("newest", b"p=2", 1)):
+        following = client.get("fills/", limit=3, order=direction).json()["next"]
+        assert base64.b64decode(parse_qs(urlsplit(following).query)["cursor"][0]) == cursor
+        assert picked(client.results(following), "number") == [(rest,)]
+
+
+def test_a_confined_keys_rows_from_before_an_upgrade_keep_their_numbers(market, api, monkeypatch):
+    for account in "2121":
+        trade(market, f"M10000{account}")
+    upgraded_at = market.journal.head() + 1
+    monkeypatch.setattr(history, "edition_began", lambda edition: upgraded_at)
+    for account in "22121":
+        trade(market, f"M10000{account}")
+    client = api(accounts=["M100001"])
+    assert picked(client.results("fills/"), "number") == [(2,), (4,), (5,), (6,)]
+    assert [len(client.results("fills/", after=number)) for number in range(7)] == [4, 4, 3, 3, 2, 1, 0]
+
+
+def test_requests_and_quotes_are_among_the_orders_only_when_asked_for(market, api):
+    market.send("M1A", **stream(id="r1", direction="both"))
+    for quote, price in (("q1", "101"), ("q2", "100")):
+        market.send(
+            "M2A", **command("rfs_quote", id=quote, stream=1, account="M200002", ask=price, auto_confirm=True)
+        )
+    market.send("M1B", **command("rfs_accept", stream=1, side="buy", price="100"))
+    market.send("M1A", **stream(id="r2", direction="both"))
+    consumer, provider = api(), api("M2A")
+    columns = ("id", "auction", "side", "price", "filled", "status", "cause")
+
+    assert (
+        consumer.results("orders/")
+        == provider.results("orders/")
+        == consumer.results("orders/", kind="quote")
+        == []
+    )
+    assert picked(consumer.results("orders/", kind="request"), *columns) == [
+        ("r1", 1, "buy", "100", 100, "filled", "traded"),
+        ("r2", 2, None, None, 0, "working", "new"),
+    ]
+    assert picked(provider.results("orders/", kind="quote"), *columns) == [
+        ("q1", 1, "sell", "101", 0, "cancelled", "amended"),
+        ("q2", 1, "sell", "100", 100, "filled", "traded"),
+    ]
+    assert picked(provider.results("orders/", kind="quote", side="sell", status="filled"), "id") == [("q2",)]
+    assert picked(consumer.results("auctions/", auction=1), "itm", "dealt_itm") == [("M1A", "M1B")]

@@ -13,7 +13,7 @@ from auctions.engine.answers import Reason
 from auctions.engine.parsing import MAX_FRAME_BYTES, MAX_LEGS, MAX_TEXT
 from auctions.engine.scenario import read_scenario
 from auctions.rulebook.setups import store_setup
-from auctions.sequencer import lease, pacing
+from auctions.sequencer import lease, pacing, throttle
 from tests.api.clients import Rest
 from tests.support.people import make_key
 from tests.support.server import ROOT
@@ -53,6 +53,7 @@ def test_it_states_the_limits_in_force():
         f"{BODY_BYTES // 1024} KiB",
         f"{MAX_TEXT} printable",
         f"{MAX_LEGS} legs",
+        f"plus {throttle.SPARE_PER_SECOND}:",
         f"{turns.AT_ONCE} at a time",
         f"{turns.WAITING:,} may wait",
     ):

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from datetime import date
 from html import unescape
@@ -10,7 +11,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from auctions.clearing import follower
-from auctions.engine.inputs import Halt, KillSwitch
+from auctions.engine import reference
+from auctions.engine.events import Trade
+from auctions.engine.inputs import CancelTrade, Halt, KillSwitch
+from auctions.engine.reference import Leg
 from auctions.portal.models import Watch
 from auctions.rulebook import changes
 from auctions.rulebook.models import Instrument, Product
@@ -84,6 +88,43 @@ def test_an_export_holds_only_what_its_user_may_see(market, signed_in):
         assert {
             row["account"] for row in csv.DictReader(io.StringIO(response.getvalue().decode("utf-8-sig")))
         } == {"M100001"}, name
+
+
+def test_a_confined_users_paging_links_count_only_its_own_rows(market, signed_in):
+    for quantity in range(1, 53):
+        market.order("M1", "buy", quantity, "149", "F1", account="00001")
+        market.order("M1", "buy", 1, "149", "F1")
+    client = signed_in(accounts=["M100001"], confined=True)
+    second = follow(client, client.get("/blotters/orders/"), "next")
+    assert (second.wsgi_request.GET["before"], column(second, "quantity")) == ("3", [2, 1])
+    assert column(follow(client, second, "prev"), "quantity") == list(range(52, 2, -1))
+
+
+def test_a_strategys_legs_are_in_the_fills_with_their_sides(market, signed_in, venue):
+    venue.define(reference.Instrument("SPREAD", "OPT", "strategy", legs=(Leg("C150", 1), Leg("C160", -1))))
+    legs = [{"symbol": "C150", "price": "3", "quantity": 5}, {"symbol": "C160", "price": "2", "quantity": 5}]
+    accounts = {"buy_account": "M100001", "sell_account": "M100002"}
+    market.send("M1", "rfc", symbol="SPREAD", price="1", quantity=5, legs=legs, **accounts)
+    market.end_period()
+    client, address = signed_in(), "/blotters/fills/?symbol=c16&side=sell"
+    assert "Leg C150 Sell 5 3.00 Leg C160 Buy 5 2.00" in text_of(client.get(address))
+    assert "Leg C150 Sell 5 3.00 Leg C160 Buy 5 2.00" in text_of(client.get("/auctions/rfc/1/"))
+    (row,) = csv.DictReader(io.StringIO(client.get(f"{address}&format=csv").getvalue().decode()))
+    assert row["legs"] == "sell 5 C150 at 3.00; buy 5 C160 at 2.00"
+
+
+def test_the_auctions_blotter_says_who_dealt_at_what_price_and_what_was_cancelled(market, signed_in, venue):
+    stream, client = market.stream(), signed_in(email="bea@m1.example")
+    market.quote("M2", stream, ask="151", auto_confirm=True)
+    accept = {"type": "rfs_accept", "stream": stream, "side": "buy", "price": "151"}
+    client.post("/trade/send/", {"itm": "M1B", "id": "W1", "reviewed": json.dumps(accept)})
+    dealt = "M1B (begun by M1A) bea@m1.example 50 151"
+    assert f"{dealt} 50 – Traded" in text_of(client.get("/blotters/auctions/?itm=M1B"))
+    assert "M1B bea@m1.example RFS 1" in text_of(client.get("/blotters/fills/"))
+
+    (trade,) = (each for entry in venue.journal.entries() for each in entry.events if type(each) is Trade)
+    venue.ask(CancelTrade(trade, "operations", "A mistake"))
+    assert f"{dealt} – – Trade cancelled" in text_of(client.get("/blotters/auctions/"))
 
 
 def test_exported_text_is_never_a_formula(market, signed_in):

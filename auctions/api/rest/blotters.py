@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from django.db.models import QuerySet
@@ -16,8 +17,9 @@ from rest_framework.response import Response
 from auctions.api.openapi import one
 from auctions.api.rest.base import KeyView, PagedView, WholeNumberFilter, found
 from auctions.clearing import follower, history, models, queries
+from auctions.clearing.numbering import Numbering
 from auctions.engine.commands import Direction, QuoteSide, Side, TimeInForce
-from auctions.engine.events import Facility, OrderKind, OrderStatus
+from auctions.engine.events import Facility, OrderKind, OrderStatus, TradeLeg
 from auctions.engine.facilities import AUCTIONS
 from auctions.feeds import messages
 from auctions.feeds.explain import Explanation
@@ -30,17 +32,20 @@ else:
     AuctionRole = Literal[tuple(models.Participation.Role.values)]
 
 
-def choice_filter(values: Any) -> filters.ChoiceFilter:
-    return filters.ChoiceFilter(choices=[(value, value) for value in get_args(values)])
+def choice_filter(values: Any, column: str | None = None) -> filters.ChoiceFilter:
+    return filters.ChoiceFilter(column, choices=[(value, value) for value in get_args(values)])
 
 
 class RegisterFilter(filters.FilterSet):
-    after = WholeNumberFilter("number", "gt", help_text="Only rows with a higher `number`.")
+    after = WholeNumberFilter(method="after_number", help_text="Only rows with a higher `number`.")
     day = filters.DateFilter(help_text="The trading day.")
     from_day = filters.DateFilter("day", "gte")
     to_day = filters.DateFilter("day", "lte")
     account = filters.CharFilter()
     symbol = filters.CharFilter()
+
+    def after_number(self, rows: QuerySet[Any], name: str, after: int) -> QuerySet[Any]:
+        return rows.filter(number__gt=self.request.parser_context["view"].numbering.stored(after))
 
 
 class SenderFilter(RegisterFilter):
@@ -49,7 +54,7 @@ class SenderFilter(RegisterFilter):
 
 
 class RegisterRow(Struct, frozen=True):
-    """`number` counts this member's rows of one kind, and nothing else."""
+    """`number` counts the rows of this list that the key may see, and nothing else."""
 
     number: int
     at_ms: int
@@ -67,24 +72,45 @@ class Register(PagedView):
         follower.catch_up()
         return self.source(self.viewer)
 
+    @cached_property
+    def numbering(self) -> Numbering:
+        return Numbering(self.viewer, self.source(self.viewer))
+
+    def get_paginated_response(self, data: Any) -> Response:
+        numbers = self.numbering.shown([row.number for row in data])
+        rows = [structs.replace(row, number=number) for row, number in zip(data, numbers, strict=True)]
+        return super().get_paginated_response(rows)
+
 
 class FillRow(messages.Fill, frozen=True, kw_only=True, tag="fill"):
-    """The `fill` that the socket carried, its `number` among the member's, and whether it was reversed."""
+    """The `fill` that the socket carried, its `number`, and whether it was reversed.
+
+    `dealt_itm` is given where another ITM than `itm` accepted the stream.
+    """
 
     number: int
     day: date
     cancelled: bool
+    sided_legs: tuple[TradeLeg, ...] = ()
+    dealt_itm: str | None = None
+    user: str = ""
 
 
 class FillFilter(SenderFilter):
     facility = choice_filter(Facility)
     side = choice_filter(Side)
     auction = WholeNumberFilter()
+    leg = filters.CharFilter(
+        method="with_leg", help_text="This instrument, or a strategy that has it as a leg."
+    )
     test = filters.BooleanFilter(help_text="`true` lists the fills of certification runs instead.")
 
     class Meta:
         model = models.Fill
         fields = ("trade", "cancelled")
+
+    def with_leg(self, rows: QuerySet[Any], name: str, symbol: str) -> QuerySet[Any]:
+        return rows.filter(queries.in_instrument(symbol))
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         """A back office that reconciles from this list must not meet trades that never clear."""
@@ -100,7 +126,15 @@ class Fills(Register):
 
     def present(self, page: Sequence[models.Fill]) -> Sequence[FillRow]:
         return [
-            FillRow(**structs.asdict(row.message()), number=row.number, day=row.day, cancelled=row.cancelled)
+            FillRow(
+                **structs.asdict(row.message()),
+                number=row.number,
+                day=row.day,
+                cancelled=row.cancelled,
+                sided_legs=row.sided_legs,
+                dealt_itm=None if row.dealt_itm == row.itm else row.dealt_itm,
+                user=row.user,
+            )
             for row in page
         ]
 
@@ -121,6 +155,7 @@ class OrderRow(SentRow, frozen=True):
     status: OrderStatus
     cause: str
     auction: int | None
+    user: str = ""
 
 
 class OrderFilter(SenderFilter):
@@ -149,6 +184,7 @@ class QuoteRow(SentRow, frozen=True):
     firm: bool
     status: Literal["working", "moved", "traded", "removed"]
     cause: str
+    user: str = ""
 
 
 class QuoteFilter(SenderFilter):
@@ -191,7 +227,10 @@ class PenaltyHistory(Register):
 
 
 class AuctionRow(SentRow, frozen=True):
-    """One account's part in an auction. Price and quantity are null where this member was not told them."""
+    """One account's part in an auction. Price and quantity are null where this member may not know them.
+
+    `bought` and `sold` leave out the lots of trades that the exchange `cancelled`.
+    """
 
     facility: AuctionFacility
     auction: int
@@ -203,6 +242,9 @@ class AuctionRow(SentRow, frozen=True):
     cause: str | None
     bought: int
     sold: int
+    cancelled: int = 0
+    dealt_itm: str = ""
+    user: str = ""
 
 
 class AuctionFilter(SenderFilter):

@@ -134,19 +134,13 @@ class Draft:
         leg = variant.legs[index]
         dates = {day.isoformat(): day for day in self._dates(leg)}
         if leg.expiry is None:
-            # A strip's futures can differ only by expiry; its options start out differing by strike.
-            default = index if leg.kind == "future" else 0
-            return self._choose(f"leg_expiry{index}", f"Expiry of leg {index + 1}", dates, default)
+            return self._choose(f"leg_expiry{index}", f"Expiry of leg {index + 1}", dates, 0)
         several = len({each.expiry for each in variant.legs if not each.hedge}) > 1
         label = f"Expiry {leg.expiry + 1}" if several else "Expiry"
         return self._choose(f"expiry{leg.expiry}", label, dates, leg.expiry)
 
     def _has_expiries_for(self, variant: Variant) -> bool:
-        dated = [leg for leg in variant.legs if not leg.hedge]
-        futures = sum(leg.kind == "future" for leg in dated)
-        return futures <= len(self._expiries["future"]) and all(
-            (leg.expiry or 0) < len(self._dates(leg)) for leg in dated
-        )
+        return all(leg.hedge or (leg.expiry or 0) < len(self._dates(leg)) for leg in variant.legs)
 
     def _dates(self, leg: LegTemplate) -> tuple[date, ...]:
         return self._expiries["future" if leg.kind == "future" else "option"]

@@ -85,7 +85,7 @@ class PortalFacility:
     # The key that opens that tab.
     key: str = ""
     # A handler for each of its messages, or None where no card shows it. A handler for `OrderReport` or
-    # `Fill` is given those of this facility's auctions only.
+    # `Fill` is given those of this facility's auctions only; a cancelled fill comes with a negative quantity.
     cards: dict[type, CardHandler | None] = field(default_factory=dict)
     # The text to announce, with a sound, once a message has reached the cards. It may be empty.
     alerts: dict[type, Callable[[CardSet, Any], str]] = field(default_factory=dict)

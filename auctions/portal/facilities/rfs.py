@@ -118,7 +118,10 @@ def _fill(cards: CardSet, fill: m.Fill) -> None:
     # A member can be on both sides of a stream, through different accounts.
     asked = cards.all.get(("consumer", fill.auction))
     key: Key = ("consumer" if asked and asked.account == fill.account else "provider", fill.auction)
-    cards.change(key, fill=fill)
+    if fill.quantity > 0:
+        cards.change(key, fill=fill)
+    else:
+        cards.change(key, fill=None, note="Trade cancelled")
     cards.add_fill(key, fill)
 
 

@@ -118,7 +118,7 @@ class Board:
                 changes.topics.update(("orders", "fills", "auctions"))
             case m.FillCancelled():
                 self.cancelled.add(message.fill.trade)
-                changes.topics.add("fills")
+                changes.topics.update(("fills", "auctions"))
             case m.PublicTradeCancelled():
                 changes.symbols.add(message.symbol)
             case m.Penalty():

@@ -1,5 +1,7 @@
 """The auctions that one viewer can see. Each message of its feed goes to the facility that it belongs to."""
 
+from msgspec.structs import replace
+
 from auctions.engine.facilities import FACILITY_OF_ORDER
 from auctions.feeds import messages as m
 from auctions.portal.facilities import PORTAL
@@ -34,6 +36,8 @@ class Cards(CardSet):
     def apply(self, message: m.Message) -> str:
         """Update the cards, and return the alert that the message calls for, if any."""
         match message:
+            case m.FillCancelled(fill=fill):
+                return self.apply(replace(fill, quantity=-fill.quantity))
             case m.OrderReport():
                 facility = None if message.auction is None else PORTAL[FACILITY_OF_ORDER[message.kind].code]
             case m.Fill():

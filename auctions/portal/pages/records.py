@@ -24,7 +24,9 @@ def auction(request: HttpRequest, facility: str, number: int) -> HttpResponse:
     viewer = Viewer.of(of_request(request))
     context: dict[str, Any] = {"name": f"{AUCTIONS[facility]} {number}"}
     if record := history.explanation(viewer, facility, number):
-        context |= {"record": record, "steps": list(_drawn_steps(record))}
+        # The register has what the feed does not: who dealt, and the side of each leg.
+        fills = queries.fills(viewer).filter(facility=facility, auction=number).reverse()
+        context |= {"record": record, "fills": fills, "steps": list(_drawn_steps(record))}
     elif not queries.auctions(viewer).filter(facility=facility, auction=number).exists():
         raise Http404
     return render(request, "portal/auction.html", context)
