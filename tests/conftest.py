@@ -1,12 +1,16 @@
+import gc
 import os
 import random
+import tempfile
 import time
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support import processes
 from tests.support.outside import OUTSIDE_DATA
 from tests.support.pacing import held_up  # noqa: F401
+from tests.support.resetting import django_db_setup  # noqa: F401
 from tests.support.venue import DAY_S, venue  # noqa: F401
 
 LONGEST_TEST_S = 150
@@ -16,6 +20,21 @@ settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("repeatable")
+
+
+def pytest_configure(config):
+    processes.use_fork_server()
+    config.add_cleanup(processes.kill_all)
+    if not hasattr(config, "workerinput"):
+        shared = tempfile.TemporaryDirectory(prefix="crosshall-shared-")
+        config.add_cleanup(shared.cleanup)
+        os.environ["CROSSHALL_TEST_SHARED"] = shared.name
+    gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    # What has been imported stays to the end, and collections that skip it are much shorter.
+    gc.freeze()
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)

@@ -124,7 +124,7 @@ def test_when_the_process_dies_only_orders_that_asked_for_it_are_cancelled(serve
 
 
 def test_when_only_the_web_process_dies_the_sequencer_cancels_for_it(tmp_path, postgres, redis_server):  # noqa: F811
-    env = {"DATABASE_URL": postgres.url(postgres.new_database()), "REDIS_URL": redis_server.url}
+    env = {"DATABASE_URL": postgres.new_venue(), "REDIS_URL": redis_server.url}
     sequencer = Server(tmp_path, {"setup": SETUP}, env=env, arguments=["--role=sequencer"])
     web = Server(tmp_path, env=env, arguments=["--role=web"])
     web.keys = sequencer.keys

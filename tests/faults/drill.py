@@ -29,7 +29,7 @@ KILLS_BETWEEN_OUTAGES = 7
 class Drill:
     def __init__(self, home, stack):
         self.postgres, self.redis = stack.enter_context(Postgres()), stack.enter_context(Redis())
-        self.database_url = self.postgres.url(self.postgres.new_database())
+        self.database_url = self.postgres.new_venue()
         env = {"DATABASE_URL": self.database_url, "REDIS_URL": self.redis.url}
 
         def process(*roles, **options):
@@ -79,7 +79,7 @@ class Drill:
 
     def verify(self):
         _wait_until_ready(self.processes)
-        done = self.webs[0].command("verify")
+        done = self.webs[0].command("verify", fresh=True)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
 

@@ -98,6 +98,6 @@ def test_in_production_beat_hands_the_job_to_a_worker(tmp_path, postgres, redis_
     fires_a_stored_job(
         Server(
             tmp_path,
-            env={"DATABASE_URL": postgres.url(postgres.new_database()), "REDIS_URL": redis_server.url},
+            env={"DATABASE_URL": postgres.new_venue(), "REDIS_URL": redis_server.url},
         )
     )

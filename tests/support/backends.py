@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 
 import psycopg
@@ -19,7 +20,7 @@ import pytest
 import redis
 
 from tests.support.needs import require
-from tests.support.server import ROOT, free_port, wait_for
+from tests.support.server import ROOT, crosshall, free_port, wait_for
 
 
 def postgresql_programs():
@@ -82,6 +83,20 @@ class Postgres(Backend):
         name = next(self._names)
         with psycopg.connect(self.url(), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name} TEMPLATE {like}")
+        return name
+
+    def new_venue(self):
+        """The address of a new database that has the venue's tables."""
+        return self.url(self.new_database(like=self._with_tables))
+
+    @cached_property
+    def _with_tables(self):
+        """Made from the models. The tests of upgrades and of the installed release run the migrations."""
+        name = self.new_database()
+        script = "from venue.server.schema import create_tables; create_tables()"
+        env = {"DATABASE_URL": self.url(name)}
+        done = crosshall(self.folder / "home", "shell", "--no-imports", "-c", script, env=env)
+        assert done.returncode == 0, done.stderr
         return name
 
     def start(self):

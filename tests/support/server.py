@@ -1,6 +1,5 @@
 """A real `crosshall` process on a free loopback port."""
 
-import functools
 import itertools
 import json
 import os
@@ -8,17 +7,19 @@ import shutil
 import signal
 import socket
 import subprocess
-import sys
 import tempfile
 import time
 import urllib.request
 from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
 
 from django.conf import settings
+from filelock import FileLock
 
-ROOT = Path(__file__).resolve().parents[2]
-CROSSHALL = [sys.executable, str(ROOT / "manage.py")]
+from tests.support import processes
+from tests.support.processes import CROSSHALL, ROOT  # noqa: F401
+
 WAIT_S = 90
 START_S = 300
 # Without kept bytecode, every process would compile the whole project again.
@@ -57,28 +58,34 @@ def environment(home, extra=None):
     return inherited | {"CROSSHALL_HOME": str(home)} | (extra or {})
 
 
-def crosshall(home, *arguments, env=None):
-    command = [*CROSSHALL, *map(str, arguments)]
-    return subprocess.run(
-        command, env=environment(home, env), capture_output=True, text=True, timeout=2 * WAIT_S
-    )
+def crosshall(home, *arguments, env=None, fresh=False):
+    """Run a command to its end. `fresh` is as for `processes.start`."""
+    arguments = list(map(str, arguments))
+    with tempfile.TemporaryDirectory() as folder:
+        out, err = Path(folder, "out"), Path(folder, "err")
+        process = processes.start(arguments, environment(home, env), out, err, fresh=fresh)
+        try:
+            status = process.wait(2 * WAIT_S)
+        finally:
+            process.kill()
+        return subprocess.CompletedProcess(arguments, status, out.read_text(), err.read_text())
 
 
-@functools.cache
-def _migrated_database():
-    """Made once for a run of the tests, and copied into each home."""
-    home = settings.HOME / "migrated"
-    done = crosshall(home, "clearsessions")
-    assert done.returncode == 0, done.stderr
-    return home / "crosshall.sqlite3"
-
-
-@functools.cache
-def _loaded_database(scenario):
-    """Likewise, with a scenario's setup in it; and its keys."""
-    server = Server(tempfile.mkdtemp(dir=settings.HOME))
-    server.load(json.loads(scenario))
-    return server.home / "crosshall.sqlite3", server.keys
+def _prepared_home(scenario):
+    """A home with tables, and this scenario's setup if there is one. It is made once for all test workers."""
+    shared = Path(os.environ.get("CROSSHALL_TEST_SHARED") or settings.HOME)
+    home = shared / sha256(json.dumps(scenario).encode()).hexdigest()
+    with FileLock(home.with_suffix(".lock")):
+        if not (keys := home / "keys.json").exists():
+            if scenario is None:
+                done = crosshall(home, "clearsessions")
+                assert done.returncode == 0, done.stderr
+                keys.write_text("{}")
+            else:
+                server = Server(home)
+                server.load(scenario)
+                keys.write_text(json.dumps(server.keys))
+    return home
 
 
 class Server:
@@ -98,13 +105,13 @@ class Server:
         state = self.home / "demo" if command == "demo" else self.home
         state.mkdir(parents=True, exist_ok=True)
         new = "DATABASE_URL" not in self.env and not (state / "crosshall.sqlite3").exists()
-        if new and isinstance(scenario, dict) and command != "demo":
-            database, keys = _loaded_database(json.dumps(scenario))
-            shutil.copy(database, state)
-            self.keys |= keys
-            return
         if new:
-            shutil.copy(_migrated_database(), state)
+            prepared = scenario if isinstance(scenario, dict) and command != "demo" else None
+            source = _prepared_home(prepared)
+            shutil.copy(source / "crosshall.sqlite3", state)
+            self.keys |= json.loads((source / "keys.json").read_text())
+            if prepared:
+                return
         if scenario is not None:
             self.load(scenario)
 
@@ -118,8 +125,8 @@ class Server:
     def log(self):
         return self._log_path.read_text() if self._log_path.exists() else ""
 
-    def command(self, *arguments):
-        return crosshall(self.home, *arguments, env=self.env)
+    def command(self, *arguments, fresh=False):
+        return crosshall(self.home, *arguments, env=self.env, fresh=fresh)
 
     def load(self, scenario):
         if isinstance(scenario, dict):
@@ -131,14 +138,8 @@ class Server:
         self.keys |= json.loads(done.stdout)["api_keys"]
 
     def start(self, *, wait=True):
-        with self._log_path.open("a") as log:
-            self.process = subprocess.Popen(
-                [*CROSSHALL, *self._arguments],
-                env=environment(self.home, self.env),
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-            )
+        env = environment(self.home, self.env)
+        self.process = processes.start(self._arguments, env, self._log_path, self._log_path)
         return self.wait_until_ready() if wait else self
 
     def wait_until_ready(self):
