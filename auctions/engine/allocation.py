@@ -10,8 +10,8 @@ from auctions.engine.commands import OPPOSITE, Side
 from auctions.engine.events import Bbo, Entrant, Step
 
 
-def percent_of(quantity: int, percent: Decimal) -> int:
-    return int(quantity * percent // 100)
+def percent_of(quantity: int, percent: Decimal, round_lot: int = 1) -> int:
+    return int(quantity * percent // (100 * round_lot)) * round_lot
 
 
 class Terms(Struct, frozen=True):
@@ -26,6 +26,8 @@ class Terms(Struct, frozen=True):
     initiator_last: bool = False
     self_match_prevention: bool = False
     uncross_within: Bbo = Bbo()
+    trade_within: Bbo = Bbo()
+    round_lot: int = 1
 
 
 class Match(Struct, frozen=True):
@@ -71,7 +73,7 @@ class Allocation:
 
     def _pickup(self) -> tuple[int, int]:
         smaller = min(self._left.values())
-        return smaller, percent_of(smaller, self.terms.pickup_percent)
+        return smaller, percent_of(smaller, self.terms.pickup_percent, self.terms.round_lot)
 
     def _take_improvers(self, step: str, side: Side, at_most: int) -> int:
         responses = self._responses[OPPOSITE[side]]
@@ -88,10 +90,19 @@ class Allocation:
             quantity = min(at_most - traded, self._unfilled[response.priority])
             if quantity and not self._is_wash(response, self.terms.initiator, side in self.terms.house_sides):
                 buyer, seller = (None, response) if side == "buy" else (response, None)
-                self._match(step, buyer, seller, response.price, quantity)
+                self._match(step, buyer, seller, self._price_of(response), quantity)
                 traded += quantity
         self.steps.append(Step(step, side, at_most, traded, basis))
         return traded
+
+    def _price_of(self, response: Entrant) -> Decimal:
+        """Its own price, held to the BBO or else the cross price under `trade_within_bbo`."""
+        bbo, cross_price = self.terms.trade_within, self.terms.price
+        if response.side == "sell" and bbo.bid is not None and not response.from_book:
+            return max(response.price, min(bbo.bid, cross_price))
+        if response.side == "buy" and bbo.ask is not None and not response.from_book:
+            return min(response.price, max(bbo.ask, cross_price))
+        return response.price
 
     def _cross_the_sides(self, step: str) -> None:
         quantity = min(self._left.values())

@@ -57,6 +57,9 @@ Reason = Literal[
     "no_quote",
     "price_moved",
     "no_last_look",
+    "cross_cooldown",
+    "cross_not_allowed",
+    "protection_tripped",
     "insufficient_collateral",
     # The venue itself: nothing was done; or it may have been, and repeating the id finds out.
     "unavailable",

@@ -6,9 +6,9 @@ from contextlib import suppress
 from auctions.engine import checks, matching
 from auctions.engine.answers import Refusal
 from auctions.engine.commands import MassCancel
-from auctions.engine.events import Cause, PartyScope
+from auctions.engine.events import Cause, Party, PartyScope
 from auctions.engine.facilities import FACILITIES, ORDER_KINDS
-from auctions.engine.facility import Chosen, Covers, Owned
+from auctions.engine.facility import Chosen, Covers, Owned, Stop
 from auctions.engine.market import Market
 from auctions.engine.state import Sender, Working
 
@@ -29,20 +29,42 @@ def end_trading(market: Market, covers: Covers, cause: Cause) -> None:
                 matching.remove(market, order, cause)
 
 
-def cancel_party(market: Market, scope: PartyScope, code: str, cause: Cause) -> bool:
+def cancel_party(market: Market, scope: PartyScope, code: str, cause: Cause, by_member: bool = False) -> bool:
     """Cancel all that a member, ITM or account has working. True if that broke a speed bump."""
     owned = owned_by(scope, code)
     for order in _all_working(market):
         if owned(order) and not ORDER_KINDS[order.kind].initiates:
             ORDER_KINDS[order.kind].cancel(market, order, cause)
-    broke_bump = [facility.cancel_party(market, owned, cause) for facility in FACILITIES.values()]
+    broke_bump = [
+        facility.cancel_party(market, Stop(owned, cause, by_member)) for facility in FACILITIES.values()
+    ]
     return any(broke_bump)
 
 
 def cancel_quotes(market: Market, account: str) -> None:
     """For an account that is no longer a liquidity provider."""
+    withdraw_provider(market, "account", account, "lp_withdrawn")
+
+
+def withdraw_provider(market: Market, scope: PartyScope, code: str, cause: Cause) -> None:
     for facility in FACILITIES.values():
-        facility.withdraw_provider(market, owned_by("account", account), "lp_withdrawn")
+        facility.withdraw_provider(market, owned_by(scope, code), cause)
+
+
+def pull_passive(market: Market, account: str, product: str, through_bump: bool) -> bool:
+    """Cancel the account's orders, responses and quotes in a product. True if that broke a speed bump."""
+
+    def chosen(symbol: str, owner: Working | Party, session: str | None = None) -> bool:
+        return owner.account == account and market.instruments[symbol].product == product
+
+    itms = market.itms_of.get(market.member_holding(account), ())
+    for order in _by_priority(
+        each for itm in itms for each in market.working[itm].values() if chosen(each.symbol, each)
+    ):
+        if not ORDER_KINDS[order.kind].initiates:
+            ORDER_KINDS[order.kind].cancel(market, order, "protection")
+    broke_bump = [facility.pull_quotes(market, chosen, through_bump) for facility in FACILITIES.values()]
+    return any(broke_bump)
 
 
 def mass_cancel(market: Market, sender: Sender, command: MassCancel) -> None:

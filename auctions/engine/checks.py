@@ -4,17 +4,22 @@ A handler runs them in the order in which reasons win: identity and permission, 
 the state of the market, collateral.
 """
 
+from collections.abc import Iterable
 from decimal import Decimal
+from math import lcm
 from typing import TypeVar
 
-from auctions.engine import collateral
+from auctions.engine import collars, collateral
 from auctions.engine.answers import Refusal
+from auctions.engine.commands import Side
 from auctions.engine.market import Market
-from auctions.engine.prices import on_tick, tick_at, written
-from auctions.engine.reference import Account, Instrument, Product, Role
+from auctions.engine.prices import on_tick, tick_at
+from auctions.engine.reference import Account, Instrument, Itm, Product, Role
 from auctions.engine.state import MS, Sender, Working
 
 Rules = TypeVar("Rules")
+# A side, a price and lots.
+Offer = tuple[Side, Decimal, int]
 
 MAX_QUANTITY = 1_000_000_000
 _ZERO = Decimal(0)
@@ -53,11 +58,15 @@ def facility(rules: Rules | None, name: str, product: Product) -> Rules:
     return rules
 
 
+def is_certified(market: Market, itm: Itm, role: Role) -> bool:
+    until_ms = itm.certified.get(role, 0)
+    return (
+        role not in market.policy.certification_required or until_ms is None or until_ms * MS > market.now_ns
+    )
+
+
 def certified(market: Market, sender: Sender, product: Product, role: Role) -> None:
-    if product.test or role not in market.policy.certification_required:
-        return
-    until_ms = market.itms[sender.itm].certified.get(role, 0)
-    if until_ms is not None and until_ms * MS <= market.now_ns:
+    if not product.test and not is_certified(market, market.itms[sender.itm], role):
         raise Refusal(
             "not_certified", f"{sender.itm} is not certified as {_ROLE_NAMES[role]}. Pass that certification."
         )
@@ -71,6 +80,19 @@ def not_self_match(market: Market, product: Product, buyer: str, seller: str, fi
 def quantity(lots: int, field: str = "quantity") -> None:
     if not 0 < lots <= MAX_QUANTITY:
         raise Refusal("bad_quantity", f"Quantity must be from 1 to {MAX_QUANTITY:,}, not {lots}.", field)
+
+
+def round_lot(listed: Instrument, product: Product) -> int:
+    """Under `whole_hedges`, the fewest lots of a volatility trade that give a whole hedge."""
+    if not product.controls.whole_hedges:
+        return 1
+    return lcm(*((leg.ratio * leg.delta).as_integer_ratio()[1] for leg in listed.legs if leg.delta))
+
+
+def whole_hedge(listed: Instrument, product: Product, lots: int, field: str = "quantity") -> None:
+    if lots % (step := round_lot(listed, product)):
+        message = f"Quantity must be a multiple of {step}, so that every fill has a whole hedge."
+        raise Refusal("bad_quantity", message, field)
 
 
 def min_volume(lots: int, minimum: int, field: str = "quantity") -> None:
@@ -112,55 +134,65 @@ def trading(market: Market, listed: Instrument) -> None:
         raise Refusal("market_closed", f"{listed.symbol} {why}.")
 
 
-def fair_price(market: Market, listed: Instrument) -> Decimal | None:
-    """The BBO's middle, else the reference price; a strategy with neither takes it from its legs."""
-    bbo = market.bbo(listed.symbol)
-    if bbo.bid is not None and bbo.ask is not None:
-        return (bbo.bid + bbo.ask) / 2
-    if listed.reference_price is not None or not listed.legs:
-        return listed.reference_price
-    legs = _weighted_legs(market, listed)
-    return sum(legs, Decimal(0)) if legs else None
-
-
-def collar(market: Market, listed: Instrument, product: Product, at: Decimal, field: str = "price") -> None:
-    controls = product.controls
-    if controls.collar_percent is None or (middle := fair_price(market, listed)) is None:
-        return
-    # A spread may be worth nothing while its legs move a lot, so its collar is measured on the dearest leg.
-    scale = max(abs(value) for value in (middle, *_weighted_legs(market, listed)))
-    tick = tick_at(product, middle)
-    width = max(scale * controls.collar_percent / 100, tick * controls.collar_min_ticks)
-    if abs(at - middle) > width:
-        low, high = written(middle - width, tick), written(middle + width, tick)
-        raise Refusal("outside_collar", f"Price {at:f} is outside the collar, {low:f} to {high:f}.", field)
-
-
-def _weighted_legs(market: Market, strategy: Instrument) -> list[Decimal]:
-    """Ratio × fair price for each priced leg; none at all if a leg has no price."""
-    weighted = []
-    for leg in strategy.legs:
-        if leg.price is None:
-            fair = fair_price(market, market.instruments[leg.symbol])
-            if fair is None:
-                return []
-            weighted.append(leg.ratio * fair)
-    return weighted
+def not_frozen(market: Market, account: str, product: str) -> None:
+    record = market.protections.get(account, {}).get(product)
+    if record is not None and record.frozen:
+        until_ns = record.frozen_until_ns
+        wait = "" if until_ns is None else f", or wait {-((market.now_ns - until_ns) // MS)} ms"
+        message = f"Market-maker protection has tripped for {account} in {product}. Reset it{wait}."
+        raise Refusal("protection_tripped", message, "account")
 
 
 def covered(market: Market, listed: Instrument, product: Product, *orders: Working) -> None:
     """Check new orders together: both sides of a cross may be on one account."""
+    for account in dict.fromkeys(order.account for order in orders):
+        new = [(each.side, each.price, each.leaves) for each in orders if each.account == account]
+        if shortfall(market, listed, product, account, new):
+            raise short_of_collateral(account)
+
+
+def shortfall(
+    market: Market,
+    listed: Instrument,
+    product: Product,
+    account: str,
+    new: Iterable[Offer],
+    old: Iterable[Offer] = (),
+) -> int:
+    """The collateral that the account lacks to have `new` working in place of `old`."""
     if product.test:
-        return
-    for order in orders:
-        changes = []
-        for other in orders:
-            if other.account == order.account:
-                changes += collateral.working(listed, other.side, 0, other.leaves)
-        if not market.collateral.covers(order.account, changes):
-            raise short_of_collateral(order.account)
+        return 0
+    valuation, changes, loss = market.collateral.valuations[listed.symbol], [], 0
+    for side, price, lots in new:
+        changes += collateral.working(listed, side, 0, lots)
+        loss += valuation.loss(side, price, lots)
+    for side, price, lots in old:
+        changes += collateral.working(listed, side, lots, 0)
+        loss -= valuation.loss(side, price, lots)
+    return market.collateral.shortfall(account, changes, loss)
+
+
+def block_shortfall(
+    market: Market,
+    listed: Instrument,
+    product: Product,
+    account: str,
+    side: Side,
+    price: Decimal | None,
+    lots: int,
+) -> int:
+    """The collateral that the account lacks for a trade made at once, on the position that it would leave."""
+    if product.test:
+        return 0
+    loss = 0 if price is None else market.collateral.valuations[listed.symbol].loss(side, price, lots)
+    return market.collateral.shortfall(account, collateral.traded(listed, side, lots), loss)
 
 
 def short_of_collateral(code: str) -> Refusal:
     message = f"Account {code} has too little collateral for this. Lower the quantity, or add collateral."
     return Refusal("insufficient_collateral", message, "quantity")
+
+
+# Their home in 1.0.0.
+collar = collars.collar
+fair_price = collars.fair_price

@@ -1,8 +1,9 @@
 """What a member may ask of the venue. One vocabulary serves scenario files, the socket and REST."""
 
-from auctions.engine.records import book, rcross, rfc, rfs
+from auctions.engine.records import book, protection, rcross, rfc, rfs
 from auctions.engine.records.base import (
     OPPOSITE,
+    AccountCode,
     BaseCommand,
     Direction,
     LegPrice,
@@ -12,6 +13,7 @@ from auctions.engine.records.base import (
     TimeInForce,
 )
 from auctions.engine.records.book import Amend, Cancel, Order
+from auctions.engine.records.protection import Protection, ProtectionReset
 from auctions.engine.records.rcross import CrossSide, RCross, Rfq
 from auctions.engine.records.rfc import Rfc, RfcResponse
 from auctions.engine.records.rfs import (
@@ -29,7 +31,7 @@ class MassCancel(BaseCommand, frozen=True, tag="mass_cancel"):
     """Cancel this ITM's orders, responses and quotes; a quote goes when its speed bump has run out."""
 
     symbol: str | None = None
-    account: str | None = None
+    account: AccountCode | None = None
 
 
-Command = book.Commands | MassCancel | rfc.Commands | rcross.Commands | rfs.Commands
+Command = book.Commands | MassCancel | rfc.Commands | rcross.Commands | rfs.Commands | protection.Commands

@@ -3,9 +3,20 @@
 from collections.abc import Callable
 from typing import Any, Self
 
-from auctions.engine import cancellations, definitions, ids, inputs, operations, penalties, snapshots
+from auctions.engine import (
+    cancellations,
+    definitions,
+    editions,
+    ids,
+    inputs,
+    money,
+    operations,
+    penalties,
+    protection,
+    snapshots,
+)
 from auctions.engine.answers import Ack, Answer, Refusal
-from auctions.engine.commands import MassCancel
+from auctions.engine.commands import MassCancel, Protection, ProtectionReset
 from auctions.engine.deadlines import Due
 from auctions.engine.events import Event
 from auctions.engine.facilities import FACILITIES
@@ -17,11 +28,14 @@ from auctions.engine.state import Sender
 
 COMMANDS: dict[type, CommandHandler] = {
     MassCancel: cancellations.mass_cancel,
+    Protection: protection.configure,
+    ProtectionReset: protection.reset,
     **{kind: handler for facility in FACILITIES.values() for kind, handler in facility.commands.items()},
 }
 
 DEADLINES: dict[DeadlineKind, DeadlineHandler] = {
     "decay": lambda market, due: penalties.decay(market, due.name, due.due_ns),
+    "unfreeze": protection.end_freeze,
     "close": lambda market, due: operations.close(market, due.name),
     **{kind: handler for facility in FACILITIES.values() for kind, handler in facility.deadlines.items()},
 }
@@ -39,6 +53,7 @@ INSTRUCTIONS: dict[type, Callable[[Market, Any], None]] = {
     inputs.LiftPenalty: operations.lift_penalty,
     inputs.CancelTrade: operations.cancel_trade,
     inputs.ClosePositions: operations.close_positions,
+    inputs.BookCash: money.book_cash,
 }
 
 
@@ -68,9 +83,13 @@ class Engine:
             self._advance(time_ns, item.outage_ns if type(item) is Tick else 0)
         market.now_ns = time_ns
         answer = self._submit(item) if type(item) is Submission else self._instruct(item)
+        if market.protections_due:
+            protection.check_limits(market)
         # A period of 0 ends within the command that started it.
         if deadlines.next_ns is not None and deadlines.next_ns <= time_ns:
             self._advance(time_ns)
+        if market.collateral.to_review:
+            money.review_margin(market)
         return answer, events
 
     def _submit(self, item: Submission) -> Answer:
@@ -81,8 +100,13 @@ class Engine:
             if itm is None or itm.member not in market.members:
                 raise Refusal("unknown_itm", f"The ITM {item.itm} is not active at this venue.")
             used = market.used_ids[itm.code]
+            confined = (
+                item.accounts
+                if item.accounts is None or editions.keeps_confined_senders_apart(market)
+                else None
+            )
             if command_id in used:
-                return ids.first_answer(used, command)
+                return ids.first_answer(used, command, confined)
             if command.parts_with_ids:
                 ids.check_sides(used, command)
             if market.suspended or market.kill_switches:
@@ -93,13 +117,14 @@ class Engine:
             return refusal.answer(command_id)
         if item.session is not None:
             market.sessions.add(item.session)
-        if numbered is None:
+        if numbered is None and confined is None:
             used[command_id] = ids.pack(command)
             return Ack(command_id)
-        used[command_id] = record = ids.pack((command, numbered))
+        answer = numbered or Ack(command_id)
+        used[command_id] = record = ids.pack_long(command, answer, confined)
         for part in command.parts_with_ids:
             used[getattr(command, part).id] = record
-        return numbered
+        return answer
 
     def _check_not_barred(self, member: str, itm: str) -> None:
         if self.market.barred("member", member):
@@ -122,3 +147,5 @@ class Engine:
             due_ns, (kind, name, number) = deadlines.pop()
             market.now_ns = max(market.now_ns, due_ns)
             DEADLINES[kind](market, Due(name, number, due_ns, outage_ns))
+            if market.protections_due:
+                protection.check_limits(market)

@@ -1,8 +1,11 @@
 """Taking in reference data, and what a change of it does to a live market."""
 
+from decimal import Decimal
 from math import gcd
 
-from auctions.engine import cancellations, penalties
+from msgspec.structs import replace
+
+from auctions.engine import cancellations, checks, editions, money, penalties, protection
 from auctions.engine.answers import Refusal
 from auctions.engine.events import MarketChanged, PartyScope, PermissionsChanged, RulesChanged
 from auctions.engine.inputs import Define
@@ -30,6 +33,7 @@ def define(market: Market, item: Define) -> None:
     _check(market, definitions)
     products: set[str] = set()
     members: set[str] = set()
+    changed: list[Definition] = []
     venue_wide = False
     for definition in definitions:
         if _is_current(market, definition):
@@ -49,6 +53,8 @@ def define(market: Market, item: Define) -> None:
                 members.add(market.member_of(scope, code) or code)
         _clear_the_way(market, definition)
         store(market, definition)
+        changed.append(definition)
+    money.revalue(market, _repriced(market, changed))
     if public := tuple(sorted(code for code in products if not market.products[code].test)):
         market.events.append(RulesChanged(market.now_ns, public))
     if venue_wide:
@@ -56,7 +62,20 @@ def define(market: Market, item: Define) -> None:
     market.events += [PermissionsChanged(market.now_ns, member) for member in sorted(members)]
 
 
+def _repriced(market: Market, changed: list[Definition]) -> set[str]:
+    """The instruments whose value may depend on these definitions."""
+    symbols = {each.symbol for each in changed if isinstance(each, Instrument)}
+    products = {each.code for each in changed if isinstance(each, Product)}
+    valued = market.collateral.valuations
+    if any(isinstance(each, Policy) for each in changed):
+        return set(valued)
+    if products:
+        symbols.update(symbol for symbol in valued if market.instruments[symbol].product in products)
+    return symbols
+
+
 def store(market: Market, definition: Definition) -> None:
+    market.bands.clear()
     match definition:
         case Policy():
             market.policy = definition
@@ -78,6 +97,7 @@ def store(market: Market, definition: Definition) -> None:
             _mark_suspended(market, "itm", definition)
         case Account():
             market.accounts[definition.code] = definition
+            market.retired_accounts.pop(definition.code, None)
             market.accounts_of[definition.member].add(definition.code)
             market.lp_accounts_of[definition.member].discard(definition.code)
             if definition.lp:
@@ -147,6 +167,8 @@ def _clear_the_way(market: Market, new: Definition) -> None:
                 _forget_party(market, scope, new.code)
             elif new.suspended:
                 cancellations.cancel_party(market, scope, new.code, "suspended")
+            elif isinstance(new, Itm) and _loses_provider_role(market, new):
+                cancellations.withdraw_provider(market, "itm", new.code, "not_certified")
             elif isinstance(new, Account) and not new.lp and market.accounts.get(new.code, new).lp:
                 cancellations.cancel_quotes(market, new.code)
         case Withdrawal(kind="product"):
@@ -154,7 +176,19 @@ def _clear_the_way(market: Market, new: Definition) -> None:
         case Withdrawal(kind="instrument"):
             _withdraw_instrument(market, new.code)
         case Withdrawal(kind="member" | "itm" | "account" as party):
-            cancellations.cancel_party(market, party, new.code, "withdrawn")
+            cancellations.cancel_party(
+                market, party, new.code, "retired" if new.by_member else "withdrawn", new.by_member
+            )
+
+
+def _loses_provider_role(market: Market, new: Itm) -> bool:
+    old = market.itms.get(new.code)
+    changed = old is not None and old.certified != new.certified
+    return (
+        changed
+        and editions.cancels_uncertified_quotes(market)
+        and not checks.is_certified(market, new, "rfs_provider")
+    )
 
 
 def _withdraw_product(market: Market, code: str) -> None:
@@ -187,10 +221,18 @@ def _forget_party(market: Market, scope: PartyScope, code: str) -> None:
     market.kill_switches.pop((scope, code), None)
     if scope == "member":
         del market.members[code]
+        penalties.forget(market, code)
     elif scope == "itm":
         market.itms_of[market.itms.pop(code).member].remove(code)
     else:
-        member = market.accounts.pop(code).member
+        account = market.accounts.pop(code)
+        member = account.member
+        if editions.keeps_accounts_in_money(market):
+            market.retired_accounts[code] = account
+        else:
+            # No snapshot holds its opening figure, so a replay must not keep it either.
+            market.collateral.fund(replace(account, collateral=Decimal(0)))
+        protection.forget(market, code)
         market.accounts_of[member].remove(code)
         market.lp_accounts_of[member].discard(code)
         penalties.forget(market, code)

@@ -21,3 +21,33 @@ def records_disconnect_in_last_look(market: "Market") -> bool:
 def names_accepting_itm(market: "Market") -> bool:
     """Edition 1 put a stream's trade under the ITM that opened it, whichever accepted."""
     return market.edition > 1
+
+
+def keeps_accounts_in_money(market: "Market") -> bool:
+    """Edition 1 kept positions but not what they cost, forgot retired accounts, and made no margin calls."""
+    return market.edition > 1
+
+
+def keeps_confined_senders_apart(market: "Market") -> bool:
+    """Edition 1 let a confined sender repeat any id of its ITM, and use any RFQ of its member."""
+    return market.edition > 1
+
+
+def numbers_private_auctions_apart(market: "Market") -> bool:
+    """Edition 1 gave a certification's auctions public numbers."""
+    return market.edition > 1
+
+
+def shows_best_firm_prices(market: "Market") -> bool:
+    """Edition 1 showed a consumer only the best price of each side, firm or not."""
+    return market.edition > 1
+
+
+def cancels_uncertified_quotes(market: "Market") -> bool:
+    """Edition 1 left an ITM's quotes live when its certification was revoked."""
+    return market.edition > 1
+
+
+def protects_closed_positions(market: "Market") -> bool:
+    """Edition 1 cancelled a trade even if that left a position in a closed contract or a retired account."""
+    return market.edition > 1

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from auctions.engine.records import book, rcross, rfc, rfs
+from auctions.engine.records import book, protection, rcross, rfc, rfs
 from auctions.engine.records.base import (
     BaseEvent,
     Bbo,
@@ -19,6 +19,7 @@ from auctions.engine.records.base import (
     TimeInForce,
 )
 from auctions.engine.records.book import LevelChanged
+from auctions.engine.records.protection import ProtectionChanged, ProtectionLimits, ProtectionTripped
 from auctions.engine.records.rcross import (
     CrossClosed,
     CrossMatched,
@@ -48,6 +49,7 @@ from auctions.engine.records.rfs import (
 MarketScope = Literal["venue", "product", "instrument"]
 MarketState = Literal["open", "closed", "halted"]
 PartyScope = Literal["member", "itm", "account"]
+CashKind = Literal["clearing", "deposit", "withdrawal", "opening"]
 Offence = Literal["declined", "lapsed", "collateral"]
 
 
@@ -127,6 +129,8 @@ class PenaltyChanged(BaseEvent, frozen=True, tag="penalty"):
     next_decay_ns: int | None
     symbol: str | None = None
     stream: int | None = None
+    # Where a member's accounts share their points, all of them; `account` is then the latest offender.
+    shared_by: tuple[str, ...] = ()
 
 
 class MarketChanged(BaseEvent, frozen=True, tag="market"):
@@ -163,6 +167,43 @@ class DayStarted(BaseEvent, frozen=True, tag="day"):
     day: date
 
 
+class CashBooked(BaseEvent, frozen=True, tag="cash"):
+    """An account's collateral changed by `amount`, to `collateral`."""
+
+    member: str
+    account: str
+    reference: str
+    kind: CashKind
+    amount: Decimal
+    collateral: Decimal
+
+
+class MarginCall(BaseEvent, frozen=True, tag="margin_call"):
+    """An account's requirement passed its collateral, or is within it again."""
+
+    member: str
+    account: str
+    called: bool
+    requirement: Decimal
+    collateral: Decimal
+
+
+class ExitDeferred(BaseEvent, frozen=True, tag="exit_deferred"):
+    """A member stopped a party that was committed, under `no_free_exit`. Only surveillance is told.
+
+    An `auction` runs to its end, a `quote` to the end of its speed bump, and a `last_look` counts as
+    declined. An `accept` is one that its consumer took back by stopping during the provider's last look.
+    """
+
+    member: str
+    account: str
+    symbol: str
+    facility: FacilityCode
+    auction: int
+    commitment: Literal["auction", "quote", "last_look", "accept"]
+    cause: Cause
+
+
 class EditionStarted(BaseEvent, frozen=True, tag="edition"):
     """An upgrade moved the venue on to a later edition of the rules."""
 
@@ -182,8 +223,11 @@ SharedEvent = (
     | RulesChanged
     | DayStarted
     | EditionStarted
+    | CashBooked
+    | MarginCall
+    | ExitDeferred
 )
-Event = SharedEvent | book.Events | rfc.Events | rcross.Events | rfs.Events
+Event = SharedEvent | protection.Events | book.Events | rfc.Events | rcross.Events | rfs.Events
 
 Facility = FacilityCode  # The name in 1.0.0.
 StandingChanged = PermissionsChanged  # The name in 1.0.0.

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from msgspec import Struct
 
 from auctions.engine.answers import Ack
 from auctions.engine.deadlines import Due
-from auctions.engine.events import Cause, FacilityCode, OrderKind, OrderStatus, Party, Trade
+from auctions.engine.events import Cause, ExitDeferred, FacilityCode, OrderKind, OrderStatus, Party, Trade
 from auctions.engine.market import Market
 from auctions.engine.records.base import DeadlineKind, Spec
 from auctions.engine.reference import Instrument, Product
-from auctions.engine.state import Sender, Working
+from auctions.engine.state import Commitment, Sender, Working
 
 # A handler refuses by raising. It returns an answer only if that carries the number of an auction.
 CommandHandler = Callable[[Market, Sender, Any], Ack | None]
@@ -21,6 +21,34 @@ DeadlineHandler = Callable[[Market, Due], None]
 Covers = Callable[[Instrument], bool]
 Owned = Callable[[Working | Party], bool]
 Chosen = Callable[[str, Party, str | None], bool]
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A party is stopped: what it owns, why, and whether its own member did it."""
+
+    owned: Owned
+    cause: Cause
+    by_member: bool = False
+
+    def binds(self, product: Product) -> bool:
+        """Whether what the party is committed to in this product must stand."""
+        return self.by_member and product.controls.no_free_exit
+
+    def report(
+        self,
+        market: Market,
+        party: Working | Party,
+        symbol: str,
+        facility: FacilityCode,
+        auction: int,
+        commitment: Literal["auction", "quote", "last_look", "accept"],
+    ) -> None:
+        market.events.append(
+            ExitDeferred(
+                market.now_ns, party.member, party.account, symbol, facility, auction, commitment, self.cause
+            )
+        )
 
 
 def next_public_trade_id(market: Market, auction: int | None) -> str:
@@ -45,6 +73,8 @@ class OrderHandling:
     initiates: bool = False
     # It gets one report, when its auction ends, rather than one for each fill.
     reports_at_end: bool = False
+    # Whether a fill of it now counts for market-maker protection.
+    passive: Callable[[Working], bool] = lambda order: False
     # Its owner has gone, but it is committed: see that it leaves nothing in the book.
     leave_nothing: Callable[[Market, Working], None] = _nothing
     # All that works under its id, newest first, with each one's status.
@@ -75,6 +105,10 @@ class Facility:
     state: type[Struct] | None = None
     # What its auctions have working, for a snapshot to put back in the book and the requirement.
     working: Callable[[Market], Iterable[Working]] = lambda market: ()
+    # What else of its counts as working for collateral.
+    funded: Callable[[Market], Iterable[Commitment]] = lambda market: ()
+    # Work out, after a snapshot is loaded, whatever else it does not store.
+    restore: Callable[[Market], None] = _nothing
 
     commands: Mapping[type, CommandHandler]
     # The union of its own events.
@@ -85,12 +119,14 @@ class Facility:
     # A halt, close, expiry, withdrawal or restart ends its auctions, unless it `survives` that cause.
     end_auctions: Callable[[Market, Covers, Cause], None]
     survives: tuple[Cause, ...] = ()
-    # A kill switch, suspension or retirement. Returns True if it took a quote inside its speed bump.
-    cancel_party: Callable[[Market, Owned, Cause], bool | None]
+    # A kill switch, suspension or retirement. Returns True if it met a quote inside its speed bump.
+    cancel_party: Callable[[Market, Stop], bool | None]
     # A mass cancel or a disconnect takes the quotes that their owner could have cancelled one by one.
     cancel_quotes: Callable[[Market, Chosen, Cause], None] = _nothing
     # After its orders and quotes have gone, a disconnect ends whatever else the connection began.
     disconnect: Callable[[Market, str], None] = _nothing
+    # Protection tripped. With the flag set, quotes go inside a speed bump too; returns True if one did.
+    pull_quotes: Callable[[Market, Chosen, bool], bool | None] = _nothing
     # A provider may no longer quote.
     withdraw_provider: Callable[[Market, Owned, Cause], None] = _nothing
     new_day: Callable[[Market], None] = _nothing

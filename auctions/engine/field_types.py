@@ -1,4 +1,4 @@
-"""What the parser needs to know of a command's fields, read from their types."""
+"""What shared code needs to know of a command's fields, read from their types."""
 
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -7,13 +7,14 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from msgspec import Struct, structs
 
-from auctions.engine.records.base import Lots
+from auctions.engine.records.base import AccountCode, Lots
 
 
 @dataclass(frozen=True)
 class FieldTypes:
     decimals: set[str] = field(default_factory=set)
     lots: set[str] = field(default_factory=set)
+    accounts: set[str] = field(default_factory=set)
     # Required, but null is a value. Anywhere else a null is the same as leaving the field out.
     nullable: set[str] = field(default_factory=set)
     choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -33,6 +34,8 @@ def of(kind: type[Struct]) -> FieldTypes:
                 found.decimals.add(each.name)
             elif held == Lots:
                 found.lots.add(each.name)
+            elif held == AccountCode:
+                found.accounts.add(each.name)
             elif held is type(None) and each.required:
                 found.nullable.add(each.name)
             elif get_origin(held) is Literal:
@@ -42,8 +45,19 @@ def of(kind: type[Struct]) -> FieldTypes:
     return found
 
 
+def accounts_in(command: Struct) -> list[str]:
+    """The sender's accounts that a command names, in its parts too."""
+    types = of(type(command))
+    found = [code for name in sorted(types.accounts) if (code := getattr(command, name)) is not None]
+    for name in types.parts:
+        held = getattr(command, name) or ()
+        for part in held if isinstance(held, tuple) else (held,):
+            found += accounts_in(part)
+    return found
+
+
 def _held(hint: Any) -> list[Any]:
     """The types inside a union or a tuple."""
-    if hint == Lots or get_origin(hint) in (None, Literal):
+    if hint in (Lots, AccountCode) or get_origin(hint) in (None, Literal):
         return [hint]
     return [held for inner in get_args(hint) for held in _held(inner)]

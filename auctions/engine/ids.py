@@ -1,9 +1,12 @@
 """The ids that each ITM has used today, so that a repeated command acts once."""
 
 from collections.abc import Container
+from functools import lru_cache
+from hashlib import sha256
 
-from msgspec import msgpack
+from msgspec import Raw, Struct, msgpack
 
+from auctions.engine import field_types
 from auctions.engine.answers import Ack, Refusal
 from auctions.engine.commands import Command
 
@@ -11,17 +14,42 @@ from auctions.engine.commands import Command
 # snapshots copy them as they are.
 Used = dict[str, bytes]
 
+
+class _Record(Struct, array_like=True):
+    """The long form, for a command with more to remember than itself."""
+
+    command: Command
+    answer: Ack
+    # Stands for the accounts that its sender was confined to, if the command names none itself.
+    confinement: bytes | None = None
+
+
 pack = msgpack.Encoder().encode
-_unpack = msgpack.Decoder(Command | tuple[Command, Ack]).decode
+_decode = msgpack.Decoder(Command | list[Raw]).decode
+_decode_long = msgpack.Decoder(_Record).decode
 
 
-def first_answer(used: Used, command: Command) -> Ack:
-    """The answer that a command whose id is used already got, if it is the same command."""
-    record: Command | tuple[Command, Ack] = _unpack(used[command.id])
-    earlier, answer = record if isinstance(record, tuple) else (record, Ack(command.id))
-    if earlier != command:
+def first_answer(used: Used, command: Command, accounts: tuple[str, ...] | None = None) -> Ack:
+    """The answer that a command whose id is used already got, if it is the same command.
+
+    A sender confined to `accounts` is answered alike whether or not it has guessed another client's command.
+    """
+    record = _unpack(used[command.id])
+    if accounts is not None:
+        named = field_types.accounts_in(command)
+        if foreign := [code for code in named if code not in accounts]:
+            raise Refusal("unknown_account", f"{foreign[0]} is not one of your accounts.", "account")
+        if not named and record.confinement != _digest(accounts):
+            raise _duplicate(command.id, "id")
+    if record.command != command:
         raise _duplicate(command.id, "id")
-    return answer
+    return record.answer
+
+
+def pack_long(command: Command, answer: Ack, accounts: tuple[str, ...] | None) -> bytes:
+    if accounts is None or field_types.accounts_in(command):
+        return pack((command, answer))
+    return pack((command, answer, _digest(accounts)))
 
 
 def check_sides(used: Used, cross: Command) -> None:
@@ -36,12 +64,22 @@ def check_sides(used: Used, cross: Command) -> None:
 
 def same(one: bytes, other: bytes) -> bool:
     """Equal commands can pack differently, since a default is left out only if it is the very same object."""
-    return one == other or bool(_unpack(one) == _unpack(other))
+    return one == other or _unpack(one) == _unpack(other)
 
 
 def carried_over(used: Used, working: Container[str]) -> Used:
     """A new day forgets every id except those that still name something working."""
     return {id_: record for id_, record in used.items() if id_ in working}
+
+
+def _unpack(packed: bytes) -> _Record:
+    short: Command | list[Raw] = _decode(packed)
+    return _decode_long(packed) if isinstance(short, list) else _Record(short, Ack(short.id))
+
+
+@lru_cache(maxsize=1024)
+def _digest(accounts: tuple[str, ...]) -> bytes:
+    return sha256(pack(sorted(accounts))).digest()[:8]
 
 
 def _duplicate(used_id: str, field: str) -> Refusal:

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from auctions.engine.answers import Reject
 from auctions.engine.commands import Command
-from auctions.engine.events import MarketScope, PartyScope, Trade
+from auctions.engine.events import CashKind, MarketScope, PartyScope, Trade
 from auctions.engine.reference import Definition
 
 Interface = Literal["portal", "rest", "ws", "fix", "robot", "standing", "scenario"]
@@ -128,6 +128,23 @@ class ClosePositions(BaseInput, frozen=True, tag="close_positions"):
     price: Decimal
 
 
+class CashLine(Struct, frozen=True, gc=False, array_like=True):
+    """What a clearing run paid to an account for one outright, in its product's currency."""
+
+    account: str
+    symbol: str
+    amount: Decimal
+
+
+class BookCash(BaseInput, frozen=True, tag="book_cash"):
+    """Change accounts' collateral, and record what was `settled`. A `reference` is booked only once."""
+
+    reference: str
+    kind: CashKind
+    collateral: dict[str, Decimal] = {}
+    settled: tuple[CashLine, ...] = ()
+
+
 Instruction = (
     Tick
     | Restart
@@ -141,5 +158,6 @@ Instruction = (
     | LiftPenalty
     | CancelTrade
     | ClosePositions
+    | BookCash
 )
 Input = Submission | Refused | Instruction

@@ -1,7 +1,8 @@
 """All that the engine knows. The modules of each facility read and change it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
+from decimal import Decimal
 from typing import Any, Literal
 
 from auctions.engine import collateral, editions
@@ -20,26 +21,31 @@ from auctions.engine.events import (
     Trade,
 )
 from auctions.engine.ids import Used
-from auctions.engine.reference import Account, Instrument, Itm, Member, PenaltyTable, Policy, Product
+from auctions.engine.reference import Account, Instrument, Itm, Leg, Member, PenaltyTable, Policy, Product
 from auctions.engine.state import (
     Authorisation,
+    Commitment,
     Counters,
     CrossWindow,
     PenaltyRecord,
+    ProtectionRecord,
     RfcAuction,
     Stream,
     Working,
 )
+from auctions.engine.valuation import Legs, terms_of
 
 
 class Market:
     # Past 30 attributes, CPython reads those of an ordinary instance more slowly.
     __slots__ = (
-        "accounts", "accounts_of", "authorisations", "books", "cancelled_trades", "closes_ns", "collateral",
-        "counters", "day", "deadlines", "edition", "events", "facilities", "halts", "instruments",
-        "itms", "itms_of", "kill_switches", "lp_accounts_of", "members", "now_ns", "order_kinds", "penalties",
-        "penalty_table", "policy", "products", "published_trades", "reference_bbos", "rfcs", "sessions",
-        "states", "streams", "suspended", "unpublished", "used_ids", "windows", "withdrawn", "working",
+        "accounts", "accounts_of", "authorisations", "bands", "books", "cancelled_trades", "cash_references",
+        "closed_out_ns", "closes_ns", "collateral", "counters", "day", "deadlines", "edition", "events",
+        "facilities", "halts", "instruments", "itms", "itms_of", "kill_switches", "lp_accounts_of",
+        "margin_calls", "members", "now_ns", "open_streams", "order_kinds", "penalties", "penalty_table",
+        "policy", "products", "protections", "protections_due", "published_trades", "reference_bbos",
+        "retired_accounts", "rfcs", "sessions", "states", "streams", "suspended", "unpublished", "used_ids",
+        "windows", "withdrawn", "working",
     )  # fmt: skip
 
     def __init__(self) -> None:
@@ -55,7 +61,9 @@ class Market:
         self.counters = Counters()
         self.deadlines = Deadlines()
         self.used_ids: defaultdict[str, Used] = defaultdict(dict)
-        self.collateral = Collateral()
+        self.collateral = Collateral(self._valued_legs)
+        self.cash_references: set[str] = set()
+        self.margin_calls: set[str] = set()
 
         self.policy = Policy()
         self.penalty_table = PenaltyTable()
@@ -64,6 +72,8 @@ class Market:
         self.members: dict[str, Member] = {}
         self.itms: dict[str, Itm] = {}
         self.accounts: dict[str, Account] = {}
+        # What a retired account was committed to can outlive it.
+        self.retired_accounts: dict[str, Account] = {}
         self.itms_of: defaultdict[str, set[str]] = defaultdict(set)
         self.accounts_of: defaultdict[str, set[str]] = defaultdict(set)
         self.lp_accounts_of: defaultdict[str, set[str]] = defaultdict(set)
@@ -76,7 +86,15 @@ class Market:
         self.kill_switches: dict[tuple[PartyScope, str], Literal["member", "staff"]] = {}
         self.sessions: set[str] = set()
         self.reference_bbos: dict[str, tuple[int, Bbo]] = {}
+        # Each instrument's static collar, worked out when first needed.
+        self.bands: dict[str, tuple[Decimal, Decimal] | None] = {}
+        # By account, or by member where its accounts share their points.
         self.penalties: dict[str, PenaltyRecord] = {}
+        # By account, then product. Those with a fill in this command are due a test, True if a quote filled.
+        self.protections: dict[str, dict[str, ProtectionRecord]] = {}
+        self.protections_due: dict[tuple[str, str], bool] = {}
+        # When each expired outright's positions were closed.
+        self.closed_out_ns: dict[str, int] = {}
         self.cancelled_trades: set[str] = set()
         # RFS trades: those whose publication is still to come, by stream; and the ids of those published.
         self.unpublished: dict[int, Trade] = {}
@@ -91,6 +109,8 @@ class Market:
         self.authorisations: defaultdict[str, dict[str, Authorisation]] = defaultdict(dict)
         self.windows: dict[str, CrossWindow] = {}
         self.streams: dict[int, Stream] = {}
+        # By member and product.
+        self.open_streams: Counter[tuple[str, str]] = Counter()
 
     def product_of(self, symbol: str) -> Product:
         return self.products[self.instruments[symbol].product]
@@ -148,27 +168,59 @@ class Market:
     def barred(self, scope: PartyScope, code: str) -> bool:
         return (scope, code) in self.suspended or (scope, code) in self.kill_switches
 
+    def account(self, code: str) -> Account:
+        """An account that something working names, even if it has since been retired."""
+        return self.accounts.get(code) or self.retired_accounts[code]
+
+    def member_holding(self, account: str) -> str:
+        known = self.accounts.get(account) or self.retired_accounts.get(account)
+        # An account's code starts with its member's, which serves for one retired under edition 1.
+        return known.member if known else account[:2]
+
     def is_house(self, account: str) -> bool:
-        return self.accounts[account].kind == "house"
+        return self.account(account).kind == "house"
 
     def same_house(self, one: str, other: str) -> bool:
         """Whether both accounts are one member's own money."""
-        first, second = self.accounts[one], self.accounts[other]
+        first, second = self.account(one), self.account(other)
         return first.member == second.member and first.kind == second.kind == "house"
 
     def next_priority(self) -> int:
         self.counters.priority += 1
         return self.counters.priority
 
-    def reserve(self, order: Working, before: int, after: int) -> None:
+    def next_auction(self, instrument: Instrument, counter: str) -> int:
+        """Take the next number of the `Counters` field named."""
+        if instrument.members and editions.numbers_private_auctions_apart(self):
+            counter = "private_auction"
+        number: int = getattr(self.counters, counter) + 1
+        setattr(self.counters, counter, number)
+        return number
+
+    def reserve(self, order: Working | Commitment, before: int, after: int) -> None:
         """Count `after` lots of `order`, not `before`, in its account's requirement."""
-        instrument = self.instruments[order.symbol]
+        symbol, funds = order.symbol, self.collateral
+        instrument = self.instruments[symbol]
         if self.products[instrument.product].test:
             return
+        valuation = funds.valuations[symbol]
         if instrument.legs:
-            self.collateral.apply(order.account, collateral.working(instrument, order.side, before, after))
+            funds.apply(order.account, collateral.working(instrument, order.side, before, after))
+            side, price = order.side, order.price
+            funds.risk(
+                order.account, valuation.loss(side, price, after) - valuation.loss(side, price, before)
+            )
         else:
-            self.collateral.stretch(order.account, order.symbol, order.side, after - before)
+            funds.stretch(order.account, symbol, order.side, after - before)
+            if valuation.counts and (loss := valuation.per_lot[order.side][order.price]):
+                funds.risk(order.account, loss * (after - before))
+
+    def _valued_legs(self, symbol: str) -> Legs:
+        legs = self.instruments[symbol].legs or (Leg(symbol, 1),)
+        return tuple(
+            (leg, terms_of(self.instruments[leg.symbol], self.product_of(leg.symbol), self.policy))
+            for leg in legs
+        )
 
     def report(self, order: Working, status: OrderStatus, cause: Cause) -> None:
         self.events.append(order_event(self.now_ns, order, status, cause))

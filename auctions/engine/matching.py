@@ -53,6 +53,8 @@ def execute(
     start_legs: tuple[LegPrice, ...] = (),
 ) -> None:
     for order in (buy, sell):
+        if order.account in market.protections and market.order_kinds[order.kind].passive(order):
+            trades.count_passive(market, order.account, order.symbol, quantity)
         if order.resting:
             lift(market, order, quantity)
         market.reserve(order, order.leaves, order.leaves - quantity)

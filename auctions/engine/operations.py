@@ -1,6 +1,6 @@
 """What the exchange does to the market: hours, halts, the kill switch, corrections and restarts."""
 
-from auctions.engine import cancellations, editions, ids, penalties
+from auctions.engine import cancellations, editions, ids, penalties, trades
 from auctions.engine.answers import Refusal
 from auctions.engine.events import (
     Bbo,
@@ -9,6 +9,7 @@ from auctions.engine.events import (
     KillSwitchUsed,
     MarketChanged,
     PositionClosed,
+    Trade,
     TradeCancelled,
 )
 from auctions.engine.facilities import FACILITIES
@@ -45,6 +46,7 @@ def take_lead(market: Market, item: Restart) -> None:
             market.edition = editions.FIRST
     elif item.edition > market.edition:
         market.edition = item.edition
+        market.collateral.to_review.update(market.collateral.funds)
         market.events.append(EditionStarted(market.now_ns, item.edition))
 
 
@@ -108,7 +110,9 @@ def use_kill_switch(market: Market, item: KillSwitch) -> None:
     inside_bump = False
     if item.engaged:
         market.kill_switches[key] = item.by
-        inside_bump = cancellations.cancel_party(market, item.scope, item.code, "kill_switch")
+        inside_bump = cancellations.cancel_party(
+            market, item.scope, item.code, "kill_switch", item.by == "member"
+        )
     elif market.kill_switches.pop(key, None) is None:
         return
     market.events.append(
@@ -117,9 +121,11 @@ def use_kill_switch(market: Market, item: KillSwitch) -> None:
 
 
 def lift_penalty(market: Market, item: LiftPenalty) -> None:
-    if item.account not in market.penalties:
+    holders = [item.account] if item.account in market.members else penalties.holders(market, item.account)
+    if not any(holder in market.penalties for holder in holders):
         raise Refusal("unknown_target", f"Account {item.account} is not under a penalty.", "account")
-    penalties.lift(market, item.account, item.points)
+    for holder in holders:
+        penalties.lift(market, holder, item.points)
 
 
 def cancel_trade(market: Market, item: CancelTrade) -> None:
@@ -129,12 +135,10 @@ def cancel_trade(market: Market, item: CancelTrade) -> None:
     instrument = market.instruments.get(trade.symbol)
     if instrument is None or market.expired(instrument):
         raise Refusal("market_closed", f"{trade.symbol} has expired, so its trades stand.", "trade")
+    if editions.protects_closed_positions(market) and not trade.test:
+        _check_reversible(market, trade)
     market.cancelled_trades.add(trade.trade)
-    if not trade.test:
-        legs = [(leg.symbol, leg.quantity if leg.side == "buy" else -leg.quantity) for leg in trade.legs]
-        bought = legs or [(trade.symbol, trade.quantity)]
-        market.collateral.apply(trade.buy.account, [(symbol, -lots, 0, 0) for symbol, lots in bought])
-        market.collateral.apply(trade.sell.account, [(symbol, lots, 0, 0) for symbol, lots in bought])
+    trades.move_positions(market, trade, -1)
     facility = FACILITIES[trade.facility]
     published = facility.public or trade.trade in market.published_trades
     facility.trade_cancelled(market, trade)
@@ -144,12 +148,30 @@ def cancel_trade(market: Market, item: CancelTrade) -> None:
     market.events.append(TradeCancelled(market.now_ns, trade, item.reason, published))
 
 
+def _check_reversible(market: Market, trade: Trade) -> None:
+    """Refuse a cancellation that would leave a position which nobody could close."""
+    for part in market.with_legs(market.instruments[trade.symbol]):
+        if market.closed_out_ns.get(part.symbol, -1) >= trade.at_ns:
+            raise Refusal(
+                "market_closed", f"Positions in {part.symbol} have been closed, so its trades stand.", "trade"
+            )
+    for symbol in [leg.symbol for leg in trade.legs] or [trade.symbol]:
+        if market.is_withdrawn(market.instruments[symbol]):
+            raise Refusal("market_closed", f"{symbol} is no longer listed, so its trades stand.", "trade")
+    for party in (trade.buy, trade.sell):
+        if party.account not in market.accounts:
+            message = f"Account {party.account} is retired. Reopen it before you cancel its trade."
+            raise Refusal("unknown_account", message, "trade")
+
+
 def close_positions(market: Market, item: ClosePositions) -> None:
-    for account, positions in sorted(market.collateral.all_positions().items()):
-        if position := positions.get(item.symbol):
-            market.collateral.apply(account, [(item.symbol, -position, 0, 0)])
-            # An account's code starts with its member's, which serves once the account is withdrawn.
-            member = market.member_of("account", account) or account[:2]
+    if editions.protects_closed_positions(market):
+        market.closed_out_ns[item.symbol] = market.now_ns
+    price = item.price if editions.keeps_accounts_in_money(market) else None
+    for account, funds in sorted(market.collateral.funds.items()):
+        if item.symbol in funds.exposures and (position := funds.exposures[item.symbol].position):
+            market.collateral.move(account, item.symbol, -position, price)
+            member = market.member_holding(account)
             market.events.append(
                 PositionClosed(market.now_ns, member, account, item.symbol, position, item.price)
             )

@@ -1,6 +1,6 @@
 """The order book's commands: order, amend and cancel."""
 
-from auctions.engine import checks, collateral, matching, rcross
+from auctions.engine import checks, collars, matching, rcross, rfqs
 from auctions.engine.answers import Refusal
 from auctions.engine.commands import Amend, Cancel, Order
 from auctions.engine.facility import Facility, OrderHandling
@@ -13,13 +13,19 @@ def place(market: Market, sender: Sender, command: Order) -> None:
     instrument, product = checks.instrument(market, sender, command.symbol)
     account = checks.account(market, sender, command.account)
     checks.quantity(command.quantity)
+    if instrument.legs:
+        checks.whole_hedge(instrument, product, command.quantity)
     price = checks.price(command.price, instrument, product, None)
     controls = product.controls
     if controls.max_quantity is not None or controls.max_value is not None:
         checks.size(product, command.quantity, price)
     checks.trading(market, instrument)
-    if controls.collar_percent is not None:
-        checks.collar(market, instrument, product, price)
+    if account.code in market.protections:
+        checks.not_frozen(market, account.code, product.code)
+    if controls.collar_percent is not None or controls.static_collar_percent is not None:
+        collars.collar(market, instrument, product, price)
+    if instrument.legs:
+        collars.leg_collar(market, instrument, product)
     order = Working(
         sender.member,
         sender.itm,
@@ -34,7 +40,11 @@ def place(market: Market, sender: Sender, command: Order) -> None:
         command.tif,
         sender.session,
     )
-    if instrument.legs or not market.collateral.has_room(order.account, order.symbol, order.leaves):
+    if product.rcross is None and controls.rfq_cross_ban_ms is not None:
+        rfqs.check_no_self_cross(market, order, price, order.leaves)
+    funds = market.collateral
+    loss = funds.valuations[order.symbol].per_lot[order.side][price] if controls.losses_count else 0
+    if instrument.legs or not funds.has_room(order.account, order.symbol, order.leaves, loss):
         checks.covered(market, instrument, product, order)
 
     matching.admit(market, order)
@@ -46,6 +56,8 @@ def amend(market: Market, sender: Sender, command: Amend) -> None:
     instrument, product = checks.instrument(market, sender, order.symbol)
     quantity = order.quantity if command.quantity is None else command.quantity
     checks.quantity(quantity)
+    if quantity != order.quantity:
+        checks.whole_hedge(instrument, product, quantity)
     price = order.price
     if command.price is not None and command.price != price:
         price = checks.price(command.price, instrument, product, None)
@@ -58,17 +70,22 @@ def amend(market: Market, sender: Sender, command: Amend) -> None:
     if loses_priority:
         checks.size(product, quantity, price)
     checks.trading(market, instrument)
-    if loses_priority:
-        checks.collar(market, instrument, product, price)
+    checks.not_frozen(market, order.account, product.code)
     leaves = quantity - order.filled
-    changes = collateral.working(instrument, order.side, order.leaves, leaves)
-    if not product.test and not market.collateral.covers(order.account, changes):
+    if loses_priority:
+        collars.collar(market, instrument, product, price)
+        collars.leg_collar(market, instrument, product)
+        if product.rcross is None and product.controls.rfq_cross_ban_ms is not None:
+            rfqs.check_no_self_cross(market, order, price, leaves)
+    new, old = (order.side, price, leaves), (order.side, order.price, order.leaves)
+    if checks.shortfall(market, instrument, product, order.account, [new], [old]):
         raise checks.short_of_collateral(order.account)
 
     if lifted := order.leaves if loses_priority else order.leaves - leaves:
         matching.lift(market, order, lifted)
-    market.reserve(order, order.leaves, leaves)
+    market.reserve(order, order.leaves, 0)
     order.price, order.quantity, order.leaves = price, quantity, leaves
+    market.reserve(order, 0, leaves)
     market.report(order, "working", "amended")
     if loses_priority:
         _enter(market, order)
@@ -106,8 +123,10 @@ FACILITY = Facility(
     public=True,
     commands={Order: place, Amend: amend, Cancel: cancel},
     event_union=book.Events,
-    order_kinds={"order": OrderHandling(label="Order", cancel=matching.remove)},
+    order_kinds={
+        "order": OrderHandling(label="Order", cancel=matching.remove, passive=lambda order: order.resting)
+    },
     # It has no auctions, and `cancellations` takes its orders together with those that join an auction.
     end_auctions=lambda market, covers, cause: None,
-    cancel_party=lambda market, owned, cause: None,
+    cancel_party=lambda market, stop: None,
 )

@@ -1,16 +1,21 @@
 """A stream's quotes: their priority, their removal, and the best that the consumer is shown."""
 
-from auctions.engine.commands import QuoteSide
+from msgspec.structs import replace
+
+from auctions.engine import editions
+from auctions.engine.commands import QuoteSide, Side
 from auctions.engine.events import Best, BestChanged, Cause, QuotePlaced, QuoteRemoved
 from auctions.engine.market import Market
-from auctions.engine.state import Quote, Stream
+from auctions.engine.state import Commitment, Quote, Stream
+
+PROVIDER_SIDE: dict[QuoteSide, Side] = {"bid": "buy", "ask": "sell"}
 
 
-def best(stream: Stream, side: QuoteSide) -> Quote | None:
+def best(stream: Stream, side: QuoteSide, firm_only: bool = False) -> Quote | None:
     """Price, then firm before not firm, then time."""
     sign = -1 if side == "bid" else 1
     return min(
-        stream.quotes(side).values(),
+        (quote for quote in stream.quotes(side).values() if quote.firm or not firm_only),
         key=lambda quote: (sign * quote.price, not quote.firm, quote.priority),
         default=None,
     )
@@ -22,14 +27,32 @@ def show_best(market: Market, stream: Stream) -> None:
     shown = Best(
         bid.price if bid else None, ask.price if ask else None, bool(bid and bid.firm), bool(ask and ask.firm)
     )
+    if editions.shows_best_firm_prices(market):
+        bid, ask = best(stream, "bid", firm_only=True), best(stream, "ask", firm_only=True)
+        shown = replace(shown, firm_bid=bid.price if bid else None, firm_ask=ask.price if ask else None)
     if shown != stream.best:
         stream.best = shown
         market.events.append(BestChanged(market.now_ns, stream.number, stream.symbol, stream.consumer, shown))
 
 
+def is_funded(stream: Stream, firm: bool) -> bool:
+    """Whether such a quote counts as working for collateral."""
+    return firm and stream.product.controls.firm_means_funded and not stream.product.test
+
+
+def commitment(stream: Stream, quote: Quote) -> Commitment:
+    return Commitment(
+        quote.provider.account, stream.symbol, PROVIDER_SIDE[quote.side], quote.price, stream.quantity
+    )
+
+
 def place(market: Market, stream: Stream, quote: Quote) -> None:
     account = quote.provider.account
+    if old := stream.quotes(quote.side).get(account):
+        _release(market, stream, old)
     stream.quotes(quote.side)[account] = quote
+    if is_funded(stream, quote.firm):
+        market.reserve(commitment(stream, quote), 0, stream.quantity)
     if quote.expires_ns is None:
         market.deadlines.clear((quote.side, account, stream.number))
     else:
@@ -54,6 +77,7 @@ def placed_event(stream: Stream, quote: Quote) -> QuotePlaced:
 def remove(market: Market, stream: Stream, quote: Quote, cause: Cause) -> None:
     account = quote.provider.account
     del stream.quotes(quote.side)[account]
+    _release(market, stream, quote)
     market.deadlines.clear((quote.side, account, stream.number))
     market.events.append(
         QuoteRemoved(market.now_ns, stream.number, stream.symbol, quote.provider, quote.side, cause)
@@ -77,3 +101,8 @@ def expire(market: Market, number: int, side: QuoteSide, account: str) -> None:
     if quote is not stream.under_last_look():
         remove(market, stream, quote, quote.doomed_by or "expired")
         show_best(market, stream)
+
+
+def _release(market: Market, stream: Stream, quote: Quote) -> None:
+    if is_funded(stream, quote.firm):
+        market.reserve(commitment(stream, quote), stream.quantity, 0)

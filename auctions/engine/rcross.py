@@ -1,45 +1,19 @@
-"""R-Cross and C-Cross, after CME Globex: the RFQ, Pre-Cross, the Cross state and the window's close."""
+"""R-Cross and C-Cross, after CME Globex: Pre-Cross, the Cross state and the window's close."""
 
 from decimal import Decimal
 
-from auctions.engine import checks, matching
+from auctions.engine import checks, collars, matching, rfqs
 from auctions.engine.allocation import percent_of
 from auctions.engine.answers import Ack, Refusal
 from auctions.engine.book import Book
 from auctions.engine.commands import CrossSide, RCross, Rfq, Side
-from auctions.engine.events import Cause, CrossClosed, CrossMatched, CrossOpened, CrossRested, RfqSent, Step
-from auctions.engine.facility import Covers, Facility, OrderHandling, Owned
+from auctions.engine.events import Cause, CrossClosed, CrossMatched, CrossOpened, CrossRested, Step
+from auctions.engine.facility import Covers, Facility, OrderHandling, Stop
 from auctions.engine.market import Market
 from auctions.engine.records import rcross as records
-from auctions.engine.state import MS, Authorisation, CrossWindow, Sender, Working
+from auctions.engine.state import MS, CrossRecords, CrossWindow, Sender, Working
 
-
-def request_quotes(market: Market, sender: Sender, command: Rfq) -> None:
-    instrument, product = checks.instrument(market, sender, command.symbol)
-    if command.quantity is not None:
-        checks.quantity(command.quantity)
-        checks.size(product, command.quantity, None)
-    checks.trading(market, instrument)
-    _check_no_window(market, command.symbol)
-
-    window_ns = None
-    if command.side == "cross" and product.rcross is not None and product.rcross.rfq_required:
-        opens_ms, closes_ms = product.rcross.rfq_window_ms
-        window_ns = (market.now_ns + opens_ms * MS, market.now_ns + closes_ms * MS)
-        authorisation = Authorisation(command.id, market.now_ns, *window_ns)
-        market.authorisations[sender.member][command.symbol] = authorisation
-    market.events.append(
-        RfqSent(
-            market.now_ns,
-            command.symbol,
-            sender.member,
-            sender.itm,
-            command.id,
-            command.side,
-            command.quantity,
-            window_ns,
-        )
-    )
+request_quotes = rfqs.request_quotes  # Its home in 1.0.0.
 
 
 def submit(market: Market, sender: Sender, command: RCross) -> Ack:
@@ -53,30 +27,41 @@ def submit(market: Market, sender: Sender, command: RCross) -> Ack:
 
     for name, side in sides.items():
         checks.quantity(side.quantity, f"{name}.quantity")
+        checks.whole_hedge(instrument, product, side.quantity, f"{name}.quantity")
     price = checks.price(command.price, instrument, product, rules.tick)
     for name, side in sides.items():
         checks.min_volume(side.quantity, rules.min_volume, f"{name}.quantity")
         checks.size(product, side.quantity, price)
 
     checks.trading(market, instrument)
-    _check_no_window(market, symbol)
+    rfqs.check_no_window(market, symbol)
     if symbol in market.rfcs:
         raise Refusal("cross_in_progress", f"An RFC is running in {symbol}. Wait for it to end.")
-    if rules.rfq_required:
-        _check_authorised(market, sender.member, symbol)
-    checks.collar(market, instrument, product, price)
-    number = market.counters.cross + 1
-    buy = _working(sender, symbol, "buy", command.buy, price, number)
-    sell = _working(sender, symbol, "sell", command.sell, price, number)
+    _check_cooled_down(market, sender.member, symbol)
+    rfq = rfqs.authorising(market, sender, symbol) if rules.rfq_required else None
+    collars.collar(market, instrument, product, price)
+    collars.leg_collar(market, instrument, product)
+    buy = _working(sender, symbol, "buy", command.buy, price)
+    sell = _working(sender, symbol, "sell", command.sell, price)
     checks.covered(market, instrument, product, buy, sell)
 
-    market.counters.cross = number
-    if rules.rfq_required:
-        del market.authorisations[sender.member][symbol]
+    number = buy.auction = sell.auction = market.next_auction(instrument, "cross")
+    if rfq is not None:
+        rfqs.use(market, sender.member, symbol, rfq)
     book, now_ns = market.books[symbol], market.now_ns
     eligible = _eligible(book, price, min(buy.quantity, sell.quantity))
     ends_ns = now_ns + rules.pre_cross_ms * MS
-    market.windows[symbol] = CrossWindow(number, buy, sell, rules, eligible, "pre_cross", now_ns, ends_ns)
+    market.windows[symbol] = CrossWindow(
+        number,
+        buy,
+        sell,
+        rules,
+        eligible,
+        "pre_cross",
+        now_ns,
+        ends_ns,
+        checks.round_lot(instrument, product),
+    )
     for order in (buy, sell):
         matching.admit(market, order)
     market.events.append(
@@ -92,6 +77,7 @@ def submit(market: Market, sender: Sender, command: RCross) -> Ack:
             eligible,
             book.bbo(),
             ends_ns,
+            rfq.accounts if rfq else None,
         )
     )
     market.deadlines.set(("cross", symbol, 0), ends_ns)
@@ -133,13 +119,13 @@ def _end_pre_cross(market: Market, window: CrossWindow) -> None:
         steps.append(_cross(market, window, "inside", window.matchable))
     else:
         if bbo.contains(price):
-            bpvm = percent_of(window.eligible, rules.bpvm_percent)
+            bpvm = percent_of(window.eligible, rules.bpvm_percent, window.round_lot)
             steps.append(_cross(market, window, "bpvm", bpvm, basis=window.eligible))
         for side in (window.buy, window.sell):
             before = side.leaves
             matching.take(market, side)
             steps.append(Step("book", side.side, before, before - side.leaves))
-        bmg = percent_of(window.matchable, rules.bmg_percent)
+        bmg = percent_of(window.matchable, rules.bmg_percent, window.round_lot)
         steps.append(_cross(market, window, "bmg", bmg, basis=window.matchable))
     market.events.append(CrossMatched(market.now_ns, window.number, symbol, bbo, tuple(steps)))
     if window.matchable:
@@ -177,6 +163,10 @@ def _cross(market: Market, window: CrossWindow, step: str, quantity: int, basis:
 def _shut(market: Market, window: CrossWindow, cause: Cause) -> None:
     symbol = window.buy.symbol
     del market.windows[symbol]
+    if cooldown_ms := market.product_of(symbol).controls.cross_cooldown_ms:
+        rfqs.records(market).cooldowns_ns.setdefault(window.buy.member, {})[symbol] = (
+            market.now_ns + cooldown_ms * MS
+        )
     market.deadlines.clear(("cross", symbol, 0))
     market.events.append(CrossClosed(market.now_ns, window.number, symbol, cause))
 
@@ -187,25 +177,16 @@ def _eligible(book: Book, price: Decimal, smaller_side: int) -> int:
     return max(0, smaller_side - book.bids.quantity_at(price) - book.asks.quantity_at(price))
 
 
-def _check_no_window(market: Market, symbol: str) -> None:
-    if symbol in market.windows:
-        raise Refusal("cross_in_progress", f"A Cross Window is open in {symbol}. Wait for it to close.")
+def _check_cooled_down(market: Market, member: str, symbol: str) -> None:
+    left_ns = rfqs.records(market).cooldowns_ns.get(member, {}).get(symbol, 0) - market.now_ns
+    if left_ns > 0:
+        message = (
+            f"Your last cross in {symbol} has only just closed. Send the next in {-(-left_ns // MS)} ms."
+        )
+        raise Refusal("cross_cooldown", message)
 
 
-def _check_authorised(market: Market, member: str, symbol: str) -> None:
-    rfq = market.authorisations[member].get(symbol)
-    if rfq is None:
-        raise Refusal("rfq_required", f"Send an RFQ with side cross in {symbol} before the cross.")
-    if market.now_ns < rfq.opens_ns:
-        wait_ms = -((market.now_ns - rfq.opens_ns) // MS)
-        raise Refusal("rfq_too_early", f"It is too soon after your RFQ. Send the cross in {wait_ms} ms.")
-    if market.now_ns >= rfq.closes_ns:
-        raise Refusal("rfq_expired", "Your RFQ's window has closed. Send a new RFQ.")
-
-
-def _working(
-    sender: Sender, symbol: str, side: Side, given: CrossSide, price: Decimal, cross: int
-) -> Working:
+def _working(sender: Sender, symbol: str, side: Side, given: CrossSide, price: Decimal) -> Working:
     return Working(
         sender.member,
         sender.itm,
@@ -219,7 +200,6 @@ def _working(
         given.quantity,
         given.tif,
         sender.session,
-        auction=cross,
     )
 
 
@@ -241,17 +221,15 @@ def _end_auctions(market: Market, covers: Covers, cause: Cause) -> None:
             cancel(market, window, cause)
 
 
-def _cancel_party(market: Market, owned: Owned, cause: Cause) -> None:
-    for _, window in sorted(market.windows.items()):
-        if owned(window.buy) or owned(window.sell):
-            cancel(market, window, cause)
-
-
-def _forget_expired_rfqs(market: Market) -> None:
-    for member, sent in market.authorisations.items():
-        market.authorisations[member] = {
-            symbol: rfq for symbol, rfq in sent.items() if rfq.closes_ns > market.now_ns
-        }
+def _cancel_party(market: Market, stop: Stop) -> None:
+    for symbol, window in sorted(market.windows.items()):
+        side = next((side for side in (window.buy, window.sell) if stop.owned(side)), None)
+        if side and window.state == "pre_cross" and stop.binds(market.product_of(symbol)):
+            stop.report(market, side, symbol, "rcross", window.number, "auction")
+            _leave_nothing(market, window.buy)
+            _leave_nothing(market, window.sell)
+        elif side:
+            cancel(market, window, stop.cause)
 
 
 FACILITY = Facility(
@@ -261,8 +239,9 @@ FACILITY = Facility(
     public=True,
     number_field="cross",
     rules=records.CrossRules,
+    state=CrossRecords,
     working=lambda market: [side for each in market.windows.values() for side in (each.buy, each.sell)],
-    commands={Rfq: request_quotes, RCross: submit},
+    commands={Rfq: rfqs.request_quotes, RCross: submit},
     event_union=records.Events,
     deadlines={"cross": lambda market, due: end_state(market, due.name)},
     order_kinds={
@@ -276,5 +255,5 @@ FACILITY = Facility(
     },
     end_auctions=_end_auctions,
     cancel_party=_cancel_party,
-    new_day=_forget_expired_rfqs,
+    new_day=rfqs.forget_expired,
 )

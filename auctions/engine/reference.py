@@ -34,6 +34,18 @@ class Controls(Spec, frozen=True):
     member_queue_limit: int | None = None
     self_match_prevention: bool = False
     firm_means_firm: bool = False
+    leg_collar: bool = False
+    static_collar_percent: Decimal | None = None
+    trade_within_bbo: bool = False
+    whole_hedges: bool = False
+    losses_count: bool = False
+    no_free_exit: bool = False
+    firm_means_funded: bool = False
+    consumer_first: bool = False
+    one_point_per_burst: bool = False
+    stream_limit: int | None = None
+    cross_cooldown_ms: int | None = None
+    rfq_cross_ban_ms: int | None = None
 
 
 class TickBand(Spec, frozen=True):
@@ -102,6 +114,7 @@ class Instrument(Spec, frozen=True, tag="instrument"):
     legs: tuple[Leg, ...] = ()
     # If not empty, only these members see or trade it: a certification run's own instrument.
     members: tuple[str, ...] = ()
+    underlying_symbol: str | None = None
 
     def visible_to(self, member: str) -> bool:
         return not self.members or member in self.members
@@ -110,6 +123,8 @@ class Instrument(Spec, frozen=True, tag="instrument"):
 class Member(Spec, frozen=True, tag="member"):
     code: str
     suspended: bool = False
+    # Its client accounts' streams are kept from its house users and keys; see `walls`.
+    walled: bool = False
 
 
 class Itm(Spec, frozen=True, tag="itm"):
@@ -125,6 +140,7 @@ class Account(Spec, frozen=True, tag="account"):
     code: str
     member: str
     kind: AccountType
+    # The opening figure. Deposits, withdrawals and clearing runs are booked on top of it.
     collateral: Decimal = Decimal(0)
     lp: bool = False
     suspended: bool = False
@@ -145,6 +161,7 @@ class PenaltyTable(Spec, frozen=True, tag="penalties"):
         PenaltyLevel(True, 30 * 60_000),
         *(PenaltyLevel(True, 600 * 60_000),) * 5,
     )
+    scope: Literal["account", "member"] = "account"
 
 
 class Policy(Spec, frozen=True, tag="policy"):
@@ -152,6 +169,10 @@ class Policy(Spec, frozen=True, tag="policy"):
 
     certification_required: tuple[Role, ...] = ("rfs_consumer", "rfs_provider")
     timezone: str = "UTC"
+    cash_moves_collateral: bool = False
+    currency: str = "EUR"
+    # What one unit of each other currency is worth in the venue's. One that is missing counts as 1.
+    rates: dict[str, Decimal] = {}
 
 
 class Withdrawal(Spec, frozen=True, tag="withdrawal"):
@@ -159,6 +180,7 @@ class Withdrawal(Spec, frozen=True, tag="withdrawal"):
 
     kind: Literal["product", "instrument", "member", "itm", "account"]
     code: str
+    by_member: bool = False
 
 
 Definition = Product | Instrument | Member | Itm | Account | PenaltyTable | Policy | Withdrawal

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from auctions.engine import checks, legs, matching
+from auctions.engine import checks, collars, legs, matching
 from auctions.engine.allocation import Allocation, Match, Terms
 from auctions.engine.answers import Ack, Refusal
 from auctions.engine.book import better
@@ -19,7 +19,7 @@ from auctions.engine.events import (
     RfcQueued,
     RfcStarted,
 )
-from auctions.engine.facility import Covers, Facility, OrderHandling, Owned
+from auctions.engine.facility import Covers, Facility, OrderHandling, Stop
 from auctions.engine.market import Market
 from auctions.engine.records import rfc as records
 from auctions.engine.reference import Product
@@ -37,6 +37,7 @@ def submit(market: Market, sender: Sender, command: Rfc) -> Ack:
     checks.not_self_match(market, product, command.buy_account, command.sell_account, "sell_account")
 
     checks.quantity(command.quantity)
+    checks.whole_hedge(instrument, product, command.quantity)
     price = checks.price(command.price, instrument, product, rules.tick)
     checks.min_volume(command.quantity, rules.min_volume)
     checks.size(product, command.quantity, price)
@@ -50,14 +51,14 @@ def submit(market: Market, sender: Sender, command: Rfc) -> Ack:
             "cross_in_progress", f"A Cross Window is open in {command.symbol}. Wait for it to close."
         )
     _check_bbo(market, product, command.symbol, price)
-    checks.collar(market, instrument, product, price)
+    collars.collar(market, instrument, product, price)
+    collars.leg_collar(market, instrument, product, command.legs)
     _check_queue(market, sender, product, command.symbol)
-    number = market.counters.rfc + 1
-    buy = _working(sender, command, command.buy_account, "buy", price, number)
-    sell = _working(sender, command, command.sell_account, "sell", price, number)
+    buy = _working(sender, command, command.buy_account, "buy", price, None)
+    sell = _working(sender, command, command.sell_account, "sell", price, None)
     checks.covered(market, instrument, product, buy, sell)
 
-    market.counters.rfc = number
+    number = buy.auction = sell.auction = market.next_auction(instrument, "rfc")
     auction = RfcAuction(number, buy, sell, sender.draw, product, rules, market.now_ns)
     queue = market.rfcs.setdefault(command.symbol, [])
     for side in (buy, sell):
@@ -82,16 +83,19 @@ def respond(market: Market, sender: Sender, command: RfcResponse) -> Ack:
         raise Refusal("same_itm", f"{sender.itm} started this RFC. Respond from another ITM.")
 
     checks.quantity(command.quantity)
+    checks.whole_hedge(instrument, product, command.quantity)
     price = checks.price(command.price, instrument, product, rules.tick)
     checks.min_volume(command.quantity, rules.response_min_volume)
     checks.size(product, command.quantity, price)
     legs.check(market, instrument, command.legs, price, command.quantity, rules.tick)
 
     checks.trading(market, instrument)
+    checks.not_frozen(market, command.account, product.code)
     if auction is None:
         which = "No RFC is" if command.auction is None else f"RFC {command.auction} is not"
         raise Refusal("no_active_rfc", f"{which} running in {command.symbol}.")
-    checks.collar(market, instrument, product, price)
+    collars.collar(market, instrument, product, price)
+    collars.leg_collar(market, instrument, product, command.legs)
     response = _working(sender, command, command.account, command.side, price, auction.number)
     checks.covered(market, instrument, product, response)
 
@@ -168,7 +172,7 @@ def started_event(auction: RfcAuction, bbo: Bbo) -> RfcStarted:
 
 
 def _working(
-    sender: Sender, command: Rfc | RfcResponse, account: str, side: Side, price: Decimal, auction: int
+    sender: Sender, command: Rfc | RfcResponse, account: str, side: Side, price: Decimal, auction: int | None
 ) -> Working:
     response = isinstance(command, RfcResponse)
     return Working(
@@ -307,6 +311,8 @@ def _terms(market: Market, auction: RfcAuction, bbo: Bbo) -> Terms:
         initiator_last=controls.initiator_last,
         self_match_prevention=controls.self_match_prevention,
         uncross_within=bbo if controls.uncross_within_bbo else Bbo(),
+        trade_within=bbo if controls.trade_within_bbo else Bbo(),
+        round_lot=checks.round_lot(market.instruments[auction.buy.symbol], auction.product),
     )
 
 
@@ -322,10 +328,13 @@ def _end_auctions(market: Market, covers: Covers, cause: Cause) -> None:
             cancel(market, auction, cause)
 
 
-def _cancel_party(market: Market, owned: Owned, cause: Cause) -> None:
+def _cancel_party(market: Market, stop: Stop) -> None:
     for auction in _last_first(market):
-        if owned(auction.buy) or owned(auction.sell):
-            cancel(market, auction, cause)
+        side = next((side for side in (auction.buy, auction.sell) if stop.owned(side)), None)
+        if side and auction.running and stop.binds(auction.product):
+            stop.report(market, side, side.symbol, "rfc", auction.number, "auction")
+        elif side:
+            cancel(market, auction, stop.cause)
 
 
 def _last_first(market: Market) -> list[RfcAuction]:
@@ -380,6 +389,7 @@ FACILITY = Facility(
             label="RFC response",
             cancel=withdraw_response,
             not_amendable="A response cannot be amended. Cancel it and send another.",
+            passive=lambda response: True,
             reports_at_end=True,
         ),
     },

@@ -1,11 +1,12 @@
 """Request for Stream, after Moscow Exchange: the consumer's and the providers' commands."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
 from msgspec.structs import replace
 
-from auctions.engine import checks, editions, penalties, quotes, stream_cancellations, streams
+from auctions.engine import checks, collars, editions, penalties, quotes, stream_cancellations, streams, walls
 from auctions.engine.answers import Ack, Refusal
 from auctions.engine.commands import (
     QuoteSide,
@@ -21,18 +22,24 @@ from auctions.engine.events import Party
 from auctions.engine.facility import Facility
 from auctions.engine.market import Market
 from auctions.engine.records import rfs as records
-from auctions.engine.state import MS, Quote, Sender, Stream
+from auctions.engine.reference import Instrument, Product
+from auctions.engine.state import MS, Commitment, Quote, Sender, Stream
 
 
 def open_stream(market: Market, sender: Sender, command: RfsOpen) -> Ack:
     instrument, product = checks.instrument(market, sender, command.symbol)
     checks.account(market, sender, command.account)
+    if walls.hides(market, sender.member, sender.accounts, command.account):
+        message = (
+            f"{command.account} is behind your member's wall. Use a user or key confined to client accounts."
+        )
+        raise Refusal("unknown_account", message, "account")
     rules = checks.facility(product.rfs, "Request for Stream", product)
     checks.certified(market, sender, product, "rfs_consumer")
 
     checks.quantity(command.quantity)
     checks.min_volume(command.quantity, rules.min_volume)
-    checks.size(product, command.quantity, checks.fair_price(market, instrument))
+    checks.size(product, command.quantity, collars.fair_price(market, instrument))
     if command.duration_ms not in rules.durations_ms:
         choices = ", ".join("null (to the close)" if ms is None else str(ms) for ms in rules.durations_ms)
         raise Refusal("bad_duration", f"The duration in ms must be one of: {choices}.", "duration_ms")
@@ -42,8 +49,13 @@ def open_stream(market: Market, sender: Sender, command: RfsOpen) -> Ack:
 
     checks.trading(market, instrument)
     penalties.check_not_timed_out(market, command.account, command.symbol)
+    _check_stream_limit(market, sender.member, product)
+    collars.leg_collar(market, instrument, product)
+    if product.controls.consumer_first:
+        _check_could_trade(market, instrument, product, command)
 
-    number = market.counters.stream = market.counters.stream + 1
+    number = market.next_auction(instrument, "stream")
+    market.open_streams[sender.member, product.code] += 1
     ends_ns = market.closes_ns.get(product.code)
     if command.duration_ms is not None:
         ends_ns = market.now_ns + command.duration_ms * MS
@@ -87,6 +99,7 @@ def quote(market: Market, sender: Sender, command: RfsQuote) -> None:
     _check_not_crossed(stream, account, prices)
 
     penalties.check_not_timed_out(market, account, stream.symbol)
+    checks.not_frozen(market, account, product.code)
     moved = [old for old in stream.quotes_of(account) if old.side in prices]
     _check_not_pending(stream, moved)
     for old in moved:
@@ -94,7 +107,10 @@ def quote(market: Market, sender: Sender, command: RfsQuote) -> None:
         if worse or (old.firm and not firm):
             _check_bump_over(market, old)
     for side, price in prices.items():
-        checks.collar(market, instrument, product, price, side)
+        collars.collar(market, instrument, product, price, side)
+    collars.leg_collar(market, instrument, product)
+    if quotes.is_funded(stream, firm):
+        _check_funded(market, stream, account, prices, moved)
 
     now_ns, priority = market.now_ns, market.next_priority()
     provider = Party(sender.member, account, sender.itm, command.id, "quote", stream.quantity)
@@ -134,11 +150,18 @@ def accept(market: Market, sender: Sender, command: RfsAccept) -> None:
 
     _check_no_last_look(stream)
     wanted: QuoteSide = "ask" if side == "buy" else "bid"
-    best = quotes.best(stream, wanted)
+    best = quotes.best(stream, wanted, command.firm_only)
+    what = f"firm {wanted}" if command.firm_only else wanted
     if best is None:
-        raise Refusal("no_quote", f"There is no {wanted} in stream {stream.number} now.")
+        raise Refusal("no_quote", f"There is no {what} in stream {stream.number} now.")
     if best.price > seen if side == "buy" else best.price < seen:
-        raise Refusal("price_moved", f"The best {wanted} is now {best.price:f}, not {seen:f}.", "price")
+        raise Refusal("price_moved", f"The best {what} is now {best.price:f}, not {seen:f}.", "price")
+    account = stream.consumer.account
+    if stream.product.controls.consumer_first and not streams.covered(
+        market, stream, account, side, best.price
+    ):
+        raise checks.short_of_collateral(account)
+
     other_itm = sender.itm != stream.consumer.itm and editions.names_accepting_itm(market)
     stream.accepted_by = replace(stream.consumer, itm=sender.itm, id=command.id) if other_itm else None
     streams.accept(market, stream, best)
@@ -169,6 +192,7 @@ def _as_consumer(market: Market, sender: Sender, number: int) -> Stream:
         stream is None
         or stream.consumer.member != sender.member
         or not sender.may_use(stream.consumer.account)
+        or walls.hides(market, sender.member, sender.accounts, stream.consumer.account)
     ):
         raise Refusal("unknown_stream", f"You have no open stream numbered {number}.", "stream")
     return stream
@@ -229,6 +253,47 @@ def _check_bump_over(market: Market, old: Quote) -> None:
         raise Refusal("speed_bump", message, old.side)
 
 
+def _check_stream_limit(market: Market, member: str, product: Product) -> None:
+    limit = product.controls.stream_limit
+    if limit is not None and market.open_streams[member, product.code] >= limit:
+        raise Refusal(
+            "queue_full", f"A member may have {limit} streams open in {product.code}. Close one first."
+        )
+
+
+def _check_could_trade(market: Market, instrument: Instrument, product: Product, command: RfsOpen) -> None:
+    """There is no quote yet, so the trade is tested at the reference price."""
+    price = collars.reference_price(market, instrument)
+    for side in quotes.PROVIDER_SIDE.values():
+        if command.direction in (side, "both") and checks.block_shortfall(
+            market, instrument, product, command.account, side, price, command.quantity
+        ):
+            raise checks.short_of_collateral(command.account)
+
+
+def _check_funded(
+    market: Market, stream: Stream, account: str, prices: dict[QuoteSide, Decimal], moved: list[Quote]
+) -> None:
+    new = [(quotes.PROVIDER_SIDE[side], price, stream.quantity) for side, price in prices.items()]
+    old = [(quotes.PROVIDER_SIDE[each.side], each.price, stream.quantity) for each in moved if each.firm]
+    if checks.shortfall(market, market.instruments[stream.symbol], stream.product, account, new, old):
+        message = f"Account {account} has too little collateral for a firm quote of {stream.quantity} lots."
+        raise Refusal("insufficient_collateral", message, "auto_confirm")
+
+
+def _funded_quotes(market: Market) -> Iterator[Commitment]:
+    for stream in market.streams.values():
+        yield from (
+            quotes.commitment(stream, each)
+            for each in stream.all_quotes()
+            if quotes.is_funded(stream, each.firm)
+        )
+
+
+def _count_streams(market: Market) -> None:
+    market.open_streams.update((each.consumer.member, each.product.code) for each in market.streams.values())
+
+
 def _read_section(section: dict[str, Any], underlying: str) -> dict[str, Any]:
     """`min_volume` may be a table by underlying, and defaults to Moscow Exchange's."""
     minimum = section.get("min_volume", {})
@@ -246,6 +311,8 @@ FACILITY = Facility(
     number_field="stream",
     rules=records.RfsRules,
     read_section=_read_section,
+    funded=_funded_quotes,
+    restore=_count_streams,
     commands={
         RfsOpen: open_stream,
         RfsQuote: quote,
@@ -266,6 +333,7 @@ FACILITY = Facility(
     end_auctions=stream_cancellations.end_auctions,
     cancel_party=stream_cancellations.cancel_party,
     cancel_quotes=stream_cancellations.cancel_quotes,
+    pull_quotes=stream_cancellations.pull_quotes,
     disconnect=stream_cancellations.disconnect,
     withdraw_provider=stream_cancellations.withdraw_provider,
     new_day=stream_cancellations.new_day,

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 import msgspec
 from msgspec import Meta, Struct
@@ -17,6 +17,7 @@ from auctions.engine.facilities import FACILITIES
 from auctions.engine.inputs import Define
 from auctions.engine.parsing import DECIMALS, MAX_LEGS, MAX_TEXT, MAX_WHOLE
 from auctions.engine.reference import AccountType, Definition, InstrumentKind
+from auctions.engine.scenario_steps import INSTRUCTION_STEPS, InstructionStep
 
 MAX_FILE_BYTES = 64 * 1024 * 1024
 MONEY_DIGITS = 18
@@ -31,6 +32,10 @@ T = TypeVar("T")
 NAMED_CONTROLS: dict[str, dict[str, Any]] = {
     "collar": {"collar_percent": "25"},
     "queue_limit": {"queue_limit": 10, "member_queue_limit": 2},
+    "static_collar_percent": {"static_collar_percent": "50"},
+    "stream_limit": {"stream_limit": 20},
+    "cross_cooldown_ms": {"cross_cooldown_ms": 1000},
+    "rfq_cross_ban_ms": {"rfq_cross_ban_ms": 30_000},
 }
 _DECIMAL = re.compile(rf"-?[0-9]{{1,{MONEY_DIGITS}}}(\.[0-9]{{1,{DECIMALS}}})?")
 
@@ -71,6 +76,7 @@ class InstrumentSection(Section):
     reference_price: Decimal | None = None
     shape: Code | None = None
     legs: Annotated[tuple[reference.Leg, ...], Meta(max_length=MAX_LEGS)] = ()
+    underlying_symbol: Code | None = None
 
 
 class AccountSection(Section):
@@ -85,6 +91,7 @@ class MemberSection(Section):
     name: Annotated[str, Meta(pattern=r"^[^\x00-\x1f]*\Z", max_length=200)] = ""
     itms: tuple[Code, ...] = ()
     accounts: tuple[AccountSection, ...] = ()
+    walled: bool = False
 
 
 class Setup(Section):
@@ -102,7 +109,7 @@ class Setup(Section):
         found: list[Definition] = [_product(section) for section in self.products]
         found += [reference.Instrument(**msgspec.structs.asdict(section)) for section in self.instruments]
         for member in self.members:
-            found.append(reference.Member(member.code))
+            found.append(reference.Member(member.code, walled=member.walled))
             found += [reference.Itm(itm, member.code, dict.fromkeys(reference.ROLES)) for itm in member.itms]
             found += [
                 reference.Account(account.code, member.code, account.type, account.collateral, account.lp)
@@ -255,6 +262,29 @@ def _broken_rule(field: str, given: int | Decimal) -> str | None:
     return None if value >= 0 else "zero or more"
 
 
+def is_instruction(step: dict[str, Any]) -> bool:
+    return step.get("type") in INSTRUCTION_STEPS and "itm" not in step
+
+
+def read_instruction(step: dict[str, Any], path: str = "step") -> InstructionStep:
+    read: InstructionStep = _converted(step, cast(Any, InstructionStep), path)
+    return read
+
+
+def _check_instruction(setup: Setup, step: dict[str, Any], number: int) -> None:
+    known = {
+        "product": [product.code for product in setup.products],
+        "instrument": [instrument.symbol for instrument in setup.instruments],
+        "member": [member.code for member in setup.members],
+        "itm": [itm for member in setup.members for itm in member.itms],
+        "account": [account.code for member in setup.members for account in member.accounts],
+    }
+    read_instruction(step, f"Step {number}")
+    scope, code = step.get("scope"), step.get("code")
+    if scope in known and code not in known[scope]:
+        raise ScenarioError(f"Step {number}: setup has no {scope} {str(code)[:MAX_TEXT]!r}.")
+
+
 def _check_steps(scenario: Scenario) -> None:
     itms = {itm for member in scenario.setup.members for itm in member.itms}
     last_ms = 0
@@ -266,7 +296,9 @@ def _check_steps(scenario: Scenario) -> None:
             raise ScenarioError(
                 f"Step {number}: at_ms {at_ms} is before the step above. Put steps in time order."
             )
-        if not isinstance(itm, str) or itm not in itms:
+        if is_instruction(step):
+            _check_instruction(scenario.setup, step, number)
+        elif not isinstance(itm, str) or itm not in itms:
             raise ScenarioError(
                 f"Step {number}: itm {str(itm)[:MAX_TEXT]!r} is not one of the ITMs in setup."
             )

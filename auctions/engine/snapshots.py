@@ -12,12 +12,13 @@ from auctions.engine.deadlines import Key
 from auctions.engine.events import Bbo, MarketScope, PartyScope, Trade
 from auctions.engine.facilities import FACILITIES
 from auctions.engine.market import Market
-from auctions.engine.reference import Definition
+from auctions.engine.reference import Account, Definition
 from auctions.engine.state import (
     Authorisation,
     Counters,
     CrossWindow,
     PenaltyRecord,
+    ProtectionRecord,
     RfcAuction,
     Stream,
     Working,
@@ -58,11 +59,20 @@ class Snapshot(Header):
     # Version 1 ends here. The defaults are what it meant.
     edition: int = editions.FIRST
     states: dict[str, Raw] = {}
+    # By account: cash booked to its collateral, and what each of its positions has cost.
+    booked: dict[str, Decimal] = {}
+    costs: dict[str, dict[str, Decimal]] = {}
+    cash_references: list[str] = []
+    margin_calls: list[str] = []
+    retired_accounts: dict[str, Account] = {}
+    closed_out_ns: dict[str, int] = {}
+    protections: dict[str, dict[str, ProtectionRecord]] = {}
 
 
 def dump(market: Market) -> bytes:
     books = [market.books[symbol] for symbol in sorted(market.books)]
-    positions = market.collateral.all_positions()
+    collateral = market.collateral
+    positions, accounts = collateral.all_positions(), sorted(collateral.funds)
     return msgpack.encode(
         Snapshot(
             VERSION,
@@ -90,6 +100,17 @@ def dump(market: Market) -> bytes:
             market.streams,
             market.edition,
             {code: Raw(msgpack.encode(state)) for code, state in market.states.items()},
+            {account: booked for account in accounts if (booked := collateral.booked(account))},
+            {
+                account: dict(sorted(costs.items()))
+                for account in accounts
+                if (costs := collateral.costs(account))
+            },
+            sorted(market.cash_references),
+            sorted(market.margin_calls),
+            market.retired_accounts,
+            market.closed_out_ns,
+            market.protections,
         )
     )
 
@@ -104,8 +125,8 @@ def load(data: bytes) -> Market:
     for due_ns, key in saved.deadlines:
         market.deadlines.set(key, due_ns)
     market.used_ids.update(saved.ids)
-    for account, held in saved.positions.items():
-        market.collateral.apply(account, [(symbol, position, 0, 0) for symbol, position in held.items()])
+    _restore_money(market, saved)
+    market.closed_out_ns, market.protections = saved.closed_out_ns, saved.protections
     market.closes_ns, market.reference_bbos = saved.closes_ns, saved.reference_bbos
     market.halts, market.kill_switches = dict(saved.halts), dict(saved.kill_switches)
     market.sessions, market.penalties = set(saved.sessions), saved.penalties
@@ -119,6 +140,7 @@ def load(data: bytes) -> Market:
     market.authorisations.update(saved.authorisations)
     market.rfcs, market.windows, market.streams = saved.rfcs, saved.windows, saved.streams
     _put_back_to_work(market, saved)
+    market.collateral.to_review.clear()
     return market
 
 
@@ -160,6 +182,24 @@ def _states(saved: Snapshot) -> dict[str, Any]:
     }
 
 
+def _restore_money(market: Market, saved: Snapshot) -> None:
+    collateral = market.collateral
+    market.cash_references, market.margin_calls = set(saved.cash_references), set(saved.margin_calls)
+    market.retired_accounts = saved.retired_accounts
+    for retired in saved.retired_accounts.values():
+        collateral.fund(retired)
+    for account, held in saved.positions.items():
+        for symbol, position in held.items():
+            collateral.move(account, symbol, position)
+    for account, costs in saved.costs.items():
+        for symbol, cost in costs.items():
+            collateral.settle(account, symbol, cost)
+    for account, amount in saved.booked.items():
+        collateral.book(account, amount)
+    for account in saved.margin_calls:
+        collateral.funds[account].called = True
+
+
 def _put_back_to_work(market: Market, saved: Snapshot) -> None:
     working = [*saved.orders, *(order for each in FACILITIES.values() for order in each.working(market))]
     for order in sorted(working, key=lambda order: order.priority):
@@ -167,3 +207,7 @@ def _put_back_to_work(market: Market, saved: Snapshot) -> None:
         market.reserve(order, 0, order.leaves)
         if order.resting:
             market.books[order.symbol].sides[order.side].add(order)
+    for facility in FACILITIES.values():
+        for commitment in facility.funded(market):
+            market.reserve(commitment, 0, commitment.lots)
+        facility.restore(market)

@@ -1,12 +1,12 @@
 """The things that live in the market between commands."""
 
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
 from auctions.engine.commands import Direction, LegPrice, QuoteSide, Side, TimeInForce
-from auctions.engine.events import Best, Cause, OrderKind, Party
+from auctions.engine.events import Best, Cause, OrderKind, Party, ProtectionLimits
 from auctions.engine.reference import Algorithm, CrossRules, PenaltyTable, Product, RfcRules, RfsRules
 
 MS = 1_000_000
@@ -53,6 +53,16 @@ class Working(Struct, eq=False, gc=False):
         return Party(self.member, self.account, self.itm, self.id, self.kind, self.quantity, self.filled)
 
 
+class Commitment(NamedTuple):
+    """Something that counts as working for collateral without being an order, such as a firm quote."""
+
+    account: str
+    symbol: str
+    side: Side
+    price: Decimal
+    lots: int
+
+
 class RfcAuction(Struct, eq=False):
     """A queued RFC takes the rules again when its turn comes, and keeps those to its end."""
 
@@ -84,6 +94,17 @@ class Authorisation(Struct, frozen=True, gc=False):
     sent_ns: int
     opens_ns: int
     closes_ns: int
+    # The accounts that its sender was confined to.
+    accounts: tuple[str, ...] | None = None
+
+
+class CrossRecords(Struct):
+    """What RFQs and crosses leave behind. Each is by member, then symbol."""
+
+    confined_rfqs: dict[str, dict[str, list[Authorisation]]] = {}
+    # When `cross_cooldown_ms` and `rfq_cross_ban_ms` run out.
+    cooldowns_ns: dict[str, dict[str, int]] = {}
+    bans_ns: dict[str, dict[str, int]] = {}
 
 
 class CrossWindow(Struct, eq=False):
@@ -95,6 +116,8 @@ class CrossWindow(Struct, eq=False):
     state: Literal["pre_cross", "cross"]
     since_ns: int
     ends_ns: int
+    # Percentages round down to a multiple of this.
+    round_lot: int = 1
 
     @property
     def matchable(self) -> int:
@@ -145,6 +168,8 @@ class Stream(Struct, eq=False):
     overdue_cause: Cause = "expired"
     # Set if the latest accept came from another of the member's ITMs: the consumer under that ITM and its id.
     accepted_by: Party | None = None
+    # Under `one_point_per_burst`, whose points have risen since the latest accept.
+    excused: tuple[str, ...] = ()
 
     @property
     def quantity(self) -> int:
@@ -173,9 +198,22 @@ class PenaltyRecord(Struct):
     points: int = 0
     timeouts_ns: dict[str, int] = {}
     next_decay_ns: int | None = None
+    # In a record that a member's accounts share, the latest to offend.
+    offender: str | None = None
 
     def running_timeouts(self, now_ns: int) -> dict[str, int]:
         return {symbol: end_ns for symbol, end_ns in self.timeouts_ns.items() if end_ns > now_ns}
+
+
+class ProtectionRecord(Struct):
+    """One account's market-maker protection in one product, and the fills of its window."""
+
+    limits: ProtectionLimits
+    window_ends_ns: int = 0
+    quantity: int = 0
+    trades: int = 0
+    frozen: bool = False
+    frozen_until_ns: int | None = None
 
 
 class Counters(Struct, gc=False):
@@ -187,3 +225,5 @@ class Counters(Struct, gc=False):
     stream: int = 0
     trade: int = 0
     test_trade: int = 0
+    # Auctions in an instrument that only some members see, numbered far above the public ones.
+    private_auction: int = 1_000_000_000

@@ -2,8 +2,9 @@
 
 from auctions.engine import editions, quotes, streams
 from auctions.engine.events import Cause, Trade
-from auctions.engine.facility import Chosen, Covers, Owned
+from auctions.engine.facility import Chosen, Covers, Owned, Stop
 from auctions.engine.market import Market
+from auctions.engine.state import Stream
 
 
 def end_auctions(market: Market, covers: Covers, cause: Cause) -> None:
@@ -12,15 +13,56 @@ def end_auctions(market: Market, covers: Covers, cause: Cause) -> None:
             streams.end(market, stream, cause)
 
 
-def cancel_party(market: Market, owned: Owned, cause: Cause) -> bool:
+def cancel_party(market: Market, stop: Stop) -> bool:
+    inside_bump = any(
+        market.now_ns < quote.bump_ends_ns
+        for stream in market.streams.values()
+        for quote in stream.all_quotes()
+        if stop.owned(quote.provider)
+    )
+    for stream in list(market.streams.values()):
+        if stop.owned(stream.consumer):
+            if stream.last_look and stop.binds(stream.product):
+                stop.report(market, stream.consumer, stream.symbol, "rfs", stream.number, "accept")
+            streams.end(market, stream, stop.cause)
+        elif stop.binds(stream.product):
+            _leave_without_exit(market, stream, stop)
+        else:
+            taken = [quote for quote in stream.all_quotes() if stop.owned(quote.provider)]
+            streams.withdraw(market, stream, taken, stop.cause)
+    return inside_bump
+
+
+def _leave_without_exit(market: Market, stream: Stream, stop: Stop) -> None:
+    """An open last look is declined, and a firm quote waits for the end of its speed bump."""
+    pending = stream.under_last_look()
+    if pending and stop.owned(pending.provider):
+        stop.report(market, pending.provider, stream.symbol, "rfs", stream.number, "last_look")
+        streams.decline(market, stream, pending, "declined")
+    taken = []
+    for quote in stream.all_quotes():
+        if stop.owned(quote.provider) and quote.firm and market.now_ns < quote.bump_ends_ns:
+            stop.report(market, quote.provider, stream.symbol, "rfs", stream.number, "quote")
+            quotes.remove_after_bump(market, stream, quote, stop.cause)
+        elif stop.owned(quote.provider):
+            taken.append(quote)
+    streams.withdraw(market, stream, taken, stop.cause)
+
+
+def pull_quotes(market: Market, chosen: Chosen, through_bump: bool) -> bool:
+    """A last look that is open goes on."""
+    if not through_bump:
+        cancel_quotes(market, chosen, "protection")
+        return False
     inside_bump = False
     for stream in list(market.streams.values()):
-        taken = [quote for quote in stream.all_quotes() if owned(quote.provider)]
+        taken = [
+            quote
+            for quote in stream.all_quotes()
+            if chosen(stream.symbol, quote.provider, quote.session) and quote is not stream.under_last_look()
+        ]
         inside_bump |= any(market.now_ns < quote.bump_ends_ns for quote in taken)
-        if owned(stream.consumer):
-            streams.end(market, stream, cause)
-        else:
-            streams.withdraw(market, stream, taken, cause)
+        streams.withdraw(market, stream, taken, "protection")
     return inside_bump
 
 

@@ -1,8 +1,10 @@
 """How a stream comes to a trade or an end: the accept, last look and the collateral test."""
 
+from decimal import Decimal
+
 from msgspec.structs import replace
 
-from auctions.engine import collateral, editions, penalties, quotes, trades
+from auctions.engine import checks, editions, penalties, quotes, trades
 from auctions.engine.commands import OPPOSITE, QuoteSide, Side
 from auctions.engine.events import (
     AcceptOutcome,
@@ -47,6 +49,7 @@ def accepted_event(at_ns: int, stream: Stream, quote: Quote, ends_ns: int | None
 
 
 def accept(market: Market, stream: Stream, quote: Quote) -> None:
+    stream.excused = ()
     ends_ns = None if quote.firm else market.now_ns + stream.rules.last_look_ms * MS
     market.events.append(accepted_event(market.now_ns, stream, quote, ends_ns))
     if ends_ns is None:
@@ -58,8 +61,12 @@ def accept(market: Market, stream: Stream, quote: Quote) -> None:
 
 def confirm(market: Market, stream: Stream, quote: Quote) -> None:
     side, consumer, provider = CONSUMER_SIDE[quote.side], stream.consumer.account, quote.provider.account
-    parties: list[tuple[str, Side]] = [(consumer, side), (provider, OPPOSITE[side])]
-    short = tuple(account for account, does in parties if not _covered(market, stream, account, does))
+    parties: list[tuple[str, Side]] = [(consumer, side)]
+    if not quotes.is_funded(stream, quote.firm):
+        parties.append((provider, OPPOSITE[side]))
+    short = tuple(
+        account for account, does in parties if not covered(market, stream, account, does, quote.price)
+    )
     _resolve(market, stream, quote, "collateral" if short else "traded", short)
     if not short:
         _trade(market, stream, quote)
@@ -117,6 +124,7 @@ def end(market: Market, stream: Stream, cause: Cause) -> None:
     for quote in stream.all_quotes():
         quotes.remove(market, stream, quote, "stream_ended")
     del market.streams[stream.number]
+    market.open_streams[stream.consumer.member, stream.product.code] -= 1
     market.deadlines.clear(("stream", "", stream.number))
     market.events.append(
         StreamEnded(market.now_ns, stream.number, stream.symbol, stream.consumer, cause, stream.product.test)
@@ -129,9 +137,11 @@ def publish(market: Market, number: int) -> None:
     market.events.append(TradePublished(market.now_ns, trade))
 
 
-def _covered(market: Market, stream: Stream, account: str, side: Side) -> bool:
-    changes = collateral.traded(market.instruments[stream.symbol], side, stream.quantity)
-    return stream.product.test or market.collateral.covers(account, changes)
+def covered(market: Market, stream: Stream, account: str, side: Side, price: Decimal) -> bool:
+    instrument = market.instruments[stream.symbol]
+    return not checks.block_shortfall(
+        market, instrument, stream.product, account, side, price, stream.quantity
+    )
 
 
 def _resolve(
@@ -161,6 +171,7 @@ def _trade(market: Market, stream: Stream, quote: Quote) -> None:
     trade = trades.register(
         market, stream.symbol, buy, sell, quote.price, stream.quantity, "rfs", step, stream.number
     )
+    trades.count_passive(market, provider.account, stream.symbol, stream.quantity, quote=True)
     quotes.remove(market, stream, quote, "traded")
     end(market, stream, "traded")
     if stream.rules.publish:

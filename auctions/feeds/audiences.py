@@ -4,6 +4,7 @@ from typing import Self
 
 from msgspec import Struct
 
+from auctions.engine import walls
 from auctions.engine.events import Party
 from auctions.engine.market import Market
 from auctions.feeds.viewer import Viewer
@@ -24,13 +25,32 @@ class Owner(Struct, frozen=True, gc=False):
     member: str
     account: str | None = None
     other_account: str | None = None
+    # What a confined sender did is for viewers with all of these accounts; None, for unconfined ones only.
+    sender_accounts: tuple[str, ...] | None = ()
+    # It concerns the inside of `account`'s stream, which the member's wall may keep from the viewer.
+    behind_wall: bool = False
 
     @classmethod
     def of(cls, party: Party) -> Self:
         return cls(party.member, party.account)
 
     def includes(self, viewer: Viewer, market: Market) -> bool:
-        return viewer.owns(self.member, self.account) and viewer.owns(self.member, self.other_account)
+        if not self.reached_by(viewer):
+            return False
+        return not (
+            self.behind_wall and walls.hides(market, self.member, viewer.accounts, self.account or "")
+        )
+
+    def reached_by(self, viewer: Viewer) -> bool:
+        """Whether the viewer has the accounts, whatever the wall."""
+        if viewer.accounts is None:
+            return viewer.member == self.member
+        if self.sender_accounts is None:
+            return False
+        return all(
+            viewer.owns(self.member, code)
+            for code in (self.account, self.other_account, *self.sender_accounts)
+        )
 
 
 class Providers(Struct, frozen=True, gc=False):

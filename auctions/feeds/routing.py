@@ -115,16 +115,67 @@ def _position_closed(event: e.PositionClosed) -> Routed:
 
 
 def _penalty(event: e.PenaltyChanged) -> Routed:
-    timeouts_ms = timeouts_in_ms(event.timeouts_ns)
-    penalty = m.Penalty(
+    """Each account that shares the points is sent them, but only the offender is sent the offence."""
+    timeouts_ms, decay_ms = timeouts_in_ms(event.timeouts_ns), optional_ms(event.next_decay_ns)
+    for_others = event.cause if event.cause in ("decay", "lifted") else None
+    return [
+        (
+            Owner(event.member, account),
+            m.Penalty(
+                event.at_ns // MS,
+                account,
+                event.points,
+                timeouts_ms,
+                decay_ms,
+                event.cause if account == event.account else for_others,
+                bool(event.shared_by),
+            ),
+        )
+        for account in event.shared_by or (event.account,)
+    ]
+
+
+def _cash(event: e.CashBooked) -> Routed:
+    cash = m.Cash(
+        event.at_ns // MS, event.account, event.kind, event.reference, event.amount, event.collateral
+    )
+    return [(Owner(event.member, event.account), cash)]
+
+
+def _margin_call(event: e.MarginCall) -> Routed:
+    call = m.MarginCall(event.at_ns // MS, event.account, event.called, event.requirement, event.collateral)
+    return [(Owner(event.member, event.account), call)]
+
+
+def protection_state(event: e.ProtectionChanged) -> m.ProtectionState:
+    limits = event.limits
+    return m.ProtectionState(
         event.at_ns // MS,
         event.account,
-        event.points,
-        timeouts_ms,
-        optional_ms(event.next_decay_ns),
-        event.cause,
+        event.product,
+        limits.window_ms if limits else None,
+        limits.freeze_ms if limits else None,
+        limits.quantity if limits else None,
+        limits.trades if limits else None,
+        event.frozen,
+        _rounded_up_ms(event.frozen_until_ns),
     )
-    return [(Owner(event.member, event.account), penalty)]
+
+
+def _protection_tripped(event: e.ProtectionTripped) -> Routed:
+    tripped = m.ProtectionTripped(
+        event.at_ns // MS,
+        event.account,
+        event.product,
+        event.quantity,
+        event.trades,
+        _rounded_up_ms(event.frozen_until_ns),
+    )
+    return [(Owner(event.member, event.account), tripped)]
+
+
+def _rounded_up_ms(time_ns: int | None) -> int | None:
+    return None if time_ns is None else -(-time_ns // MS)
 
 
 def timeouts_in_ms(timeouts_ns: dict[str, int]) -> dict[str, int]:
@@ -148,6 +199,12 @@ ROUTES: dict[type, Route] = {
     e.TradeCancelled: _trade_cancelled,
     e.PositionClosed: _position_closed,
     e.PenaltyChanged: _penalty,
+    e.CashBooked: _cash,
+    e.MarginCall: _margin_call,
+    e.ProtectionChanged: lambda event: [(Owner(event.member, event.account), protection_state(event))],
+    e.ProtectionTripped: _protection_tripped,
+    # For surveillance only.
+    e.ExitDeferred: lambda event: [],
     e.MarketChanged: _market,
     e.KillSwitchUsed: _kill_switch,
     # The hub answers this one with a fresh snapshot.

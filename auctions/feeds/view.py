@@ -1,16 +1,21 @@
 """The market as one viewer may see it now."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import islice
 from typing import cast
 
+from auctions.engine import checks, collars, penalties, protection, walls
+from auctions.engine.answers import Reject
+from auctions.engine.commands import LegPrice, Side
 from auctions.engine.events import Bbo, MarketState, OrderStatus
 from auctions.engine.facilities import ORDER_KINDS
 from auctions.engine.market import Market, order_event
 from auctions.engine.reference import Instrument, PenaltyTable, Policy, Product
 from auctions.engine.state import MS, Working
+from auctions.engine.valuation import unscaled
+from auctions.feeds import accounts, routing
 from auctions.feeds import messages as m
-from auctions.feeds import routing
 from auctions.feeds.facilities import FEEDS
 from auctions.feeds.viewer import Viewer
 
@@ -36,6 +41,7 @@ class View:
             self.penalties(),
             self.markets(),
             self.kill_switches(),
+            self.protections(),
         )
 
     def instrument(self, symbol: str) -> Instrument | None:
@@ -98,12 +104,62 @@ class View:
         )
 
     def accounts(self) -> tuple[m.AccountState, ...]:
-        return tuple(map(self._account_state, self._account_codes()))
+        return tuple(accounts.state(self._market, code) for code in self._account_codes())
 
     def account(self, code: str) -> m.AccountState | None:
-        member = self.viewer.member
-        own = code in self._market.accounts_of.get(member, ()) and self.viewer.owns(member, code)
-        return self._account_state(code) if own else None
+        return accounts.state(self._market, code) if self._is_own(code) else None
+
+    def requirement_lines(self, code: str) -> tuple[m.RequirementLine, ...]:
+        return accounts.requirement_lines(self._market, code) if self._is_own(code) else ()
+
+    def shortfall(self, account: str, symbol: str, *offers: checks.Offer) -> Decimal:
+        """The collateral that the account lacks to have these working too, each a side, a price and lots."""
+        listed = self.instrument(symbol)
+        if listed is None or not self._is_own(account):
+            return Decimal(0)
+        return unscaled(
+            checks.shortfall(self._market, listed, self._market.product_of(symbol), account, offers)
+        )
+
+    def block_shortfall(
+        self, account: str, symbol: str, side: Side, price: Decimal | None, lots: int
+    ) -> Decimal:
+        """As `shortfall`, for a trade made at once. With no price yet, it is taken at the reference price."""
+        market, listed = self._market, self.instrument(symbol)
+        if listed is None or not self._is_own(account):
+            return Decimal(0)
+        price = collars.reference_price(market, listed) if price is None else price
+        return unscaled(
+            checks.block_shortfall(market, listed, market.product_of(symbol), account, side, price, lots)
+        )
+
+    def refusal_of_terms(
+        self,
+        symbol: str,
+        price: Decimal | None,
+        quantity: int,
+        legs: tuple[LegPrice, ...] = (),
+        in_parts: bool = True,
+    ) -> Reject | None:
+        """What the size limits, the collars and `whole_hedges` would say now. A stream is not `in_parts`."""
+        listed = self.instrument(symbol)
+        return (
+            accounts.refusal_of_terms(self._market, listed, price, quantity, legs, in_parts)
+            if listed
+            else None
+        )
+
+    def protections(self) -> tuple[m.ProtectionState, ...]:
+        market = self._market
+        return tuple(
+            routing.protection_state(protection.changed_event(market, code, product, "set"))
+            for code in sorted(filter(self._is_own, market.protections))
+            for product in sorted(market.protections[code])
+        )
+
+    def walled_off(self, account: str) -> bool:
+        """Whether the member's wall keeps this account's streams from the viewer."""
+        return walls.hides(self._market, self.viewer.member, self.viewer.accounts, account)
 
     def itms(self) -> tuple[m.ItmState, ...]:
         market = self._market
@@ -128,9 +184,10 @@ class View:
                 record.points,
                 routing.timeouts_in_ms(record.running_timeouts(self.now_ns)),
                 routing.optional_ms(record.next_decay_ns),
+                shared=record.offender is not None,
             )
             for code in self._account_codes()
-            if (record := self._market.penalties.get(code))
+            for record in [self._market.penalties[holder] for holder in penalties.holders(self._market, code)]
         )
 
     def markets(self) -> tuple[m.MarketNotice, ...]:
@@ -157,23 +214,14 @@ class View:
             )
         )
 
+    def _is_own(self, code: str) -> bool:
+        member = self.viewer.member
+        return code in self._market.accounts_of.get(member, ()) and self.viewer.owns(member, code)
+
     def _account_codes(self) -> list[str]:
         member = self.viewer.member
         return sorted(
             code for code in self._market.accounts_of.get(member, ()) if self.viewer.owns(member, code)
-        )
-
-    def _account_state(self, code: str) -> m.AccountState:
-        market = self._market
-        account = market.accounts[code]
-        return m.AccountState(
-            code,
-            account.kind,
-            account.lp,
-            market.barred("account", code) or market.barred("member", self.viewer.member),
-            account.collateral,
-            market.collateral.requirement(code),
-            market.collateral.positions(code),
         )
 
     def _working(self, itm: str) -> Iterator[tuple[Working, OrderStatus]]:

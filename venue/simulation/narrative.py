@@ -15,6 +15,8 @@ def narrate(run: Run) -> Iterator[str]:
     for at_ms, item, answer, events in run.log:
         if isinstance(answer, Reject) and isinstance(item, Submission | Refused):
             yield _line(at_ms, f"{item.itm}'s {answer.id} is rejected, {answer.reason}: {answer.message}")
+        elif isinstance(answer, Reject):
+            yield _line(at_ms, f"The instruction is refused: {answer.message}")
         for event in events:
             for number, sentence in enumerate(_NARRATOR.tell(event)):
                 yield _line(event.at_ns // MS, f"  {sentence}" if number else sentence)
@@ -22,7 +24,7 @@ def narrate(run: Run) -> Iterator[str]:
     yield f"Trades: {len(result['trades'])}. Rejections: {len(result['rejections'])}."
     for symbol, book in result["book"].items():
         bids, asks = (
-            ", ".join(f"{lots} at {price}" for price, lots in book[side]) for side in ("bids", "asks")
+            ", ".join(f"{lots} at {price:f}" for price, lots in book[side]) for side in ("bids", "asks")
         )
         yield f"{symbol} ends with bids: {bids or 'none'}; asks: {asks or 'none'}."
     for account, points in result["penalty_points"].items():

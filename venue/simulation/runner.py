@@ -10,8 +10,9 @@ from auctions.engine.core import Engine
 from auctions.engine.events import Event, Trade
 from auctions.engine.inputs import Define, Input, Refused, Submission, Tick
 from auctions.engine.parsing import parse_command
-from auctions.engine.scenario import Scenario
+from auctions.engine.scenario import Scenario, is_instruction, read_instruction
 from auctions.engine.state import MS
+from auctions.feeds.encoding import encode_json
 from auctions.feeds.hub import Hub
 from auctions.feeds.messages import Message
 from auctions.feeds.view import View
@@ -54,14 +55,20 @@ class Run:
                 if book.bids.best is not None or book.asks.best is not None
             },
             "penalty_points": {account: record.points for account, record in market.penalties.items()},
+            "positions": market.collateral.all_positions(),
             "feeds": self.feeds,
         }
 
     def _send(self, step: dict[str, Any]) -> None:
-        at_ms, itm = step["at_ms"], step["itm"]
+        at_ms = step["at_ms"]
         due_ns = self.engine.next_deadline_ns
         if due_ns is not None and due_ns <= at_ms * MS:
             self._apply(at_ms, Tick())
+        if is_instruction(step):
+            read = read_instruction(step)
+            self._apply(at_ms, read.instruction(), read.id)
+            return
+        itm = step["itm"]
         command = parse_command({name: value for name, value in step.items() if name not in ("at_ms", "itm")})
         if isinstance(command, Reject):
             self._apply(at_ms, Refused(itm, command))
@@ -69,8 +76,10 @@ class Run:
             draw = self._random.getrandbits(53) if command.needs_draw else 0
             self._apply(at_ms, Submission(itm, command, draw=draw))
 
-    def _apply(self, at_ms: int, item: Input) -> None:
+    def _apply(self, at_ms: int, item: Input, step_id: str | None = None) -> None:
         answer, events = self.engine.apply(at_ms * MS, item)
+        if step_id is not None:
+            answer = msgspec.structs.replace(answer, id=step_id)
         self.log.append((at_ms, item, answer, events))
         if isinstance(item, Submission | Refused):
             self.feeds[item.itm].append(answer)
@@ -78,7 +87,7 @@ class Run:
 
 
 def as_json(result: dict[str, Any]) -> str:
-    return msgspec.json.encode(result).decode()
+    return encode_json(result).decode()
 
 
 def _trade(trade: Trade) -> dict[str, Any]:

@@ -6,7 +6,9 @@ from typing import Annotated, ClassVar, Literal
 from msgspec import Struct
 
 FacilityCode = Literal["book", "rfc", "rcross", "rfs"]
-DeadlineKind = Literal["rfc", "cross", "stream", "bid", "ask", "last_look", "decay", "close", "publish"]
+DeadlineKind = Literal[
+    "rfc", "cross", "stream", "bid", "ask", "last_look", "decay", "close", "publish", "unfreeze"
+]
 OrderKind = Literal["order", "response", "rfc", "cross"]
 OrderStatus = Literal["queued", "working", "filled", "cancelled"]
 Side = Literal["buy", "sell"]
@@ -15,6 +17,8 @@ Direction = Literal["buy", "sell", "both"]
 TimeInForce = Literal["day", "fak"]
 # A number of lots in a command. One that is not whole is a `bad_quantity`, rather than `malformed`.
 Lots = Annotated[int, "lots"]
+# One of the sender's own accounts.
+AccountCode = Annotated[str, "account"]
 
 OPPOSITE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
 
@@ -46,6 +50,9 @@ Cause = Literal[
     "kill_switch",
     "withdrawn",
     "restart",
+    "retired",  # by its own member, where `withdrawn` is by the exchange
+    "not_certified",
+    "protection",
 ]
 
 

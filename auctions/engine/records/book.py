@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from auctions.engine.records.base import (
+    AccountCode,
     BaseCommand,
     BaseEvent,
     Lots,
@@ -15,7 +16,7 @@ class Order(BaseCommand, frozen=True, tag="order"):
     """Place a limit order in the book."""
 
     symbol: str
-    account: str
+    account: AccountCode
     side: Side
     price: Decimal
     quantity: Lots

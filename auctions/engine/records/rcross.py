@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Literal
 
 from auctions.engine.records.base import (
+    AccountCode,
     BaseCommand,
     BaseEvent,
     Bbo,
@@ -30,7 +31,7 @@ class CrossRules(Spec, frozen=True):
 
 class CrossSide(Part, frozen=True):
     id: str
-    account: str
+    account: AccountCode
     quantity: Lots
     tif: TimeInForce = "day"
 
@@ -64,6 +65,8 @@ class RfqSent(BaseEvent, frozen=True, tag="rfq"):
     side: Literal["buy", "sell", "cross"]
     quantity: int | None = None
     window_ns: tuple[int, int] | None = None
+    # The accounts that its sender is confined to.
+    accounts: tuple[str, ...] | None = None
 
 
 class CrossOpened(BaseEvent, frozen=True, tag="cross_opened"):
@@ -79,6 +82,8 @@ class CrossOpened(BaseEvent, frozen=True, tag="cross_opened"):
     eligible: int
     bbo: Bbo
     ends_ns: int
+    # The accounts that the sender of its RFQ was confined to.
+    rfq_accounts: tuple[str, ...] | None = None
 
 
 class CrossMatched(BaseEvent, frozen=True, tag="cross_matched"):

@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Literal
 
 from auctions.engine.records.base import (
+    AccountCode,
     BaseCommand,
     BaseEvent,
     Bbo,
@@ -37,8 +38,8 @@ class Rfc(BaseCommand, frozen=True, tag="rfc"):
     symbol: str
     price: Decimal
     quantity: Lots
-    buy_account: str
-    sell_account: str
+    buy_account: AccountCode
+    sell_account: AccountCode
     legs: tuple[LegPrice, ...] = ()
 
     needs_draw = True
@@ -48,7 +49,7 @@ class RfcResponse(BaseCommand, frozen=True, tag="rfc_response"):
     """Respond to the running RFC. Naming `auction` keeps a late response out of the next one."""
 
     symbol: str
-    account: str
+    account: AccountCode
     side: Side
     price: Decimal
     quantity: Lots

@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Literal
 
 from auctions.engine.records.base import (
+    AccountCode,
     BaseCommand,
     BaseEvent,
     Bbo,
@@ -35,7 +36,7 @@ class RfsOpen(BaseCommand, frozen=True, tag="rfs_open"):
     """Request a stream of quotes. A null `duration_ms` runs to the close."""
 
     symbol: str
-    account: str
+    account: AccountCode
     quantity: Lots
     direction: Direction
     duration_ms: int | None
@@ -47,7 +48,7 @@ class RfsQuote(BaseCommand, frozen=True, tag="rfs_quote"):
     """Place or move a bid, an ask or both. `auto_confirm` makes them firm."""
 
     stream: int
-    account: str
+    account: AccountCode
     bid: Decimal | None = None
     ask: Decimal | None = None
     lifetime_ms: int | None = None
@@ -60,31 +61,32 @@ class RfsQuoteCancel(BaseCommand, frozen=True, tag="rfs_quote_cancel"):
     """Cancel one side of the account's quote, or both."""
 
     stream: int
-    account: str
+    account: AccountCode
     side: QuoteSide | None = None
 
 
 class RfsAccept(BaseCommand, frozen=True, tag="rfs_accept"):
-    """Take the best quote, if it is at `price` or better."""
+    """Take the best quote, if it is at `price` or better. With `firm_only`, the best firm one."""
 
     stream: int
     price: Decimal
     side: Side | None = None
     quantity: Lots | None = None
+    firm_only: bool = False
 
 
 class RfsConfirm(BaseCommand, frozen=True, tag="rfs_confirm"):
     """Stand by a quote in its last look."""
 
     stream: int
-    account: str
+    account: AccountCode
 
 
 class RfsDecline(BaseCommand, frozen=True, tag="rfs_decline"):
     """Refuse the trade in a last look, at the cost of a penalty point."""
 
     stream: int
-    account: str
+    account: AccountCode
 
 
 class RfsClose(BaseCommand, frozen=True, tag="rfs_close"):
@@ -101,6 +103,8 @@ class Best(Record, frozen=True):
     ask: Decimal | None = None
     bid_firm: bool = False
     ask_firm: bool = False
+    firm_bid: Decimal | None = None
+    firm_ask: Decimal | None = None
 
 
 class StreamOpened(BaseEvent, frozen=True, tag="stream_opened"):

@@ -104,7 +104,6 @@ class Witness:
         if isinstance(audience, Everyone):
             return True
         if isinstance(audience, Owner):
-            owns = self.viewer.owns
-            return owns(audience.member, audience.account) and owns(audience.member, audience.other_account)
+            return audience.reached_by(self.viewer)
         # Who was a provider at the time is not in the events, but whoever quoted was one.
         return self.quoted and not (audience.besides and self._among(audience.besides))

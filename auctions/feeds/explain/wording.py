@@ -32,6 +32,9 @@ CAUSES: dict[Cause, str] = {
     "suspended": "Cancelled by a suspension",
     "kill_switch": "Cancelled by the kill switch",
     "withdrawn": "Withdrawn by the exchange",
+    "retired": "Cancelled when your member retired its account or ITM",
+    "not_certified": "Certification was revoked",
+    "protection": "Cancelled by market-maker protection",
     "restart": "Cancelled by a restart of the venue",
 }
 NO_TRADE: dict[str | None, str] = {

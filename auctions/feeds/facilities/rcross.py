@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from auctions.engine import events as e
+from auctions.engine import rfqs
 from auctions.engine.market import Market
 from auctions.engine.state import MS
 from auctions.feeds import messages as m
@@ -16,7 +17,10 @@ def _rfq(event: e.RfqSent) -> Routed:
     routed: Routed = [(Everyone(event.symbol), m.RfqNotice(at_ms, event.symbol, event.side, event.quantity))]
     if event.window_ns:
         routed.append(
-            (Owner(event.member), cross_authorised(event.at_ns, event.symbol, event.id, *event.window_ns))
+            (
+                Owner(event.member, sender_accounts=event.accounts),
+                cross_authorised(event.at_ns, event.symbol, event.id, *event.window_ns),
+            )
         )
     return routed
 
@@ -35,7 +39,12 @@ def _cross_opened(event: e.CrossOpened) -> Routed:
         )
     ]
     if event.rules.rfq_required:
-        routed.append((Owner(event.buy.member), m.CrossAuthorisationUsed(at_ms, event.symbol)))
+        routed.append(
+            (
+                Owner(event.buy.member, sender_accounts=event.rfq_accounts),
+                m.CrossAuthorisationUsed(at_ms, event.symbol),
+            )
+        )
     return routed
 
 
@@ -54,10 +63,10 @@ def _restate(market: Market, viewer: Viewer, now_ns: int) -> Iterator[tuple[Audi
             Everyone(symbol),
             m.CrossState(window.since_ns // MS, window.number, symbol, window.state, window.ends_ns // MS),
         )
-    for symbol, rfq in market.authorisations.get(viewer.member, {}).items():
+    for symbol, rfq in rfqs.all_sent(market, viewer.member):
         if rfq.closes_ns > now_ns:
             yield (
-                Owner(viewer.member),
+                Owner(viewer.member, sender_accounts=rfq.accounts),
                 cross_authorised(rfq.sent_ns, symbol, rfq.id, rfq.opens_ns, rfq.closes_ns),
             )
 

@@ -14,6 +14,10 @@ from auctions.feeds.messages.base import optional_ms
 from auctions.feeds.viewer import Viewer
 
 
+def _consumer(party: e.Party) -> Owner:
+    return Owner(party.member, party.account, behind_wall=True)
+
+
 def _stream_opened(event: e.StreamOpened) -> Routed:
     consumer, where = event.consumer, (event.at_ns // MS, event.stream, event.symbol)
     terms: dict[str, Any] = {
@@ -24,7 +28,7 @@ def _stream_opened(event: e.StreamOpened) -> Routed:
         "auto_confirm": event.auto_confirm,
     }
     return [
-        (Owner.of(consumer), m.RfsRequested(*where, consumer.account, consumer.itm, consumer.id, **terms)),
+        (_consumer(consumer), m.RfsRequested(*where, consumer.account, consumer.itm, consumer.id, **terms)),
         (Providers(event.symbol, event.test), m.RfsOpened(*where, **terms, last_look_ms=event.last_look_ms)),
     ]
 
@@ -57,9 +61,17 @@ def _quote_removed(event: e.QuoteRemoved) -> Routed:
 def _best(event: e.BestChanged) -> Routed:
     best = event.best
     shown = m.RfsBest(
-        event.at_ns // MS, event.stream, event.symbol, best.bid, best.ask, best.bid_firm, best.ask_firm
+        event.at_ns // MS,
+        event.stream,
+        event.symbol,
+        best.bid,
+        best.ask,
+        best.bid_firm,
+        best.ask_firm,
+        best.firm_bid,
+        best.firm_ask,
     )
-    return [(Owner.of(event.consumer), shown)]
+    return [(_consumer(event.consumer), shown)]
 
 
 def _quote_accepted(event: e.QuoteAccepted) -> Routed:
@@ -78,7 +90,7 @@ def _quote_accepted(event: e.QuoteAccepted) -> Routed:
         ends_ms,
     )
     pending = m.RfsPending(*where, consumer.account, event.side, event.price, ends_ms)
-    return [(Owner.of(provider), look), (Owner.of(consumer), pending)]
+    return [(Owner.of(provider), look), (_consumer(consumer), pending)]
 
 
 def _accept_resolved(event: e.AcceptResolved) -> Routed:
@@ -99,12 +111,12 @@ def _accept_resolved(event: e.AcceptResolved) -> Routed:
             if party.account in event.short
             else (event.outcome if provides and event.outcome in ("declined", "lapsed") else None),
         )
-        routed.append((Owner.of(party), no_trade))
+        routed.append((Owner.of(party) if provides else _consumer(party), no_trade))
     return routed
 
 
 def _stream_ended(event: e.StreamEnded) -> Routed:
-    at_ms, consumer = event.at_ns // MS, Owner.of(event.consumer)
+    at_ms, consumer = event.at_ns // MS, _consumer(event.consumer)
     return [
         (consumer, m.RfsEnded(at_ms, event.stream, event.symbol, event.cause)),
         (

@@ -5,18 +5,23 @@ from auctions.feeds.messages.base import BaseMessage, Levels
 from auctions.feeds.messages.common import (
     AccountState,
     BookLevel,
+    Cash,
     DayNotice,
     Depth,
     Fill,
     FillCancelled,
     ItmState,
     KillSwitchNotice,
+    MarginCall,
     MarketNotice,
     OrderReport,
     Penalty,
     PositionClosed,
+    ProtectionState,
+    ProtectionTripped,
     PublicTrade,
     PublicTradeCancelled,
+    RequirementLine,
     RulesNotice,
 )
 from auctions.feeds.messages.rcross import (
@@ -59,6 +64,7 @@ class Snapshot(BaseMessage, frozen=True, tag="snapshot"):
     penalties: tuple[Penalty, ...]
     markets: tuple[MarketNotice, ...]
     kill_switches: tuple[KillSwitchNotice, ...]
+    protections: tuple[ProtectionState, ...] = ()
 
 
 Message = common.Messages | rfc.Messages | rcross.Messages | rfs.Messages | Snapshot

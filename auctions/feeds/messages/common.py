@@ -7,7 +7,15 @@ from typing import Literal
 from msgspec import Struct
 
 from auctions.engine.commands import LegPrice, Side, TimeInForce
-from auctions.engine.events import Cause, FacilityCode, MarketScope, OrderKind, OrderStatus, PartyScope
+from auctions.engine.events import (
+    CashKind,
+    Cause,
+    FacilityCode,
+    MarketScope,
+    OrderKind,
+    OrderStatus,
+    PartyScope,
+)
 from auctions.engine.reference import AccountType, Role
 from auctions.feeds.messages.base import BaseMessage, Levels
 
@@ -107,6 +115,8 @@ class Penalty(BaseMessage, frozen=True, tag="penalty"):
     timeouts_ms: dict[str, int]
     next_decay_ms: int | None
     cause: Literal["declined", "lapsed", "collateral", "decay", "lifted"] | None = None
+    # True if all of the member's accounts share these points.
+    shared: bool = False
 
 
 class MarketNotice(BaseMessage, frozen=True, tag="market"):
@@ -139,6 +149,51 @@ class DayNotice(BaseMessage, frozen=True, tag="trading_day"):
     day: date
 
 
+class Cash(BaseMessage, frozen=True, tag="cash"):
+    """To the account's member: a clearing run, deposit or withdrawal changed its collateral by `amount`."""
+
+    account: str
+    kind: CashKind
+    reference: str
+    amount: Decimal
+    collateral: Decimal
+
+
+class MarginCall(BaseMessage, frozen=True, tag="margin_call"):
+    """To the account's member: its requirement has passed its collateral, or is within it again."""
+
+    account: str
+    called: bool
+    requirement: Decimal
+    collateral: Decimal
+
+
+class ProtectionState(BaseMessage, frozen=True, tag="protection"):
+    """To the account's member: its market-maker protection in a product. With no limit, it is off.
+
+    While it is `frozen`, a null `frozen_until_ms` means until `protection_reset`.
+    """
+
+    account: str
+    product: str
+    window_ms: int | None
+    freeze_ms: int | None
+    quantity: int | None
+    trades: int | None
+    frozen: bool
+    frozen_until_ms: int | None
+
+
+class ProtectionTripped(BaseMessage, frozen=True, tag="protection_tripped"):
+    """To the account's member: `quantity` lots filled in `trades` trades, so its offers are cancelled."""
+
+    account: str
+    product: str
+    quantity: int
+    trades: int
+    frozen_until_ms: int | None
+
+
 class Depth(Struct, frozen=True, gc=False):
     bids: Levels
     asks: Levels
@@ -152,6 +207,24 @@ class AccountState(Struct, frozen=True, gc=False):
     collateral: Decimal
     requirement: Decimal
     positions: dict[str, int]
+    # The requirement is the sum of these three.
+    margin: Decimal = Decimal(0)
+    owed: Decimal = Decimal(0)
+    could_owe: Decimal = Decimal(0)
+    headroom: Decimal = Decimal(0)
+    margin_call: bool = False
+
+
+class RequirementLine(Struct, frozen=True, gc=False):
+    """What one outright adds to an account's requirement. A gain, in `owed`, is negative."""
+
+    symbol: str
+    position: int
+    working_buys: int
+    working_sells: int
+    margin_per_lot: Decimal
+    margin: Decimal
+    owed: Decimal
 
 
 class ItmState(Struct, frozen=True, gc=False):
@@ -173,4 +246,8 @@ Messages = (
     | KillSwitchNotice
     | RulesNotice
     | DayNotice
+    | Cash
+    | MarginCall
+    | ProtectionState
+    | ProtectionTripped
 )

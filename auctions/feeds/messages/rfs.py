@@ -63,8 +63,8 @@ class RfsQuoteRemoved(BaseMessage, frozen=True, tag="rfs_quote_removed"):
     cause: Cause
 
 
-class RfsBest(BaseMessage, frozen=True, tag="rfs_best"):
-    """To the consumer's member: the best bid or ask changed."""
+class RfsBest(BaseMessage, frozen=True, omit_defaults=False, tag="rfs_best"):
+    """To the consumer's member: the best bid or ask changed, or the best firm one."""
 
     stream: int
     symbol: str
@@ -72,6 +72,8 @@ class RfsBest(BaseMessage, frozen=True, tag="rfs_best"):
     ask: Decimal | None
     bid_firm: bool
     ask_firm: bool
+    firm_bid: Decimal | None = None
+    firm_ask: Decimal | None = None
 
 
 class RfsPending(BaseMessage, frozen=True, tag="rfs_pending"):
