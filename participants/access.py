@@ -35,7 +35,12 @@ class Access:
     @property
     def author(self) -> str:
         """The user's address, or the key's ITM and prefix, for audit records."""
-        return self.user.email if self.user else f"{self.itms[0]} (key {self.key})"
+        return self.key.author if self.key else str(self.user)
+
+    @property
+    def person(self) -> User | None:
+        """The user, or the key's holder."""
+        return self.key.holder if self.key else self.user
 
     @property
     def confined(self) -> bool:
@@ -114,9 +119,15 @@ def find(request: HttpRequest) -> Access | None:
     return vars(request)["_access"]
 
 
+def membership_ended(member: Member) -> str:
+    return f"{member.name} is no longer a member of this venue. For its records, ask the venue's staff."
+
+
 def of_request(request: HttpRequest) -> Access:
     access = find(request)
     if access is None:
+        if member := getattr(request.user, "member", None):
+            raise PermissionDenied(membership_ended(member))
         raise PermissionDenied("This page is for a member's users. Staff work in the console.")
     return access
 

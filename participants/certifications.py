@@ -61,6 +61,8 @@ def record_pass(itm: Itm, role: str, *, valid_for: timedelta | None = None) -> C
 def grant(
     itm: Itm, role: str, *, author: str, reason: str, valid_for: timedelta | None = None
 ) -> Certification:
+    if itm.retired:
+        raise NotAllowed("retired", f"{itm} has been retired.")
     return _pass(itm, role, valid_for, author, required(reason))
 
 
@@ -70,6 +72,13 @@ def revoke(itm: Itm, role: str, *, author: str, reason: str) -> Certification:
     if certification.current_status != Status.PASSED:
         raise NotAllowed("not_certified", f"{itm} holds no such certification, so there is none to revoke.")
     return _decide(certification, Status.REVOKED, author, required(reason))
+
+
+def end_with_itm(certification: Certification, *, author: str) -> None:
+    """Revoke a pass because its ITM is being retired, which has a notification of its own."""
+    certification.status = Status.REVOKED
+    certification.decided_by, certification.reason = author, "The ITM was retired."
+    certification.save()
 
 
 @transaction.atomic

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 
 from participants.access import Access, of_key
 from participants.errors import NotAllowed
-from participants.models import Account, ApiKey, Itm
+from participants.models import Account, ApiKey, Itm, Role, User
+from participants.notifications import notify
 from participants.tokens import digest_of, new_secret
 
 KEY_MARK = "chk_"
@@ -23,8 +25,9 @@ def issue(
     office: str = "",
     accounts: Iterable[Account] | None = None,
     author: str = "",
+    holder: User | None = None,
 ) -> tuple[ApiKey, str]:
-    """The record, and the key itself, which is kept nowhere. `accounts` confines it."""
+    """Return the record and the secret, which is not stored. `accounts` confines the key."""
     secret = KEY_MARK + new_secret()
     key = ApiKey.objects.create(
         itm=itm,
@@ -35,6 +38,7 @@ def issue(
         office=office,
         confined=accounts is not None,
         created_by=author,
+        holder=holder,
     )
     if accounts is not None:
         key.accounts.set(accounts)
@@ -47,11 +51,30 @@ def authenticate(secret: str) -> Access | None:
 
 
 def revoke(key: ApiKey, *, author: str = "") -> bool:
-    """False if it had been revoked already."""
+    """Return False if it had already been revoked."""
     live = ApiKey.objects.filter(pk=key.pk, revoked_at=None)
     revoked = live.update(revoked_at=timezone.now(), revoked_by=author)
     key.refresh_from_db()
     return bool(revoked)
+
+
+@transaction.atomic
+def revoke_as_staff(key: ApiKey, *, author: str, reason: str = "") -> None:
+    if not revoke(key, author=author):
+        raise NotAllowed("key_revoked", "This key has already been revoked.")
+    subject = f"The venue has revoked API key {key} of {key.itm}"
+    body = f"Whatever used {key.name or 'it'} has been disconnected. {reason}".strip()
+    notify(key.itm.member, subject, body, link=reverse("participants:keys"), roles=(Role.ADMINISTRATOR,))
+
+
+def hand_over(keys: Iterable[ApiKey], holder: User) -> None:
+    """Make `holder` answer for these keys. Their secrets stay the same, and a paused one works again."""
+    if holder.role != Role.ADMINISTRATOR or holder.status != "active":
+        raise NotAllowed(
+            "not_an_administrator", f"{holder} is not an active administrator, so cannot hold keys."
+        )
+    chosen = ApiKey.objects.filter(pk__in=[key.pk for key in keys], itm__member=holder.member_id)
+    chosen.filter(revoked_at=None).update(holder=holder)
 
 
 def revoke_all(itm: Itm, *, author: str) -> None:
@@ -59,11 +82,17 @@ def revoke_all(itm: Itm, *, author: str) -> None:
 
 
 @transaction.atomic
-def rotate(key: ApiKey, *, author: str = "") -> tuple[ApiKey, str]:
-    """Revoke a key, and issue another with the same powers."""
+def rotate(key: ApiKey, *, author: str = "", holder: User | None = None) -> tuple[ApiKey, str]:
+    """Revoke a key, and issue another with the same powers. `holder` replaces the old key's."""
     if not revoke(key, author=author):
         raise NotAllowed("key_revoked", "This key has been revoked. Issue a new one instead.")
     accounts = key.accounts.all() if key.confined else None
     return issue(
-        key.itm, name=key.name, read_only=key.read_only, office=key.office, accounts=accounts, author=author
+        key.itm,
+        name=key.name,
+        read_only=key.read_only,
+        office=key.office,
+        accounts=accounts,
+        author=author,
+        holder=holder or key.holder,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 from allauth.core import context
 from django.conf import settings
@@ -11,14 +12,15 @@ from django.db.models import Q, QuerySet
 from django.utils.text import Truncator
 
 from participants.access import Access
-from participants.models import AccountScope, Member, Notification, User
+from participants.models import AccountScope, Member, Notification, Role, User
 from participants.tasks import send_email
 
 SUBJECT_LIMIT = 200
 DEFAULT_URL = "http://127.0.0.1:8000"
+ADDRESS_FILE = "address"
 
 # Embedded, a task runs where it is called, and a slow mail server would hold up the page.
-_postroom = ThreadPoolExecutor(1, "mail")
+_mail_thread = ThreadPoolExecutor(1, "mail")
 
 
 def notify(
@@ -60,6 +62,10 @@ def for_key(access: Access) -> QuerySet[Notification]:
     return Notification.objects.filter(own | Q(member=None), user=None)
 
 
+def administrators_of(member: Member) -> QuerySet[User]:
+    return User.objects.enabled().filter(member=member, role=Role.ADMINISTRATOR)
+
+
 def staff_with(permission: str) -> QuerySet[User]:
     """`permission` is as `participants.change_application`."""
     return ModelBackend().with_perm(permission).filter(is_staff=True)
@@ -77,10 +83,21 @@ def notify_users(users: Iterable[User], subject: str, body: str = "", *, link: s
 
 
 def absolute_url(path: str) -> str:
-    """At the venue's stated address; failing that, where the current request reached it."""
+    """Use CROSSHALL_URL; or else the current request's address; or else where the venue last served."""
     if settings.PUBLIC_URL:
         return settings.PUBLIC_URL + path
-    return context.request.build_absolute_uri(path) if context.request else DEFAULT_URL + path
+    if context.request:
+        return context.request.build_absolute_uri(path)
+    try:
+        return (settings.HOME / ADDRESS_FILE).read_text().strip() + path
+    except OSError:
+        return DEFAULT_URL + path
+
+
+def remember_address(address: str) -> None:
+    """Note where the venue is serving, for links that commands and scheduled jobs make."""
+    with suppress(OSError):
+        (settings.HOME / ADDRESS_FILE).write_text(address)
 
 
 def mail(address: str, subject: str, body: str) -> None:
@@ -88,7 +105,7 @@ def mail(address: str, subject: str, body: str) -> None:
 
     def enqueue() -> None:
         if settings.EMBEDDED and settings.EMAIL_HOST:
-            _postroom.submit(send_email.delay, address, _one_line(subject), body)
+            _mail_thread.submit(send_email.delay, address, _one_line(subject), body)
         else:
             send_email.delay(address, _one_line(subject), body)
 

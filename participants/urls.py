@@ -29,6 +29,7 @@ def _record_pages(kind: str) -> list[URLPattern]:
 
 membership_pages = [
     path("", records.membership, name="membership"),
+    path("settings/", records.member_settings, name="settings"),
     path("itms/", records.itms, name="itms"),
     *(page for kind in records.KINDS for page in _record_pages(kind)),
     path("users/", users.listing, name="users"),
@@ -41,6 +42,7 @@ membership_pages = [
     path("keys/", keys.listing, name="keys"),
     path("keys/new/", keys.issue, name="key-new"),
     path("keys/<int:pk>/rotate/", keys.rotate, name="key-rotate"),
+    path("keys/<int:pk>/take-over/", keys.take_over, name="key-take-over"),
     path("keys/<int:pk>/revoke/", keys.revoke, name="key-revoke"),
 ]
 

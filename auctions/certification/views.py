@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST, require_safe
 from auctions.certification import evidence, runs
 from auctions.certification.models import Run
 from auctions.certification.scripts import SCRIPTS
+from auctions.feeds.encoding import encode_json
 from auctions.rulebook.models import VenueSettings
 from participants import certifications
 from participants.access import member_required, of_request, unconfined_required
@@ -146,4 +147,4 @@ def show_evidence(request: HttpRequest, pk: int, key: str) -> HttpResponse:
 
 
 def _json(value: msgspec.Struct | None) -> str:
-    return "" if value is None else msgspec.json.format(msgspec.json.encode(value), indent=0).decode()
+    return "" if value is None else msgspec.json.format(encode_json(value), indent=0).decode()

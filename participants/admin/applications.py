@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import Case, QuerySet, When
+from django.db import transaction
+from django.db.models import Case, Max, QuerySet, When
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path
@@ -15,6 +16,7 @@ from unfold.widgets import UnfoldAdminSelectWidget
 
 from participants import applications, attachments
 from participants.admin.pages import KeptAdmin, text_field
+from participants.applications.moves import lock
 from participants.errors import NotAllowed
 from participants.models import Application, LpTerms, User
 from participants.models.applications import UNDECIDED, WITH_APPLICANT, WITH_STAFF
@@ -56,6 +58,7 @@ class ReviewForm(forms.Form):
         required=False,
         help_text="A question, or the reason for a refusal. The applicant sees all but a staff-only note.",
     )
+    seen = forms.IntegerField(required=False, widget=forms.HiddenInput)
     assignee = forms.ModelChoiceField(
         User.objects.none(), required=False, empty_label="Nobody", widget=UnfoldAdminSelectWidget
     )
@@ -121,16 +124,18 @@ class ApplicationAdmin(KeptAdmin):
         application = self.found(request, object_id)
         reviewer: Any = request.user
         may_act = applications.may_act(application, reviewer)
-        form = ReviewForm(initial={"assignee": application.assignee})
+        form = ReviewForm(initial={"assignee": application.assignee, "seen": _latest_entry(application)})
         if request.method == "POST":
             if not may_act:
                 raise PermissionDenied
-            form = ReviewForm({"assignee": application.assignee_id, **request.POST.dict()})
+            data = {"assignee": application.assignee_id, **request.POST.dict()}
+            form = ReviewForm(data)
             if form.is_valid():
                 try:
                     _act(application, reviewer, request.POST.get("action", ""), **form.cleaned_data)
                 except NotAllowed as error:
                     form.add_error("text", error.message)
+                    data["seen"] = _latest_entry(application)
                 else:
                     return redirect(request.path)
         steps = [
@@ -155,7 +160,20 @@ class ApplicationAdmin(KeptAdmin):
         )
 
 
-def _act(application: Application, reviewer: User, action: str, text: str, assignee: User | None) -> None:
+def _latest_entry(application: Application) -> int:
+    return application.timeline.aggregate(latest=Max("pk"))["latest"] or 0
+
+
+@transaction.atomic
+def _act(
+    application: Application, reviewer: User, action: str, text: str, seen: int | None, assignee: User | None
+) -> None:
+    """`seen` is the timeline's latest entry on the reviewer's page. No decision rests on an older one."""
+    lock(application, reviewer)
+    decides = action == "assign" or action in applications.actions_for(application, reviewer)
+    if decides and seen is not None and (missed := application.timeline.filter(pk__gt=seen).last()):
+        change = f"“{missed.summary}”, by {missed.author}"
+        raise NotAllowed("stale", f"This has changed since you opened it ({change}). Read it, and try again.")
     if action == "assign":
         applications.assign(application, reviewer, assignee)
     elif action in ("comment", "note"):

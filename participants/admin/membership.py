@@ -7,16 +7,18 @@ from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from simple_history.admin import SimpleHistoryAdmin
 from unfold.decorators import action, display
 from unfold.widgets import UnfoldAdminEmailInputWidget, UnfoldAdminTextInputWidget
 
-from participants import applications, keys, outbox, retirement, users
-from participants.admin.pages import KeptAdmin, ReasonForm, invitation_notice, text_field
+from participants import applications, outbox, retirement, users, walls
+from participants.admin.pages import KeptAdmin, ReasonForm, invitation_notice, text_field, warn_if_not_mailed
 from participants.errors import NotAllowed
 from participants.forms.fields import CodeField
+from participants.forms.stale import MergingForm
 from participants.forms.users import unused_address
 from participants.models import Account, ApiKey, Firm, Itm, Member, Role, User
 from participants.models.membership import Party
@@ -24,7 +26,7 @@ from participants.notifications import notify
 from participants.templatetags.badges import TONES
 
 
-class RetirableForm(forms.ModelForm):
+class RetirableForm(MergingForm, forms.ModelForm):
     def clean(self) -> dict[str, Any] | None:
         if self.instance.pk and "retired" in self.changed_data and self.cleaned_data.get("retired"):
             try:
@@ -54,7 +56,35 @@ class CodedAdmin(KeptAdmin):
     fixed: tuple[str, ...] = ("member", "code")
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
-        return (*self.readonly_fields, *(self.fixed if obj else ()))
+        return (*self.readonly_fields, *((*self.fixed, "if_retired") if obj else ()))
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        fields = list(super().get_fields(request, obj))
+        if obj and not obj.retired:
+            fields.insert(fields.index("retired") + 1, "if_retired")
+        return fields
+
+    @display(description="If it is retired")
+    def if_retired(self, record: retirement.Retirable) -> str:
+        context = {"obstacle": retirement.obstacle(record), "dependents": retirement.dependents_of(record)}
+        return render_to_string("participants/console/if_retired.html", context)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        if not change:
+            obj.save()
+            outbox.publish_on_commit()
+            return
+        author, reason = str(request.user), form.cleaned_data.get("reason", "")
+        edited = [name for name in form.changed_data if name in form._meta.fields and hasattr(obj, name)]
+        self.save_edits(request, obj, [name for name in edited if name != "retired"], reason)
+        if "retired" in edited and not form.cleaned_data["retired"]:
+            retirement.restore(obj, author=author, reason=reason)
+        elif "retired" in edited and (ended := retirement.retire(obj, author=author, reason=reason)):
+            messages.info(request, f"With it: {'; '.join(map(str, ended))}.")
+        outbox.publish_on_commit()
+
+    def save_edits(self, request: HttpRequest, obj: Any, edited: list[str], reason: str) -> None:
+        obj.save(update_fields=edited)
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name in ("code", "lei"):
@@ -78,20 +108,19 @@ class PartyAdmin(SimpleHistoryAdmin, CodedAdmin):
             raise PermissionDenied("An old version cannot be restored. Make the change again, with a reason.")
         return super().history_form_view(request, *args, **kwargs)
 
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        reason = form.cleaned_data.get("reason", "")
-        edited = [name for name in form.changed_data if name in form._meta.fields and hasattr(obj, name)]
-        obj.save_with_reason(reason, edited if change else None)
-        if change and isinstance(obj, Itm) and obj.retired:
-            keys.revoke_all(obj, author=str(request.user))
-        if change and {"suspended", "retired"} & set(edited):
+    def save_edits(self, request: HttpRequest, obj: Any, edited: list[str], reason: str) -> None:
+        if others := [name for name in edited if name != "walled"]:
+            obj.save_with_reason(reason, others)
+        if "walled" in edited:
+            walls.set_wall(obj, obj.walled, author=str(request.user), reason=reason)
+        if "suspended" in edited:
+            action = "suspended" if obj.suspended else "reinstated"
             notify(
                 obj if isinstance(obj, Member) else obj.member,
-                f"The venue has made {self.opts.verbose_name} {obj.code} {obj.status}",
+                f"The venue has {action} {self.opts.verbose_name} {obj.code}",
                 reason,
                 account=obj.code if isinstance(obj, Account) else None,
             )
-        outbox.publish_on_commit()
 
 
 def _address_field(label: str, **options: Any) -> forms.EmailField:
@@ -130,11 +159,11 @@ class MemberAdmin(PartyAdmin):
     fixed = ("code",)
     list_display = ("code", "name", "lei", "robot", "status")
     list_display_links = ("code", "name")
-    list_filter = ("suspended", "retired", "robot")
+    list_filter = ("suspended", "retired", "walled", "robot")
     search_fields = ("code", "name", "lei")
     readonly_fields = ("records",)
     add_fieldsets = ((None, {"fields": ("name", "code", "lei", "administrator")}),)
-    fields = ("code", "name", "lei", "records", "suspended", "retired", "reason")
+    fields = ("code", "name", "lei", "records", "walled", "suspended", "retired", "reason")
     actions_detail = ("invite_administrator",)
 
     @display(description="Records")
@@ -179,8 +208,12 @@ class MemberAdmin(PartyAdmin):
         )
 
     def _invite(self, request: HttpRequest, member: Member, email: str, name: str = "") -> str:
+        if member.retired:
+            raise NotAllowed("retired", f"{member} has been retired, so nobody could use the invitation.")
         user = User(email=email, name=name, member=member, role=Role.ADMINISTRATOR)
-        return invitation_notice(user, users.invite(user, author=str(request.user)))
+        link = users.invite(user, author=str(request.user))
+        warn_if_not_mailed(request, user)
+        return invitation_notice(user, link)
 
 
 @admin.register(Firm)

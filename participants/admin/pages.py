@@ -1,6 +1,6 @@
 """What the console's model pages have in common, and what membership's add to that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
@@ -14,7 +14,9 @@ from django.utils.html import format_html
 from unfold.admin import ModelAdmin
 from unfold.widgets import UnfoldAdminTextareaWidget
 
+from participants.dependents import Dependent
 from participants.errors import NotAllowed
+from participants.forms.stale import MergingForm
 from participants.models import User
 from participants.models.applications import TEXT_LIMIT
 from participants.users import INVITATION_DAYS
@@ -33,11 +35,21 @@ class ReasonForm(forms.Form):
 
 def invitation_notice(user: User, link: str) -> str:
     return format_html(
-        "Invited {}. You can also pass this link on yourself; it works once, within {} days: <code>{}</code>",
+        "Invited {}. This link works once, within {} days: <code>{}</code>",
         user,
         INVITATION_DAYS,
         link,
     )
+
+
+def warn_if_not_mailed(request: HttpRequest, user: User) -> None:
+    """Call this after `users.invite`, whose mail goes when the transaction commits."""
+
+    def warn() -> None:
+        if problem := user.invitation_mail_error:
+            messages.warning(request, f"No e-mail was sent to {user}: {problem}. Pass the link on yourself.")
+
+    transaction.on_commit(warn)
 
 
 class ConsoleAdmin(ModelAdmin):
@@ -74,6 +86,12 @@ class KeptAdmin(ConsoleAdmin):
     """For membership's records, which are never deleted."""
 
     templates = "participants/console"
+    change_form_before_template = "participants/console/loaded.html"
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        if isinstance(form, MergingForm):
+            form.report_kept(request)
 
     def ask_then(
         self,
@@ -84,7 +102,8 @@ class KeptAdmin(ConsoleAdmin):
         title: str,
         lead: str,
         button: str,
-        form_class: type[forms.Form] = forms.Form,
+        form_class: Callable[..., forms.Form] = forms.Form,
+        dependents: Sequence[Dependent] = (),
     ) -> HttpResponse:
         """Show a small form; once it is valid, call `act` with its fields and report what that returns."""
         back = self.url("change", record.pk) if record else self.url("changelist")
@@ -100,9 +119,8 @@ class KeptAdmin(ConsoleAdmin):
             else:
                 messages.success(request, outcome)
                 return redirect(back)
-        return self.page(
-            request, "form", title, original=record, form=form, lead=lead, button=button, back=back
-        )
+        context = {"form": form, "lead": lead, "button": button, "back": back, "dependents": dependents}
+        return self.page(request, "form", title, original=record, **context)
 
 
 class DecidedAdmin(KeptAdmin):

@@ -1,10 +1,16 @@
 """The LP application workflow. The portal, the console and the API all act through these functions."""
 
-from participants.applications.form import DETAILS, checklist, missing, update
+from participants.applications.form import DETAILS, checklist, missing, quoting_obstacle, update
 from participants.applications.moves import MOVES, REVIEW_PERMISSION, Actor, actions_for, may_act, visible_to
 from participants.applications.notices import remind_waiting
 from participants.applications.timeline import comment, timeline_for
-from participants.applications.workflow import assign, move, open_application, withdraw_lp_status
+from participants.applications.workflow import (
+    assign,
+    end_lp_status,
+    move,
+    open_application,
+    withdraw_lp_status,
+)
 
 __all__ = [
     "DETAILS",
@@ -15,10 +21,12 @@ __all__ = [
     "assign",
     "checklist",
     "comment",
+    "end_lp_status",
     "may_act",
     "missing",
     "move",
     "open_application",
+    "quoting_obstacle",
     "remind_waiting",
     "timeline_for",
     "update",

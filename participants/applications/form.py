@@ -8,7 +8,7 @@ from participants.access import Access
 from participants.applications.timeline import Kind, lock_for_editing, plain, record
 from participants.certifications import has_certified_provider
 from participants.errors import NotAllowed
-from participants.models import Application, LpTerms
+from participants.models import Account, Application, LpTerms
 
 DETAILS = (
     "contact_name",
@@ -39,6 +39,17 @@ def missing(application: Application) -> list[str]:
     if not application.undecided:
         return []
     return [need for need, met in checklist(application).items() if not met]
+
+
+def quoting_obstacle(account: Account) -> str | None:
+    """Return why an approved account cannot quote just now, if it cannot."""
+    if account.status != "active":
+        return f"it is {account.status}"
+    if account.member.status != "active":
+        return f"the member is {account.member.status}"
+    if not has_certified_provider(account.member):
+        return "none of the member's ITMs is certified as an RFS provider"
+    return None
 
 
 @transaction.atomic

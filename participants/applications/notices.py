@@ -18,7 +18,7 @@ REMIND_AFTER = timedelta(days=1)
 def tell_applicant(application: Application, summary: str, text: str) -> None:
     account = application.account
     if application.status == Status.APPROVED:
-        text = f"{text}\n\n{account} can quote, under the LP code {account.lp_code}.".strip()
+        text = f"{text}\n\n{account} is a liquidity provider, under the LP code {account.lp_code}.".strip()
     # Those who quote need to know of a change in LP status; the review is the administrators' business.
     roles = (Role.ADMINISTRATOR,) if application.undecided else (Role.ADMINISTRATOR, Role.TRADER, Role.RISK)
     link = application.get_absolute_url()

@@ -80,6 +80,19 @@ def withdraw_lp_status(account: Account, reviewer: User, reason: str) -> None:
     outbox.publish_on_commit()
 
 
+def end_lp_status(account: Account, *, author: str) -> None:
+    """Revoke the LP status of an account that is being retired, and close its application."""
+    reason = "The account was retired."
+    for application in account.applications.filter(status__in=(Status.APPROVED, Status.SUSPENDED)):
+        application.status, application.status_since = Status.REVOKED, timezone.now()
+        application.save(update_fields=["status", "status_since"])
+        application.timeline.create(
+            kind=Kind.STEP, summary="Revoked", text=reason, author=author, by_staff=True
+        )
+    account.lp, account.lp_code = False, ""
+    account.save_with_reason(reason, ["lp", "lp_code"])
+
+
 @transaction.atomic
 def assign(application: Application, actor: User, assignee: User | None) -> None:
     lock(application, actor)

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 
 from participants import applications
 from participants.forms.fields import offer
+from participants.forms.stale import MergingForm
 from participants.models import (
     Account,
     Application,
@@ -16,7 +17,7 @@ from participants.models import (
 from participants.models.applications import OPEN, TEXT_LIMIT
 
 
-class ApplicationForm(forms.ModelForm):
+class ApplicationForm(MergingForm, forms.ModelForm):
     """Any part may be left for later. The version that was shown is the version that is accepted."""
 
     account = forms.ModelChoiceField(Account.objects.none(), to_field_name="code", empty_label=None)

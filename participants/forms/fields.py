@@ -15,10 +15,16 @@ class CodeField(forms.CharField):
     def to_python(self, value: Any) -> str:
         return "".join((super().to_python(value) or "").split()).upper()
 
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        """No `maxlength`: the browser would count the spaces, and cut off the end."""
+        return {name: value for name, value in super().widget_attrs(widget).items() if name != "maxlength"}
+
 
 def offer(field: Any, records: QuerySet[Any]) -> None:
     if isinstance(field, forms.ModelMultipleChoiceField):
         few = records.count() <= TICK_BOX_LIMIT
         field.widget = forms.CheckboxSelectMultiple() if few else forms.SelectMultiple({"size": 12})
     field.queryset = records
-    field.label_from_instance = lambda record: f"{record.code} {record.name}".strip()
+    field.label_from_instance = lambda record: " ".join(
+        filter(None, (record.code, record.name, "(retired)" * record.retired))
+    )

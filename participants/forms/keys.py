@@ -12,6 +12,7 @@ from participants.models import (
     ApiKey,
     Itm,
     Member,
+    User,
 )
 
 
@@ -49,7 +50,7 @@ class KeyForm(forms.Form):
             raise forms.ValidationError("A key with these powers acts for the whole member. Choose none.")
         return accounts
 
-    def issue(self, author: str) -> tuple[ApiKey, str]:
+    def issue(self, author: str, holder: User | None = None) -> tuple[ApiKey, str]:
         chosen = self.cleaned_data
         return keys.issue(
             chosen["itm"],
@@ -58,4 +59,5 @@ class KeyForm(forms.Form):
             office=chosen["powers"] if chosen["powers"] in ApiKey.Office.values else "",
             accounts=chosen["accounts"] or None,
             author=author,
+            holder=holder,
         )

@@ -7,6 +7,7 @@ from django.db import IntegrityError, transaction
 
 from participants import outbox
 from participants.forms.fields import CodeField
+from participants.forms.stale import MergingForm
 from participants.models import (
     Account,
     Firm,
@@ -15,7 +16,7 @@ from participants.models import (
 )
 
 
-class RecordForm(forms.ModelForm):
+class RecordForm(MergingForm, forms.ModelForm):
     """A member's new firm, account or ITM. Afterwards only its name can change."""
 
     example = ""
@@ -24,7 +25,7 @@ class RecordForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         self.instance.member = member
         if self.instance.pk:
-            self.fields = {"name": self.fields["name"]}
+            self.fields = {name: self.fields[name] for name in ("name", "loaded")}
         else:
             self.fields["code"].help_text += f" For example, {member.code}{self.example}."
             self.fields["code"].widget.attrs.update(autofocus=True, autocapitalize="characters")
@@ -78,3 +79,11 @@ class ItmForm(RecordForm):
         model = Itm
         fields = ("code", "name")
         field_classes = {"code": CodeField}
+
+
+class SettingsForm(MergingForm, forms.ModelForm):
+    """The settings that a member's administrator decides."""
+
+    class Meta:
+        model = Member
+        fields = ("walled",)

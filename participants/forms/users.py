@@ -5,15 +5,20 @@ from typing import Any
 from django import forms
 from django.contrib.auth import password_validation
 from django.db import transaction
+from django.db.models import Q, QuerySet
 
 from participants import users
 from participants.forms.fields import offer
+from participants.forms.stale import MergingForm
 from participants.models import (
     AccountScope,
     Member,
     Role,
     User,
 )
+from participants.notifications import administrators_of
+
+POWERS = {"role", "itms", "scope", "accounts"}
 
 
 def unused_address(email: str) -> None:
@@ -21,7 +26,7 @@ def unused_address(email: str) -> None:
         raise forms.ValidationError("This address cannot be invited. If it is on your list, open it there.")
 
 
-class UserRules(forms.ModelForm):
+class UserRules(MergingForm, forms.ModelForm):
     """What a member's user may be, whoever edits them."""
 
     def clean_email(self) -> str:
@@ -29,6 +34,9 @@ class UserRules(forms.ModelForm):
         return self.cleaned_data["email"].lower()
 
     def clean(self) -> dict[str, Any] | None:
+        # A user whose only ITM or account was retired can still be renamed or suspended.
+        if self.instance.pk and POWERS.isdisjoint(self.changed_data):
+            return super().clean()
         chosen = self.cleaned_data
         role, scope = chosen.get("role"), chosen.get("scope", AccountScope.ALL)
         if role == Role.ADMINISTRATOR and scope != AccountScope.ALL:
@@ -40,6 +48,38 @@ class UserRules(forms.ModelForm):
         if role == Role.TRADER and not chosen.get("itms", True):
             self.add_error("itms", "A trader needs at least one ITM to trade from.")
         return super().clean()
+
+    def choices_of(self, records: QuerySet[Any]) -> QuerySet[Any]:
+        """The ITMs or accounts to offer: those in use, and retired ones that the user still has."""
+        held = records.filter(users=self.instance.pk) if self.instance.pk else records.none()
+        return records.filter(Q(retired=False) | Q(pk__in=held))
+
+    def save_changes(self, fields: list[str]) -> None:
+        """Save only those of `fields` that were edited, so that nothing changed meanwhile is overwritten."""
+        self.instance.save(update_fields=[name for name in fields if name in self.changed_data])
+        if "role" in self.changed_data and self.initial["role"] == Role.ADMINISTRATOR:
+            users.demoted(self.instance)
+
+
+class KeyHeirForm(forms.Form):
+    """What becomes of the keys of a user who is suspended or removed."""
+
+    keys_to = forms.ModelChoiceField(
+        User.objects.none(),
+        label="Their API keys",
+        required=False,
+        empty_label="Stop them",
+        help_text="A key that is handed over goes on working. Rotate it if this user may have a copy.",
+    )
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["keys_to"]
+        if user.member is None or not users.keys_held_by(user).exists():
+            del self.fields["keys_to"]
+            return
+        field.queryset = administrators_of(user.member).filter(invitation_digest="").exclude(pk=user.pk)
+        field.label_from_instance = lambda heir: f"Hand them over to {heir}"
 
 
 class UserForm(UserRules):
@@ -63,10 +103,14 @@ class UserForm(UserRules):
     def __init__(self, *args: Any, member: Member, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.instance.member = member
-        offer(self.fields["itms"], member.itms.filter(retired=False))
-        offer(self.fields["accounts"], member.accounts.filter(retired=False))
+        offer(self.fields["itms"], self.choices_of(member.itms.all()))
+        offer(self.fields["accounts"], self.choices_of(member.accounts.all()))
         if self.instance.pk:
             del self.fields["email"]
+            if self.instance.role == Role.ADMINISTRATOR and users.keys_held_by(self.instance).exists():
+                self.fields[
+                    "role"
+                ].help_text = "In any other role their API keys pause. Take those over first."
 
     @transaction.atomic
     def invite(self, author: str) -> tuple[User, str]:
@@ -76,8 +120,8 @@ class UserForm(UserRules):
 
     @transaction.atomic
     def store(self) -> None:
-        """Only the form's own fields, so that a suspension made meanwhile is not written over."""
-        self.save(commit=False).save(update_fields=["name", "role", "scope"])
+        self.save(commit=False)
+        self.save_changes(["name", "role", "scope"])
         self.save_m2m()
 
 

@@ -1,15 +1,16 @@
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from django.db import models
 
 from participants.models.membership import Account, Itm
-from participants.models.users import User
+from participants.models.users import Role, User
 
 
 class ApiKeyManager(models.Manager["ApiKey"]):
     def usable(self) -> models.QuerySet["ApiKey"]:
-        """A suspended ITM's keys still work, so that its commands are told `suspended`."""
-        return self.filter(revoked_at=None, itm__retired=False, itm__member__retired=False)
+        """Keys that authenticate. A suspended ITM's do, so that its commands get `suspended`."""
+        held = models.Q(holder=None) | models.Q(holder__is_active=True, holder__role=Role.ADMINISTRATOR)
+        return self.filter(held, revoked_at=None, itm__retired=False, itm__member__retired=False)
 
 
 class ApiKey(models.Model):
@@ -34,7 +35,7 @@ class ApiKey(models.Model):
     accounts = models.ManyToManyField(Account, related_name="keys", blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     created_by = models.CharField(max_length=254, blank=True)
-    # The administrator who answers for the key. None for a key that `crosshall load` issued.
+    # The key works while this user is an active administrator. One from `crosshall load` has no holder.
     holder = models.ForeignKey(User, models.PROTECT, related_name="keys", null=True, editable=False)
     revoked_at = models.DateTimeField(null=True, blank=True)
     revoked_by = models.CharField(max_length=254, blank=True)
@@ -49,5 +50,21 @@ class ApiKey(models.Model):
         return f"{self.prefix}…"
 
     @property
+    def author(self) -> str:
+        """How audit records name the key."""
+        return f"{self.itm.code} (key {self})"
+
+    @property
     def powers(self) -> str:
         return self.get_office_display() or ("Read-only" if self.read_only else "Trading")
+
+    @property
+    def status(self) -> Literal["active", "paused", "revoked"]:
+        if self.revoked_at:
+            return "revoked"
+        holder = self.holder
+        return (
+            "active"
+            if holder is None or (holder.is_active and holder.role == Role.ADMINISTRATOR)
+            else "paused"
+        )

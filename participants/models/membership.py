@@ -168,8 +168,9 @@ class Account(Party):
     def clean(self) -> None:
         _check_member(self)
         retired_firm = Firm.objects.filter(member=self.member_id, code=self.firm_code, retired=True)
-        if self._state.adding and retired_firm.exists():
-            raise ValidationError({"code": f"Firm {self.firm_code} has been retired."})
+        if not self.retired and retired_firm.exists():
+            problem = f"Firm {self.firm_code} has been retired."
+            raise ValidationError({"code": problem} if self._state.adding else problem)
 
     @property
     def firm_code(self) -> str:

@@ -1,6 +1,7 @@
 """The people who sign in: a member's users, and the venue's staff."""
 
 import uuid
+from datetime import datetime, timedelta
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -8,8 +9,12 @@ from django.contrib.auth.models import PermissionsMixin
 from django.db import models
 from django.db.models.signals import m2m_changed
 from django.dispatch import receiver
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 from participants.models.membership import Account, Itm, Member
+
+INVITATION_DAYS = 7
 
 
 class Role(models.TextChoices):
@@ -87,6 +92,10 @@ class User(AbstractBaseUser, PermissionsMixin):
             update_fields = update_fields and [*update_fields, "access_stamp"]
         super().save(*args, update_fields=update_fields, **kwargs)
 
+    def renew_access(self) -> None:
+        """Close the user's sockets, so that they reconnect with what the user may do now."""
+        self.save(update_fields=["access_stamp"])
+
     def get_full_name(self) -> str:
         return self.name or self.email
 
@@ -99,6 +108,36 @@ class User(AbstractBaseUser, PermissionsMixin):
         return "invited" if self.invitation_digest and not self.has_usable_password() else "active"
 
     standing = status  # The name in 1.0.0.
+
+    @property
+    def invitation_expires_at(self) -> datetime | None:
+        """None unless the user has yet to join by an invitation that has not been withdrawn."""
+        if self.status != "invited" or self.invited_at is None:
+            return None
+        return self.invited_at + timedelta(days=INVITATION_DAYS)
+
+    @property
+    def invitation_lapsed(self) -> bool:
+        expires_at = self.invitation_expires_at
+        return self.status == "invited" and (expires_at is None or expires_at <= timezone.now())
+
+    @property
+    def status_badge(self) -> tuple[str, str]:
+        """The status that decides the badge's colour, and its text."""
+        if self.invitation_lapsed:
+            return "expired", "Invitation expired" if self.invited_at else "Invitation withdrawn"
+        if self.status == "invited" and self.invitation_mail_error:
+            return "expired", "Invited, but not e-mailed"
+        by_venue = " by the venue" if self.barred_by_venue and self.member_id else ""
+        return self.status, self.status.capitalize() + by_venue
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        """Django ends a session whose hash has changed, so reinstatement revives none."""
+        usual = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        if self.sessions_ended_at is None:
+            return usual
+        ended = str(self.sessions_ended_at.timestamp())
+        return salted_hmac(usual, ended, secret=secret, algorithm="sha256").hexdigest()
 
 
 class StaffUser(User):
@@ -113,7 +152,7 @@ class StaffUser(User):
 @receiver(m2m_changed, sender=User.accounts.through)
 def _renew_stamp(instance: Any, action: str, reverse: bool, pk_set: set[int] | None, **_: Any) -> None:
     if not reverse and action.startswith("post_"):
-        instance.save(update_fields=["access_stamp"])
+        instance.renew_access()
     elif reverse and action.startswith("pre_"):
         users = instance.users.all() if pk_set is None else User.objects.filter(pk__in=pk_set)
         users.update(access_stamp=uuid.uuid4())

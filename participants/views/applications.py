@@ -32,6 +32,7 @@ def _show(request: HttpRequest, application: Application, **extra: Any) -> HttpR
         "last_word": steps[-1] if steps else None,
         "checklist": applications.checklist(application),
         "certified": has_certified_provider(access.member),
+        "obstacle": applications.quoting_obstacle(application.account),
         "actions": applications.actions_for(application, access),
         "may_act": applications.may_act(application, access),
         "limits": attachments.LIMITS,
@@ -90,6 +91,7 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         except NotAllowed as error:
             form.add_error(None, error.message)
         else:
+            form.report_kept(request)
             return redirect(saved)
     context = {
         "form": form,

@@ -1,5 +1,7 @@
 """A member's API keys."""
 
+from typing import cast
+
 from django.contrib import messages
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse
@@ -7,12 +9,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from participants import keys
+from participants import appointments, keys
 from participants.access import administrator_required, of_request
 from participants.errors import NotAllowed
 from participants.forms.keys import KeyForm
-from participants.models import ApiKey
+from participants.models import ApiKey, User
 from participants.paging import paged
+from participants.views.guards import administering_page
 
 
 def _own(request: HttpRequest, pk: int) -> ApiKey:
@@ -20,7 +23,7 @@ def _own(request: HttpRequest, pk: int) -> ApiKey:
 
 
 def _show_once(request: HttpRequest, key: ApiKey, secret: str) -> HttpResponse:
-    """In the answer itself, so that the key rests in no session, cookie or URL."""
+    """Put the secret in the response itself, and so in no session, cookie or URL."""
     return render(request, "participants/key_issued.html", {"key": key, "secret": secret})
 
 
@@ -29,7 +32,7 @@ def _show_once(request: HttpRequest, key: ApiKey, secret: str) -> HttpResponse:
 def listing(request: HttpRequest) -> HttpResponse:
     rows = (
         ApiKey.objects.filter(itm__member=of_request(request).member)
-        .select_related("itm")
+        .select_related("itm", "holder")
         .prefetch_related("accounts")
         .order_by(F("revoked_at").desc(nulls_first=True), "-pk")
     )
@@ -43,18 +46,36 @@ def issue(request: HttpRequest) -> HttpResponse:
     form = KeyForm(request.POST if request.method == "POST" else None, member=access.member)
     if not form.is_valid():
         return render(request, "participants/key.html", {"form": form})
-    return _show_once(request, *form.issue(access.author))
+    with administering_page(request):
+        issued = form.issue(access.author, access.user)
+    return _show_once(request, *issued)
 
 
 @administrator_required
 @require_POST
 @never_cache
 def rotate(request: HttpRequest, pk: int) -> HttpResponse:
+    access = of_request(request)
     try:
-        return _show_once(request, *keys.rotate(_own(request, pk), author=of_request(request).author))
+        with appointments.administering(access):
+            issued = keys.rotate(_own(request, pk), author=access.author, holder=access.user)
     except NotAllowed as error:
         messages.error(request, error.message)
         return redirect("participants:keys")
+    return _show_once(request, *issued)
+
+
+@administrator_required
+@require_POST
+def take_over(request: HttpRequest, pk: int) -> HttpResponse:
+    with administering_page(request):
+        key = _own(request, pk)
+        if key.revoked_at:
+            messages.error(request, f"{key} has been revoked. Issue a new key instead.")
+        else:
+            keys.hand_over([key], cast(User, request.user))
+            messages.success(request, f"You now hold {key}. Rotate it if anyone else may have kept a copy.")
+    return redirect("participants:keys")
 
 
 @administrator_required

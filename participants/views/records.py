@@ -8,11 +8,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from participants import certifications, retirement
+from participants import certifications, retirement, walls
 from participants.access import administrator_required, member_required, of_request
 from participants.errors import NotAllowed
-from participants.forms.records import AccountForm, FirmForm, ItmForm, RecordForm
+from participants.forms.records import AccountForm, FirmForm, ItmForm, RecordForm, SettingsForm
 from participants.models import Account, Application, Certification, Firm, Itm, Member
+from participants.models.applications import OPEN
 from participants.paging import paged
 
 
@@ -29,7 +30,7 @@ KINDS = {
     "account": Kind(
         "account", Account, AccountForm, "participants:membership", "All that it has working is cancelled."
     ),
-    "itm": Kind("ITM", Itm, ItmForm, "participants:itms", "Its orders are cancelled and its keys revoked."),
+    "itm": Kind("ITM", Itm, ItmForm, "participants:itms", "All that it has working is cancelled."),
 }
 
 
@@ -41,12 +42,14 @@ class Milestone(NamedTuple):
 
 def _road_to_quoting(member: Member) -> list[Milestone]:
     """The steps to becoming an LP; empty once the member has an LP account."""
-    if member.accounts.filter(lp=True).exists():
+    if member.accounts.filter(lp=True, retired=False).exists():
         return []
-    applied = Application.objects.filter(account__member=member).exclude(submitted_at=None)
+    applied = Application.objects.filter(account__member=member, status__in=OPEN).exclude(submitted_at=None)
     return [
-        Milestone("Add an account", "participants:account-new", member.accounts.exists()),
-        Milestone("Add an ITM", "participants:itm-new", member.itms.exists()),
+        Milestone(
+            "Add an account", "participants:account-new", member.accounts.filter(retired=False).exists()
+        ),
+        Milestone("Add an ITM", "participants:itm-new", member.itms.filter(retired=False).exists()),
         Milestone("Certify it", "certification:index", certifications.has_certified_provider(member)),
         Milestone("Apply as an LP", "participants:applications", applied.exists()),
     ]
@@ -84,19 +87,29 @@ def itms(request: HttpRequest) -> HttpResponse:
 
 
 def _own(request: HttpRequest, kind: Kind, pk: int) -> Any:
-    return get_object_or_404(of_request(request).restrict(kind.model.objects.all()), pk=pk, retired=False)
+    return get_object_or_404(of_request(request).restrict(kind.model.objects.all()), pk=pk)
+
+
+def _already_retired(request: HttpRequest, kind: Kind, record: Any) -> HttpResponse:
+    messages.warning(request, f"{record.code} has been retired, so nothing was changed.")
+    return redirect(kind.list_page)
 
 
 @administrator_required
 def edit(request: HttpRequest, kind: str, pk: int | None = None) -> HttpResponse:
     about = KINDS[kind]
     record = None if pk is None else _own(request, about, pk)
+    if record and record.retired:
+        return _already_retired(request, about, record)
     data = request.POST if request.method == "POST" else None
     form = about.form(data, instance=record, member=of_request(request).member)
     if form.is_valid() and form.store():
         messages.success(request, f"{'Saved' if record else 'Added'} {about.noun} {form.instance.code}.")
+        form.report_kept(request)
         return redirect(about.list_page)
     context = {"form": form, "kind": about, "record": record, "retire_page": f"participants:{kind}-retire"}
+    if record:
+        context |= {"obstacle": retirement.obstacle(record), "dependents": retirement.dependents_of(record)}
     return render(request, "participants/record.html", context)
 
 
@@ -105,10 +118,25 @@ def edit(request: HttpRequest, kind: str, pk: int | None = None) -> HttpResponse
 def retire(request: HttpRequest, kind: str, pk: int) -> HttpResponse:
     about = KINDS[kind]
     record = _own(request, about, pk)
+    if record.retired:
+        return _already_retired(request, about, record)
     try:
-        retirement.retire(record, author=of_request(request).author)
+        retirement.retire(record, author=of_request(request).author, by_member=True)
     except NotAllowed as error:
         messages.error(request, error.message)
         return redirect(f"participants:{kind}", pk)
     messages.success(request, f"Retired {about.noun} {record.code}. Its records are kept.")
     return redirect(about.list_page)
+
+
+@administrator_required
+def member_settings(request: HttpRequest) -> HttpResponse:
+    access = of_request(request)
+    member = Member.objects.get(pk=access.member.pk)
+    form = SettingsForm(request.POST if request.method == "POST" else None, instance=member)
+    if not form.is_valid():
+        return render(request, "participants/settings.html", {"form": form})
+    walls.set_wall(member, form.cleaned_data["walled"], author=access.author)
+    messages.success(request, f"The information wall is {'up' if member.walled else 'down'}.")
+    form.report_kept(request)
+    return redirect("participants:settings")

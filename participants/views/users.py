@@ -11,12 +11,13 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from participants import users
-from participants.access import administrator_required, of_request
+from participants import appointments, users
+from participants.access import administrator_required, membership_ended, of_request
 from participants.errors import NotAllowed
-from participants.forms.users import InvitationForm, UserForm
+from participants.forms.users import InvitationForm, KeyHeirForm, UserForm
 from participants.models import Role, User
 from participants.paging import paged
+from participants.views.guards import administering_page
 
 CHANGES = {
     "suspend": (users.suspend, "is suspended, and has been signed out"),
@@ -26,7 +27,7 @@ CHANGES = {
 
 
 def _colleague(request: HttpRequest, pk: int) -> User:
-    """Never oneself, so that a member always keeps an administrator."""
+    """Return another user of the same member. Administrators cannot change themselves."""
     if pk == request.user.pk:
         raise Http404
     return get_object_or_404(of_request(request).member.users, pk=pk)
@@ -54,46 +55,91 @@ def listing(request: HttpRequest) -> HttpResponse:
 def invite(request: HttpRequest) -> HttpResponse:
     access = of_request(request)
     form = UserForm(request.POST if request.method == "POST" else None, member=access.member)
-    if not form.is_valid():
-        return render(request, "participants/user.html", {"form": form})
-    return _show_invitation(request, *form.invite(access.author))
+    if request.method == "POST":
+        with administering_page(request):
+            invited = form.invite(access.author) if form.is_valid() else None
+        if invited:
+            return _show_invitation(request, *invited)
+    return render(request, "participants/user.html", {"form": form})
 
 
 @administrator_required
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    member = of_request(request).member
+    if request.method == "POST":
+        with administering_page(request):
+            form = UserForm(request.POST, instance=_colleague(request, pk), member=member)
+            if form.is_valid():
+                form.store()
+                messages.success(request, f"Saved {form.instance}. The change applies at once.")
+                form.report_kept(request)
+                return redirect("participants:users")
+    else:
+        form = UserForm(instance=_colleague(request, pk), member=member)
     user = _colleague(request, pk)
-    data = request.POST if request.method == "POST" else None
-    form = UserForm(data, instance=user, member=of_request(request).member)
-    if not form.is_valid():
-        return render(request, "participants/user.html", {"form": form, "colleague": user})
-    form.store()
-    messages.success(request, f"Saved {user}. The change applies at once.")
-    return redirect("participants:users")
+    context = {
+        "colleague": user,
+        "dependents": users.dependents_of(user),
+        "heir_form": KeyHeirForm(user=user),
+    }
+    return render(request, "participants/user.html", {"form": form} | context)
 
 
 @administrator_required
 @require_POST
 @never_cache
 def change(request: HttpRequest, pk: int, action: str) -> HttpResponse:
-    user = _colleague(request, pk)
+    access = of_request(request)
     try:
-        if action == "invite":
-            return _show_invitation(
-                request, user, users.invite_again(user, author=of_request(request).author)
-            )
-        act, outcome = CHANGES[action]
-        act(user)
-        messages.success(request, f"{user} {outcome}.")
+        with appointments.administering(access):
+            user = _colleague(request, pk)
+            link = _apply(action, user, access.author, KeyHeirForm(request.POST, user=user))
     except NotAllowed as error:
         messages.error(request, error.message)
+        return redirect("participants:users")
+    if link:
+        return _show_invitation(request, user, link)
+    messages.success(request, f"{user} {CHANGES[action][1]}.")
     return redirect("participants:users")
+
+
+def _apply(action: str, user: User, author: str, heir_form: KeyHeirForm) -> str | None:
+    """Return the link, if the action is an invitation."""
+    if action == "invite":
+        return users.invite_again(user, author=author)
+    if action == "reinstate":
+        users.reinstate(user)
+    elif not heir_form.is_valid():
+        raise NotAllowed(
+            "not_an_administrator", "That administrator can no longer hold keys. Choose another."
+        )
+    elif action == "suspend":
+        users.suspend(user, **heir_form.cleaned_data)
+    else:
+        users.remove(user, author=author, **heir_form.cleaned_data)
+    return None
+
+
+def _why_not_usable(token: str) -> str | None:
+    """None for a link that was used, replaced or never issued, which cannot be told apart."""
+    user = users.invitee_of(token)
+    if user is None or user.has_usable_password():
+        return None
+    if user.member and user.member.retired:
+        return membership_ended(user.member)
+    if not user.is_active:
+        return "Your access has been suspended. Ask whoever invited you."
+    if expired_at := user.invitation_expires_at:
+        return f"It expired on {expired_at:%d %B %Y}. Ask whoever invited you for a new one."
+    return "It was withdrawn when its sender's access ended. Ask an administrator for a new one."
 
 
 @never_cache
 def invitation(request: HttpRequest, token: str) -> HttpResponse:
     user = users.invited_by(token)
     if user is None:
-        return render(request, "participants/join.html", {"days": users.INVITATION_DAYS}, status=404)
+        context = {"days": users.INVITATION_DAYS, "why": _why_not_usable(token)}
+        return render(request, "participants/join.html", context, status=404)
     form = InvitationForm(request.POST if request.method == "POST" else None, user=user)
     if form.is_valid():
         try:

@@ -89,6 +89,7 @@ PORTAL = [
         /membership/firms/new/ /membership/firms/{firm}/ /membership/accounts/new/
         /membership/accounts/{account}/ /membership/itms/new/ /membership/itms/{itm}/ /membership/users/new/
         /membership/users/{user}/ /membership/keys/new/ /applications/new/ /applications/{application}/form/
+        /membership/settings/
         """,
     ),
     *routes(
@@ -98,6 +99,7 @@ PORTAL = [
         /membership/firms/{firm}/retire/ /membership/accounts/{account}/retire/ /membership/itms/{itm}/retire/
         /membership/users/{user}/invite/ /membership/users/{user}/suspend/ /membership/users/{user}/reinstate/
         /membership/users/{user}/remove/ /membership/keys/{apikey}/rotate/ /membership/keys/{apikey}/revoke/
+        /membership/keys/{apikey}/take-over/
         /applications/{application}/act/ /applications/{application}/attachments/
         /applications/{application}/attachments/{attachment}/remove/
         """,
@@ -146,7 +148,15 @@ API = [
         "membership/firms/{firm_code}/ membership/accounts/{account_code}/ membership/itms/{itm_code}/",
     ),
     *routes("GET POST", ADMINISTRATORS, "membership/users/ membership/keys/"),
-    *routes("PATCH", ADMINISTRATORS, "membership/users/{user}/"),
+    *routes("PATCH", ADMINISTRATORS, "membership/ membership/users/{user}/"),
+    *routes(
+        "GET",
+        ADMINISTRATORS,
+        """
+        membership/accounts/{account_code}/dependents/ membership/itms/{itm_code}/dependents/
+        membership/users/{user}/dependents/
+        """,
+    ),
     *routes("POST", ADMINISTRATORS, "membership/users/{user}/actions/", {"action": "suspend"}),
     *routes("DELETE", ADMINISTRATORS, "membership/keys/{apikey}/"),
     *routes("POST", ADMINISTRATORS, "membership/keys/{apikey}/rotate/"),
@@ -238,12 +248,16 @@ CONSOLE = [
         participants/certification/grant/ participants/certification/{certification}/revoke/
         participants/member/{member}/invite/ participants/account/{lp_account}/withdraw-lp/
         participants/user/{user}/invite/ participants/user/{user}/remove/ participants/apikey/{apikey}/revoke/
+        participants/user/{user}/suspend/
         """,
     ),
     *routes(
         "GET POST",
         SUPERUSER,
-        "participants/staffuser/{staffuser}/invite/ participants/staffuser/{staffuser}/remove/",
+        """
+        participants/staffuser/{staffuser}/invite/ participants/staffuser/{staffuser}/remove/
+        participants/staffuser/{staffuser}/suspend/
+        """,
     ),
 ]
 CONSOLE = [route._replace(path=f"/console/{route.path.removeprefix('./')}") for route in CONSOLE]

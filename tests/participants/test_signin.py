@@ -3,6 +3,7 @@ from datetime import timedelta
 from io import StringIO
 
 import pytest
+from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 from django.utils import timezone
@@ -171,3 +172,17 @@ def test_with_no_mail_server_mail_is_written_to_a_folder(settings, tmp_path, mem
     (written,) = tmp_path.iterdir()
     assert "A & B has invited you" in written.read_text()
     assert "https://venue.example/join/" in written.read_text()
+
+
+def test_the_second_step_says_that_a_recovery_code_will_do(client, reviewer):
+    code = RecoveryCodes.activate(reviewer).get_unused_codes()[0]
+    second_step = sign_in(client, reviewer.email).url
+    assert "recovery codes will do" in client.get(second_step).text
+    assert client.post(second_step, {"code": code}).url == "/console/"
+
+
+def test_a_demo_user_with_no_password_can_set_up_an_authenticator(member):
+    visitor = client_for(User.objects.create_user("demo@m1.example", member=member, role="risk"))
+    secret = visitor.get(reverse("mfa_activate_totp")).context["form"].secret
+    done = visitor.post(reverse("mfa_activate_totp"), {"code": totp_code(secret)}, follow=True)
+    assert (done.status_code, done.request["PATH_INFO"]) == (200, reverse("mfa_view_recovery_codes"))

@@ -22,7 +22,7 @@ from auctions.sequencer.gateway import install
 from auctions.sequencer.node import Node
 from auctions.sequencer.replica import Replica
 from auctions.sequencer.stores import open_journal
-from participants import revocation
+from participants import notifications, revocation
 from participants.outbox import OutboxRow
 from venue import health
 from venue.server import home, listening, loops, pooling, services
@@ -74,7 +74,8 @@ def serve(
 
         def announce_address() -> None:
             assert listener is not None
-            announce(listening.address_of(listener))
+            notifications.remember_address(address := listening.address_of(listener))
+            announce(address)
 
         web_worker = None
         if settings.EMBEDDED and listener is not None and CAN_FORK:

@@ -20,6 +20,7 @@ PASSWORD_RESET_TIMEOUT = 2 * 60 * 60
 SESSION_COOKIE_AGE = 16 * 60 * 60
 
 ACCOUNT_ADAPTER = "participants.signin.AccountAdapter"
+ACCOUNT_FORMS = {"reset_password": "participants.signin.PasswordResetForm"}
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]

@@ -1,21 +1,25 @@
 """Firms, accounts and ITMs, for a key that holds the office of administrator."""
 
+import json
 from typing import Any, get_args
 
 from django import forms
 from django.core.exceptions import ValidationError
 from drf_spectacular.utils import extend_schema, extend_schema_view
+from msgspec import Struct
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from auctions.api.openapi import one
+from auctions.api.openapi import many, one
+from auctions.api.paging import listing
 from auctions.api.permissions import AdministratorKey, HasKey, TradingKeyToWrite
 from auctions.api.rest.base import Form, KeyView, found, shaped
 from auctions.api.rest.membership import AccountRecord, FirmRecord, ItmRecord
 from auctions.engine.parsing import MAX_TEXT
 from auctions.engine.reference import AccountType
-from participants import retirement
+from participants import appointments, models, retirement
+from participants.errors import NotAllowed
 from participants.forms import records as portal_forms
 
 
@@ -24,7 +28,7 @@ class AdministratorView(KeyView):
 
 
 def check(form: forms.BaseForm) -> None:
-    """The portal's own forms decide what is allowed, so the two doors cannot differ."""
+    """The portal's own forms decide what is allowed, so the two cannot differ."""
     if not form.is_valid():
         raise ValidationError(form.errors.as_data())
 
@@ -40,7 +44,26 @@ def ids_of(records: Any, wanted: list[str], field: str) -> list[int]:
     return list(known.values())
 
 
-class NameForm(Form):
+class EditForm(Form):
+    expect = serializers.DictField(
+        required=False,
+        help_text="Fields as you last read them. If one has changed since, the answer is 409 `conflict`.",
+    )
+
+
+def check_unchanged(changes: dict[str, Any], present: dict[str, Any]) -> None:
+    """Take `expect` out of `changes`, and refuse unless it agrees with the record's `present` values."""
+    for name, expected in changes.pop("expect", {}).items():
+        if name not in present:
+            raise serializers.ValidationError({"expect": f"Use only: {', '.join(present)}."})
+        now = present[name]
+        if isinstance(now, list) and isinstance(expected, list):
+            now, expected = sorted(now), sorted(map(str, expected))
+        if expected != now:
+            raise NotAllowed("conflict", f"`{name}` has been changed to {json.dumps(present[name])}.")
+
+
+class NameForm(EditForm):
     name = serializers.CharField(max_length=200, allow_blank=True)
 
 
@@ -79,14 +102,44 @@ class Record(RecordView):
 
     def patch(self, request: Request, code: str) -> Response:
         """Rename it."""
-        record = self.record(code)
-        return Response(self.save(self.body(NameForm), record))
+        with appointments.administering(self.access):
+            record, changes = self.record(code), self.body(NameForm)
+            check_unchanged(changes, {"name": record.name})
+            return Response(self.save(changes, record))
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, code: str) -> Response:
-        """Retire it. What it has working is cancelled, and its records are kept."""
-        retirement.retire(self.record(code), author=self.access.author)
+        """Retire it, which cancels what it has working and ends its dependents. Its records are kept."""
+        retirement.retire(self.record(code), author=self.access.author, by_member=True)
         return Response(status=204)
+
+
+class DependentRecord(Struct, frozen=True):
+    """Something that would be ended too. `outcome` says how."""
+
+    kind: str
+    name: str
+    outcome: str
+
+
+class Dependents(AdministratorView):
+    model: Any
+
+    @extend_schema(responses={200: many(DependentRecord)})
+    def get(self, request: Request, code: str) -> Response:
+        """The users, keys, standing responses and certifications that retiring it would affect."""
+        record = found(
+            self.access.restrict(self.model.objects.all()).filter(code=code, retired=False).first()
+        )
+        return listing([shaped(DependentRecord, each) for each in retirement.dependents_of(record)])
+
+
+class AccountDependents(Dependents):
+    model = models.Account
+
+
+class ItmDependents(Dependents):
+    model = models.Itm
 
 
 @extend_schema(request=RecordForm, responses={201: one(FirmRecord, "Added.")})

@@ -21,7 +21,10 @@ from participants.forms import keys as key_forms
 
 
 class KeyRecord(Struct, frozen=True, omit_defaults=True):
-    """`key` is the key itself, shown once. `accounts` is null unless it is confined."""
+    """`key` is the key itself, shown once. `accounts` is null unless it is confined.
+
+    It is `paused` while its `holder` is suspended, or is no longer an administrator.
+    """
 
     id: int
     itm: str
@@ -33,14 +36,18 @@ class KeyRecord(Struct, frozen=True, omit_defaults=True):
     created_at: datetime
     revoked_at: datetime | None
     key: str | None = None
+    holder: str | None = None
+    paused: bool = False
 
 
 def key_record(key: models.ApiKey, secret: str | None = None) -> KeyRecord:
     accounts = codes(key.accounts) if key.confined else None
     powers = (key.read_only, key.office, accounts)
-    return KeyRecord(
-        key.pk, key.itm.code, key.name, key.prefix, *powers, key.created_at, key.revoked_at, secret
+    times, holding = (
+        (key.created_at, key.revoked_at),
+        (key.holder and key.holder.email, key.status == "paused"),
     )
+    return KeyRecord(key.pk, key.itm.code, key.name, key.prefix, *powers, *times, secret, *holding)
 
 
 class KeyForm(Form):
@@ -56,7 +63,7 @@ class KeyForm(Form):
 class ApiKeyView(AdministratorView):
     def rows(self) -> QuerySet[Any]:
         own = models.ApiKey.objects.filter(itm__member=self.access.member)
-        return own.select_related("itm").prefetch_related("accounts")
+        return own.select_related("itm", "holder").prefetch_related("accounts")
 
 
 class ApiKeys(ApiKeyView, PagedView):
@@ -69,7 +76,7 @@ class ApiKeys(ApiKeyView, PagedView):
 
     @extend_schema(request=KeyForm, responses={201: one(KeyRecord, "Issued.")})
     def post(self, request: Request) -> Response:
-        """Issue a key."""
+        """Issue a key. It has the same holder as the key that issues it."""
         given, member = self.body(KeyForm), self.access.member
         office = given.get("office", "")
         if given["read_only"] and office in models.ApiKey.ADMINISTERING:
@@ -81,9 +88,12 @@ class ApiKeys(ApiKeyView, PagedView):
             "accounts": ids_of(member.accounts, given.get("accounts", []), "accounts"),
         }
         form = key_forms.KeyForm(chosen, member=member)
-        with appointments.of_key(self.access, "issued", given["itm"], office):
+        with (
+            appointments.administering(self.access),
+            appointments.of_key(self.access, "issued", given["itm"], office),
+        ):
             check(form)
-            return Response(key_record(*form.issue(self.access.author)), 201)
+            return Response(key_record(*form.issue(self.access.author, self.access.person)), 201)
 
 
 class ApiKey(ApiKeyView):
@@ -99,5 +109,9 @@ class ApiKeyRotation(ApiKeyView):
     def post(self, request: Request, pk: int) -> Response:
         """Revoke a key, and issue another with the same powers."""
         key = found(self.rows().filter(pk=pk).first())
-        with appointments.of_key(self.access, "rotated", key.itm.code, key.office):
-            return Response(key_record(*keys.rotate(key, author=self.access.author)), 201)
+        access = self.access
+        with (
+            appointments.administering(access),
+            appointments.of_key(access, "rotated", key.itm.code, key.office),
+        ):
+            return Response(key_record(*keys.rotate(key, author=access.author, holder=access.person)), 201)

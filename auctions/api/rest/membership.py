@@ -7,13 +7,17 @@ from typing import Any, Literal
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from msgspec import Struct, field
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from auctions.api.openapi import one
-from auctions.api.rest.base import KeyView, PagedView, shaped
+from auctions.api.permissions import AdministratorKey
+from auctions.api.rest.base import Form, KeyView, PagedView, shaped
 from auctions.engine.reference import AccountType
-from participants import notifications
+from participants import notifications, walls
+from participants.errors import NotAllowed
+from participants.models import Member
 
 PartyStatus = Literal["active", "suspended", "retired"]
 Standing = PartyStatus  # The name in 1.0.0.
@@ -63,6 +67,7 @@ class MemberRecord(Struct, frozen=True):
     firms: list[FirmRecord]
     accounts: list[AccountRecord]
     itms: list[ItmRecord]
+    walled: bool = False
 
 
 class Notice(Struct, frozen=True):
@@ -73,6 +78,10 @@ class Notice(Struct, frozen=True):
     body: str
     link: str
     created_at: datetime
+
+
+class SettingsForm(Form):
+    walled = serializers.BooleanField(help_text=Member._meta.get_field("walled").help_text)
 
 
 class Me(KeyView):
@@ -110,11 +119,20 @@ class Membership(KeyView):
             "name": member.name,
             "lei": member.lei,
             "standing": member.status,
+            "walled": member.walled,
             "firms": list(firms),
             "accounts": list(accounts),
             "itms": list(access.visible_itms()),
         }
         return Response(shaped(MemberRecord, record))
+
+    @extend_schema(request=SettingsForm, responses={200: one(MemberRecord)})
+    def patch(self, request: Request) -> Response:
+        """Put the member's information wall up, or take it down. This needs an administrator key."""
+        if not self.access.can_administer:
+            raise NotAllowed("not_permitted", AdministratorKey.message)
+        walls.set_wall(self.access.member, self.body(SettingsForm)["walled"], author=self.access.author)
+        return self.get(request)
 
 
 class Notifications(PagedView):

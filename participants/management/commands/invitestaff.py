@@ -1,6 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
@@ -35,6 +36,8 @@ class Command(BaseCommand):
         elif user.status != "invited" and not reset:
             raise CommandError(f"{email} has already joined. If they are locked out, add --reset.")
         link = users.invite(user, author="The venue's operator")
+        if settings.EMAIL_HOST and user.invitation_mail_error:
+            self.stderr.write(f"No e-mail was sent: {user.invitation_mail_error}.")
         self.stdout.write(
             f"With the venue running, open this link within {users.INVITATION_DAYS} days:\n{link}"
         )
