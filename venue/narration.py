@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from auctions.engine import events as e
-from auctions.engine.facilities import ORDER_KINDS
+from auctions.engine.facilities import FACILITIES, ORDER_KINDS
+from auctions.rulebook.units import counted
 from venue.facilities import STAFF
 from venue.facilities.base import Narration, Wording, words
 
@@ -69,6 +70,56 @@ def _rules(wording: Wording, rules: e.RulesChanged) -> Iterator[str]:
     yield f"The rules or instruments of {', '.join(rules.products) or 'the whole venue'} change"
 
 
+def _cash(wording: Wording, cash: e.CashBooked) -> Iterator[str]:
+    holder = wording.who(cash.member, cash.account)
+    yield f"The collateral of {holder} moves by {cash.amount:+f} to {cash.collateral:f} ({cash.kind})"
+
+
+def _margin_call(wording: Wording, call: e.MarginCall) -> Iterator[str]:
+    state = "is on margin call" if call.called else "is no longer on margin call"
+    figures = f"requirement {call.requirement:f}, collateral {call.collateral:f}"
+    yield f"{wording.who(call.member, call.account)} {state}: {figures}"
+
+
+COMMITMENTS = {
+    "auction": "its auction runs to the end",
+    "quote": "its firm quote stays until the speed bump ends",
+    "last_look": "its last look counts as declined",
+    "accept": "its accept is taken back during the provider's last look",
+}
+
+
+def _exit(wording: Wording, stop: e.ExitDeferred) -> Iterator[str]:
+    where = f"{FACILITIES[stop.facility].label} {stop.auction}"
+    holder = wording.who(stop.member, stop.account)
+    effect = COMMITMENTS[stop.commitment]
+    yield f"{holder} is stopped by its own member in {where} ({words(stop.cause)}): {effect}"
+
+
+def _protection(wording: Wording, change: e.ProtectionChanged) -> Iterator[str]:
+    whose = f"The protection of {wording.who(change.member, change.account)} in {change.product}"
+    limits = change.limits
+    if limits is None:
+        yield f"{whose} is switched off"
+    elif change.cause == "set":
+        most = (
+            f"{limit} {unit}"
+            for limit, unit in ((limits.quantity, "lots"), (limits.trades, "trades"))
+            if limit
+        )
+        freeze = "until a reset" if limits.freeze_ms is None else f"for {limits.freeze_ms} ms"
+        yield f"{whose} is set: {' or '.join(most)} within {limits.window_ms} ms freeze it {freeze}"
+    elif change.cause != "tripped":
+        yield f"{whose} is reset" if change.cause == "reset" else f"{whose} is no longer frozen"
+
+
+def _tripped(wording: Wording, trip: e.ProtectionTripped) -> Iterator[str]:
+    whose = f"The protection of {wording.who(trip.member, trip.account)} in {trip.product}"
+    bump = ", and takes a quote inside its speed bump" if trip.inside_speed_bump else ""
+    yield f"{whose} trips after {counted(trip.quantity, 'lot')} in {counted(trip.trades, 'trade')}{bump}"
+    yield f"Frozen until {'a reset' if trip.frozen_until_ns is None else wording.clock(trip.frozen_until_ns)}"
+
+
 NARRATION: dict[type, Narration | None] = {
     e.OrderChanged: _order,
     e.LevelChanged: None,
@@ -76,6 +127,11 @@ NARRATION: dict[type, Narration | None] = {
     e.TradePublished: lambda wording, event: [f"Trade {event.trade.trade} is published"],
     e.TradeCancelled: lambda wording, event: [f"Trade {event.trade.trade} is cancelled: {event.reason}"],
     e.PositionClosed: _position_closed,
+    e.CashBooked: _cash,
+    e.MarginCall: _margin_call,
+    e.ExitDeferred: _exit,
+    e.ProtectionChanged: _protection,
+    e.ProtectionTripped: _tripped,
     e.MarketChanged: _market,
     e.KillSwitchUsed: _kill_switch,
     e.PermissionsChanged: None,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from auctions.clearing.models import auction_key
 from auctions.engine.commands import Command
-from auctions.engine.events import Event, OrderChanged, Trade, TradeCancelled, TradePublished
+from auctions.engine.events import Event, ExitDeferred, OrderChanged, Trade, TradeCancelled, TradePublished
 from auctions.engine.facilities import AUCTIONS
 
 FACILITY_OF_ORDER: dict[str, str] = {
@@ -26,8 +26,8 @@ def auction_of(item: Event | Command) -> str:
     """The key of the auction that an event belongs to or a command names, or an empty string."""
     if isinstance(item, TradeCancelled | TradePublished):
         item = item.trade
-    if isinstance(item, OrderChanged | Trade):
-        code = item.facility if isinstance(item, Trade) else FACILITY_OF_ORDER.get(item.kind, "")
+    if isinstance(item, OrderChanged | Trade | ExitDeferred):
+        code = FACILITY_OF_ORDER.get(item.kind, "") if isinstance(item, OrderChanged) else item.facility
         return auction_key(code, item.auction) if item.auction is not None and code in AUCTIONS else ""
     # An event that belongs to no facility, such as a penalty, may still name an auction.
     for field, code in _OWN_NUMBER.get(type(item), NUMBERED_BY):

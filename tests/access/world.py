@@ -22,6 +22,7 @@ from participants import access, applications, attachments, keys, users
 from participants.models import Account, Application, Itm, LpTerms, User
 from tests.support.people import TOTP_SECRET, make_key, make_member, make_staff, make_user
 from venue.console import roles
+from venue.models import Finding
 
 # Names that M1 alone may look up; and what must never be shown to an outsider, or to M1's client.
 OWNED = ("account", "apikey", "application", "firm", "itm", "run", "standing", "stream", "user")
@@ -54,6 +55,7 @@ def build(venue):
         "apikey": keys.issue(itm)[0],
         "attachment": attachments.attach(application, owner, SimpleUploadedFile("a.txt", b"Text")),
         "application_type": ContentType.objects.get_for_model(Application),
+        "finding": Finding.objects.create(kind="wash_trade", day=days.today(), member="M1"),
         "firm": application.account.firm,
         "itm": itm,
         "lp_account": Account.objects.get(code="M200002"),

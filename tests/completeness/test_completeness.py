@@ -30,7 +30,8 @@ ABOUT_ONE_FACILITY = (
 
 
 def test_every_layer_knows_every_facility_command_event_message_and_deadline():
-    assert gaps() == []
+    found = gaps()
+    assert not found, "\n".join(found)
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,17 @@
+import re
 from collections import Counter
+from decimal import Decimal
 
+import pytest
 from django.core.cache import cache
 from django.urls import reverse
+from msgspec.structs import replace
 
 from auctions.clearing import follower
 from auctions.clearing.models import JobRun
 from auctions.engine.events import Trade
-from auctions.engine.inputs import CancelTrade
+from auctions.engine.inputs import BookCash, CancelTrade
+from auctions.engine.reference import PenaltyTable
 from auctions.rulebook.models import Instrument
 from auctions.sequencer.gateway import install
 from participants import presence
@@ -123,3 +128,48 @@ def test_an_empty_list_blames_a_search_only_if_there_was_one(console):
 
 def test_first_steps_go_once_the_venue_can_trade(console, floor):
     assert "Open your venue" not in text(console.get(HOME))
+
+
+def test_no_total_counts_a_cancelled_trade(console, floor, venue):
+    floor.last_look("M2", "firm")
+    console.post("/console/operations/cancel-trade/", {"code": "S1", "reason": "In error"})
+    follower.catch_up()
+    today = text(console.get(reverse("console:today")))
+    assert re.search(r"RFS 1 Sep Alder Brokers M1 0 \S+ trades cancelled", today)
+    assert "Request for Stream 0 0" in today
+    page = text(console.get("/console/auctions/rfs/1/"))
+    assert "Lots traded 0 Lots cancelled by staff 5" in page
+    assert "Alder Brokers M100001 M1A Consumer 0 0" in page
+    assert "100 0 Trades cancelled" in text(console.get("/console/clearing/auction/"))
+
+
+def test_it_lists_the_accounts_on_margin_call_by_their_shortfall(console, floor, venue):
+    floor.book_trade(quantity=10)
+    assert "no margin call" in text(console.get(HOME))
+    market = venue.engine.market
+    venue.define(
+        replace(market.instruments["Sep"], initial_margin=Decimal(100)),
+        replace(market.accounts["M100001"], collateral=Decimal(900)),
+        replace(market.accounts["M200002"], collateral=Decimal(250)),
+    )
+    page = text(console.get(HOME))
+    assert "2 on margin call" in page
+    assert "M200002 1,000.00 250.00 750.00 Positions Alder Brokers M100001 1,000.00 900.00 100.00" in page
+    venue.ask(BookCash("one", "deposit", {"M200002": Decimal(750)}))
+    assert "1 on margin call" in text(console.get(HOME))
+    assert (
+        "Cash is booked: deposit, one The collateral of Birch Markets (M200002) moves by +750 to 1000 (deposit) "
+        "Birch Markets (M200002) is no longer on margin call"
+    ) in text(console.get("/console/journal/"))
+
+
+@pytest.mark.parametrize("code", ["M2", "m200002"])
+def test_points_that_a_members_accounts_share_are_shown_and_lifted(console, floor, venue, code):
+    venue.define(PenaltyTable(scope="member"))
+    floor.last_look("M2", "decline")
+    assert "Birch Markets M2 All accounts 1 No time-out" in text(console.get(HOME))
+    lift = {"code": code, "points": 2, "reason": "Our outage"}
+    assert "is at level 1." in text(console.post("/console/operations/lift-penalty/", lift))
+    done = console.post("/console/operations/lift-penalty/", lift | {"points": 0}, follow=True)
+    assert "lifted the penalty of M2, which" in done.text
+    assert venue.engine.market.penalties == {}

@@ -12,7 +12,18 @@ from auctions.rulebook import changes
 from auctions.rulebook.models import Change, Instrument, VenueSettings
 from participants import access, applications
 from participants.models import Application, Certification, Notification
-from tests.clearing.market import CLIENT, LP2, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at, cash, positions
+from tests.clearing.market import (
+    CLIENT,
+    LP2,
+    MONDAY,
+    THURSDAY,
+    TUESDAY,
+    WEDNESDAY,
+    at,
+    cash,
+    import_price,
+    positions,
+)
 from tests.support.people import client_for, make_staff, make_user
 from venue.celery import app
 from venue.schedule.defaults import add_missing_jobs
@@ -49,6 +60,7 @@ def test_a_new_venue_has_every_job_and_a_migration_leaves_staffs_changes_alone()
         "crosshall.close_day": "00:05 daily",
         "crosshall.expire_certifications": "06:00 daily",
         "crosshall.remind_applications": "08:00 daily",
+        "crosshall.scan_for_findings": "Every 5 minutes",
     }
     PeriodicTask.objects.filter(pk=evening().pk).update(name="Ours", enabled=False)
     add_missing_jobs()
@@ -87,6 +99,7 @@ def test_last_nights_run_fired_late_is_not_todays(market):
 def test_the_close_of_day_alone_makes_up_for_days_down(market):
     market.trade(CLIENT, LP2, "NEAR", "100", 1)
     market.trade(CLIENT, LP2, "C160", "1.00", 3)
+    import_price("NEAR", TUESDAY, "100")
     market.now_ns += (THURSDAY - MONDAY).days * 86_400 * 10**9
     market.restart()
     assert "Expired NEAR. Closed NEAR at 100." in run("close_day")

@@ -9,13 +9,15 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from auctions.clearing import days
-from auctions.clearing.models import Auction, Cursor, JobRun, Trade
+from auctions.clearing.models import Auction, Cursor, JobRun, PriceReview, Trade
+from auctions.rulebook import safeguards
 from auctions.rulebook.models import Change, VenueSettings
 from participants import presence
 from participants.models import Application
 from participants.models.applications import WITH_STAFF
 from venue.console import live
 from venue.console.pages import FACILITIES, member_names, page, staff_view
+from venue.models import Finding
 
 LATEST = 8
 
@@ -77,6 +79,9 @@ def _today() -> dict[str, Any]:
     waiting = Application.objects.filter(status__in=WITH_STAFF)
     return {
         "failed_jobs": JobRun.objects.filter(pk__in=latest_runs, status=JobRun.Status.FAILED),
+        "prices_waiting": PriceReview.objects.waiting().count(),
+        "open_findings": Finding.objects.filter(resolution="").count(),
+        "controls_off": len(safeguards.gaps()),
         "volumes": volumes,
         "most_lots": max(volume.lots for volume in volumes),
         "applications": waiting.select_related("account__member").order_by("status_since")[:LATEST],

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from heapq import nlargest
 from itertools import islice
 
 from auctions.clearing.models.auctions import FACILITY_NAMES
@@ -15,6 +16,7 @@ from venue.facilities import STAFF
 
 # The copy is made between two commits, so it must stay small.
 MOST_AUCTIONS = 50
+MOST_MARGIN_CALLS = 20
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,24 @@ class Running:
 
 @dataclass(frozen=True)
 class Penalised:
+    """`account` is the member's own code where all of its accounts share their points."""
+
     member: str
     account: str
     points: int
     timeouts: dict[str, datetime]
+
+
+@dataclass(frozen=True)
+class MarginCall:
+    member: str
+    account: str
+    requirement: Decimal
+    collateral: Decimal
+
+    @property
+    def shortfall(self) -> Decimal:
+        return self.requirement - self.collateral
 
 
 @dataclass(frozen=True)
@@ -61,6 +77,10 @@ class Live:
     kill_switches: list[Stop] = field(default_factory=list)
     products_open: int = 0
     products: int = 0
+    margin_call_count: int = 0
+    # The largest shortfalls, in `currency`.
+    margin_calls: list[MarginCall] = field(default_factory=list)
+    currency: str = ""
 
 
 def look() -> Live:
@@ -76,12 +96,12 @@ def _copy(engine: Engine) -> Live:
     now_ns = gateway.now_ns()
     penalties = [
         Penalised(
-            market.accounts[account].member,
-            account,
+            holder if record.offender else market.member_holding(holder),
+            holder,
             record.points,
             {symbol: moment(ends_ns) for symbol, ends_ns in record.running_timeouts(now_ns).items()},
         )
-        for account, record in market.penalties.items()
+        for holder, record in market.penalties.items()
     ]
     products = [
         each
@@ -98,6 +118,9 @@ def _copy(engine: Engine) -> Live:
         [Stop(*party, by, market.member_of(*party)) for party, by in market.kill_switches.items()],
         sum(each.calendar is None or each.code in market.closes_ns for each in products),
         len(products),
+        len(market.margin_calls),
+        nlargest(MOST_MARGIN_CALLS, _margin_calls(market), key=lambda call: call.shortfall),
+        market.policy.currency,
     )
 
 
@@ -105,3 +128,9 @@ def _auctions(market: Market) -> Iterator[Running]:
     for code, facility in STAFF.items():
         for auction in facility.running(market):
             yield Running(code, *auction[:-1], moment(auction.since_ns))
+
+
+def _margin_calls(market: Market) -> Iterator[MarginCall]:
+    for account in sorted(market.margin_calls):
+        figures = market.collateral.requirement(account), market.collateral.balance(account)
+        yield MarginCall(market.member_holding(account), account, *figures)

@@ -10,6 +10,7 @@ from auctions.clearing.models import PriceReview
 from auctions.rulebook.models import Change
 from participants.models import Application
 from participants.models.applications import WITH_STAFF
+from venue.models import Finding
 
 Item = dict[str, Any]
 
@@ -38,6 +39,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Listed("Trades", "swap_horiz", "clearing.trade", "trades/"),
         Listed("Penalties", "sports", "clearing.penalty"),
         Page("Journal", "manage_search", "console:journal"),
+        Page("Findings", "flag", "console:findings", "venue.view_surveillance"),
         Page("Surveillance", "policy", "console:surveillance", "venue.view_surveillance"),
         Page("Connections", "cable", "console:connections"),
     ],
@@ -155,6 +157,8 @@ def _waiting(entry: Page | Listed) -> int:
     match entry:
         case Listed(model="participants.application"):
             return Application.objects.filter(status__in=WITH_STAFF).count()
+        case Page(view="console:findings"):
+            return Finding.objects.filter(resolution="").count()
         case Listed(model="rulebook.change"):
             return Change.objects.filter(status=Change.Status.PENDING).count()
         case Listed(model="clearing.pricereview"):

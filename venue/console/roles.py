@@ -17,13 +17,21 @@ GRANTS = {
     OPERATIONS: {
         "rulebook",
         "django_celery_beat",
-        "venue",
+        "venue.operate_market",
+        "venue.run_what_if",
+        "venue.view_market",
+        "venue.view_surveillance",
         "clearing.change_pricereview",
         "clearing.add_transfer",
         "clearing.change_transfer",
     },
     MEMBERSHIP: {"participants", "venue.view_market"},
-    SURVEILLANCE: {"venue.view_market", "venue.view_surveillance", "venue.run_what_if"},
+    SURVEILLANCE: {
+        "venue.view_market",
+        "venue.view_surveillance",
+        "venue.run_what_if",
+        "venue.manage_findings",
+    },
     AUDITOR: {"venue.view_market", "venue.view_surveillance"},
 }
 

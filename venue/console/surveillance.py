@@ -1,11 +1,11 @@
-"""Lists of conduct that deserves a look. Test products are left out."""
+"""Lists of conduct that deserves a look, under limits that staff choose. Test products are left out."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
 from django import forms
-from django.db.models import Count, F, OuterRef, Q, Subquery
+from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
@@ -19,6 +19,11 @@ from venue.console.pages import narrator, page, staff_view
 
 MOST_ROWS = 200
 LATEST_CROSSES = 10
+# The usual limits, which also decide what becomes a finding.
+LOOK_BACK = timedelta(days=6)
+CONFIRMED_BELOW_PERCENT = 80
+LEAST_LOOKS = 3
+LEAST_CANCELS = 2
 # The ways in which a member ends its own cross. None of them works before the Cross state.
 WITHDRAWN = ("requested", "mass_cancel", "disconnect")
 
@@ -69,6 +74,10 @@ def low_confirmers(period: Period, below_percent: int, least_looks: int) -> list
 
 
 def self_trades_after_rfq(period: Period) -> list[Trade]:
+    return list(all_self_trades_after_rfq(period).order_by("-sequence")[:MOST_ROWS])
+
+
+def all_self_trades_after_rfq(period: Period) -> QuerySet[Any]:
     """In a commodity option an RFQ authorises no cross, so this may be a cross that evaded the RFC."""
     rfqs = JournalIndex.objects.filter(
         kind="rfq",
@@ -88,7 +97,7 @@ def self_trades_after_rfq(period: Period) -> list[Trade]:
         rfq_sequence=Subquery(rfqs.values("sequence")[:1]),
         ms_after_rfq=(F("at_ns") - Subquery(rfqs.values("at_ns")[:1])) / 1_000_000,
     )
-    return list(trades.filter(rfq_sequence__isnull=False).order_by("-sequence")[:MOST_ROWS])
+    return trades.filter(rfq_sequence__isnull=False)
 
 
 def repeated_cancellers(period: Period, least: int) -> list[dict[str, Any]]:
@@ -121,11 +130,11 @@ def lists(request: HttpRequest) -> HttpResponse:
     follower.catch_up()
     today = days.today()
     usual = {
-        "first": today - timedelta(days=6),
+        "first": today - LOOK_BACK,
         "last": today,
-        "confirmed_below": 80,
-        "least_looks": 3,
-        "least_cancels": 2,
+        "confirmed_below": CONFIRMED_BELOW_PERCENT,
+        "least_looks": LEAST_LOOKS,
+        "least_cancels": LEAST_CANCELS,
     }
     form = LimitsForm(usual | request.GET.dict())
     if not form.is_valid():

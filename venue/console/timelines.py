@@ -113,6 +113,8 @@ def action(item: inputs.Input) -> str:
             return "A deadline falls due"
         case inputs.Restart():
             return "A sequencer takes the lead"
+        case inputs.BookCash():
+            return f"Cash is booked: {item.kind}, {item.reference}"
         case inputs.NewDay():
             return "The date changes"
         case inputs.SessionChange():

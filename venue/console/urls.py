@@ -3,6 +3,7 @@ from django.urls import include, path
 
 from auctions.rulebook.admin.safeguards import controls
 from venue.console import dashboard, records, surveillance
+from venue.console.findings import views as findings
 from venue.console.operations import views as operations
 from venue.console.pages import staff_view
 from venue.console.whatif import views as whatif
@@ -19,6 +20,8 @@ pages = [
     path("trades/<slug:trade_id>/", records.trade, name="trade"),
     path("surveillance/", surveillance.lists, name="surveillance"),
     path("controls/", staff_view("rulebook.view_product")(controls), name="controls"),
+    path("findings/", findings.findings, name="findings"),
+    path("findings/<int:pk>/", findings.finding, name="finding"),
     path("what-if/", whatif.propose, name="what_if"),
     path("what-if/<slug:token>/", whatif.outcome, name="what_if_outcome"),
 ]

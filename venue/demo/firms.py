@@ -132,7 +132,7 @@ USERS = (
         "surveillance",
         roles.SURVEILLANCE,
         None,
-        "console:surveillance",
+        "console:findings",
         "Look for abuse, and read any auction with every name in it.",
     ),
     DemoUser(

@@ -42,6 +42,8 @@ def _resolved(wording: Wording, accept: e.AcceptResolved) -> Iterator[str]:
 def _penalty(wording: Wording, penalty: e.PenaltyChanged) -> Iterator[str]:
     holder = wording.who(penalty.member, penalty.account)
     yield f"{holder} is at penalty level {penalty.points} ({penalty.cause})"
+    if len(penalty.shared_by) > 1:
+        yield f"The level is shared by {', '.join(penalty.shared_by)}"
     for symbol, ends_ns in penalty.timeouts_ns.items():
         yield f"Timed out in {symbol} until {wording.clock(ends_ns)}"
 

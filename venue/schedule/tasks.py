@@ -11,6 +11,7 @@ from auctions.clearing.reports import archive
 from auctions.rulebook.units import counted, some
 from participants import certifications
 from participants.applications.notices import remind_waiting
+from venue.console.findings.scan import scan
 from venue.schedule.results import record
 
 # Is given the trading day on which it fell due, and says what it did.
@@ -98,6 +99,12 @@ def expire_certifications(due: date) -> str:
 def remind_applications(due: date) -> str:
     """Reminds whoever an LP application has waited on for a day."""
     return f"Sent reminders for {counted(remind_waiting(), 'application')}."
+
+
+@job("Surveillance", time(), every_minutes=5)
+def scan_for_findings(due: date) -> str:
+    """Looks through the journal's new entries for findings, and notifies surveillance."""
+    return f"{counted(len(scan()), 'finding')} raised or reopened."
 
 
 def _clear(kind: str, due: date) -> str:

@@ -42,6 +42,11 @@ HANDLERS: dict[type, tuple[Handler, ...]] = {
     events.PermissionsChanged: (),
     events.EditionStarted: (lambda batch, began: batch.record(EDITIONS, began.at_ns, began.edition),),
     events.RulesChanged: (),
+    events.CashBooked: (),
+    events.MarginCall: (),
+    events.ExitDeferred: (),
+    events.ProtectionChanged: (),
+    events.ProtectionTripped: (),
     events.DayStarted: (lambda batch, started: _start_day(batch, started.day),),
 }
 for _register in REGISTERS.values():

@@ -5,7 +5,7 @@ from auctions.clearing.registers.batch import Batch, storable
 from auctions.clearing.registers.tables import RECORDED, Insert
 from auctions.clearing.subjects import Subject, auction_of, subjects_of
 from auctions.engine.answers import Reject
-from auctions.engine.events import KillSwitchUsed, LevelChanged, OrderChanged
+from auctions.engine.events import KillSwitchUsed, LevelChanged, OrderChanged, ProtectionTripped
 from auctions.engine.inputs import Halt, Input, Refused, Submission, Tick
 from auctions.engine.reference import Itm
 from auctions.sequencer.entries import Entry
@@ -30,6 +30,8 @@ def index(batch: Batch, entry: Entry) -> None:
             subjects.update(dict.fromkeys(subjects_of(event)))
             if type(event) is KillSwitchUsed and event.inside_speed_bump:
                 flag = "inside_speed_bump"
+            elif type(event) is ProtectionTripped and event.inside_speed_bump:
+                flag = flag or "protection"
 
     reason = entry.answer.reason if isinstance(entry.answer, Reject) else ""
     reference = door = ""

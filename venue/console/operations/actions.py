@@ -5,7 +5,9 @@ from typing import Literal, NamedTuple
 from django.db import transaction
 
 from auctions.clearing import follower, history
+from auctions.engine import penalties
 from auctions.engine.answers import Reject
+from auctions.engine.core import Engine
 from auctions.engine.events import MarketScope, PartyScope
 from auctions.engine.inputs import CancelTrade, Halt, Instruction, KillSwitch, LiftPenalty
 from auctions.rulebook.models import Instrument, Product
@@ -63,16 +65,26 @@ def set_suspension(scope: PartyScope, code: str, *, suspended: bool, author: str
 
 
 def lift_penalty(code: str, points: int, *, author: str, reason: str) -> Done:
-    account = _party("account", code)
-    record = current().read(
-        lambda engine: (held := engine.market.penalties.get(account.code)) and held.points
-    )
-    if record and points > record:
-        raise NotAllowed("bad_points", f"{account.code} is at level {record}. Lifting cannot raise that.")
-    _instruct(LiftPenalty(account.code, author, reason, points))
-    done = f"The exchange has lifted the penalty of {account.code}, which is now at level {points}"
-    _notify(account, done, reason)
-    return Done(account.code, f"{done}.")
+    """`code` is an account's, or that of a member whose accounts share their points."""
+    is_member = Member.objects.filter(code=code.upper()).exists()
+    party = _party("member" if is_member else "account", code)
+
+    def held(engine: Engine) -> dict[str, int]:
+        market = engine.market
+        holders = [party.code] if is_member else penalties.holders(market, party.code)
+        return {holder: market.penalties[holder].points for holder in holders if holder in market.penalties}
+
+    levels = current().read(held)
+    if not levels:
+        raise NotAllowed("unknown_target", f"{party.code} is not under a penalty.")
+    if points > (level := max(levels.values())):
+        raise NotAllowed("bad_points", f"{party.code} is at level {level}. Lifting cannot raise that.")
+    _instruct(LiftPenalty(party.code, author, reason, points))
+    if not isinstance(party, Member) and party.member.code in levels:
+        party = party.member
+    done = f"The exchange has lifted the penalty of {party.code}, which is now at level {points}"
+    _notify(party, done, reason)
+    return Done(party.code, f"{done}.")
 
 
 def cancel_trade(code: str, *, author: str, reason: str) -> Done:

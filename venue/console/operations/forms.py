@@ -55,7 +55,12 @@ class PartyForm(InterventionForm):
 
 
 class PenaltyForm(InterventionForm):
-    code = code_field("Account", required=True, list="suggestions")
+    code = code_field(
+        "Account",
+        required=True,
+        help_text="Or the member, where its accounts share their points.",
+        list="suggestions",
+    )
     points = whole_number("Points to leave", 0, 1000, initial=0, help_text="Its time-outs end in any case.")
     reason = text_field(help_text="The member is told this.")
 

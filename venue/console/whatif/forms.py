@@ -18,7 +18,13 @@ RFC_RULES = (
     "rfc_min_volume",
     "rfc_response_min_volume",
 )
-CONTROLS = ("protect_book", "uncross_within_bbo", "initiator_last", "self_match_prevention")
+CONTROLS = (
+    "protect_book",
+    "uncross_within_bbo",
+    "initiator_last",
+    "self_match_prevention",
+    "trade_within_bbo",
+)
 MOST_DAYS = 400
 
 
@@ -54,9 +60,9 @@ class AllocationForm(ProposalForm):
 
 
 class PenaltiesForm(ProposalForm):
-    rules = ("levels", "decay_ms")
+    rules = ("levels", "decay_ms", "scope")
 
     def proposal(self) -> Proposal:
         return Proposal(
-            penalties=reference.PenaltyTable(self.cleaned_data["decay_ms"], self.cleaned_data["levels"])
+            penalties=reference.PenaltyTable(**{name: self.cleaned_data[name] for name in self.rules})
         )

@@ -1,0 +1,1 @@
+"""Surveillance's findings: raised by a scan of the registers, then assigned, annotated and closed."""
