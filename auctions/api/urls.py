@@ -31,6 +31,8 @@ ROUTES = [
     ("working-orders/", trading.WorkingOrders, "working-orders"),
     ("live-auctions/", trading.LiveAuctions, "live-auctions"),
     ("accounts/", trading.Accounts, "accounts"),
+    ("accounts/<str:code>/requirement/", trading.Requirement, "requirement"),
+    ("protections/", trading.Protections, "protections"),
     ("penalties/", trading.Penalties, "penalties"),
     ("kill-switch/", kill_switch.KillSwitches, "kill-switch"),
     ("standing-responses/", standing_responses.StandingResponses, "standing-responses"),

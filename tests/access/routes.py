@@ -67,7 +67,7 @@ PORTAL = [
         /certification/prompt/
         """,
     ),
-    *routes("GET", MEMBERS, "/trade/orders/ /trade/missed/"),
+    *routes("GET", MEMBERS, "/trade/orders/ /trade/missed/ /protection/ /positions/{account_code}/"),
     *routes("POST", MEMBERS, "/trade/watch/", {"symbol": "Sep"}),
     *routes("GET", TRADERS, "/trade/check/ /trade/amend/"),
     *routes("POST", TRADERS, "/trade/send/"),
@@ -112,6 +112,7 @@ API = [
         "GET",
         MEMBERS,
         """
+        protections/ accounts/{account_code}/requirement/
         snapshot/ working-orders/ live-auctions/ accounts/ penalties/ kill-switch/ standing-responses/
         standing-responses/{standing}/ fills/ orders/ quotes/ auctions/ auctions/rfs/{stream}/
         penalty-history/ positions/ cash/ settlement-prices/ reports/ reports/{day}/ scorecard/ instruments/

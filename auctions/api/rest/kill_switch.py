@@ -51,9 +51,9 @@ class KillSwitches(KeyView):
     def post(self, request: Request) -> Response:
         """Stop the member, an ITM or an account; or release it.
 
-        All that it has working is cancelled, and its commands are refused. A trading key may only stop its
-        own ITM, so that a program that has been stopped cannot restart itself. The rest needs a risk or
-        administrator key.
+        What it has working is cancelled, except for what `no_free_exit` holds it to, and its commands are
+        refused. A trading key may only stop its own ITM, so that a program that has been stopped cannot
+        restart itself. The rest needs a risk or administrator key.
         """
         access, form = self.access, self.body(KillSwitchForm)
         own = {"member": access.member.code, "itm": access.itms[0]}

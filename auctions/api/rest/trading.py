@@ -12,7 +12,7 @@ from auctions.api.errors import refused
 from auctions.api.openapi import many, one, struct
 from auctions.api.paging import listing
 from auctions.api.permissions import HasKey
-from auctions.api.rest.base import Form, KeyView
+from auctions.api.rest.base import Form, KeyView, found
 from auctions.api.submissions import input_for
 from auctions.engine.answers import Ack, Answer, Reject
 from auctions.engine.commands import Command
@@ -100,8 +100,24 @@ class LiveAuctions(KeyView):
 class Accounts(KeyView):
     @extend_schema(responses={200: many(messages.AccountState)})
     def get(self, request: Request) -> Response:
-        """Each account's collateral, requirement and positions now."""
+        """Each account's collateral, requirement, headroom and positions now."""
         return listing(self.look(View.accounts))
+
+
+class Requirement(KeyView):
+    @extend_schema(responses={200: many(messages.RequirementLine)})
+    def get(self, request: Request, code: str) -> Response:
+        """What each outright adds to an account's `margin` and `owed`."""
+        return listing(
+            found(self.look(lambda view: view.requirement_lines(code) if view.account(code) else None))
+        )
+
+
+class Protections(KeyView):
+    @extend_schema(responses={200: many(messages.ProtectionState)})
+    def get(self, request: Request) -> Response:
+        """Market-maker protection's settings and state. Commands change them."""
+        return listing(self.look(View.protections))
 
 
 class Penalties(KeyView):
