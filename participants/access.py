@@ -31,6 +31,8 @@ class Access:
     trading_accounts: tuple[str, ...] | None
     user: User | None = None
     key: ApiKey | None = None
+    # The member's information wall keeps its client accounts' streams from this user or key.
+    walled: bool = False
 
     @property
     def author(self) -> str:
@@ -91,6 +93,12 @@ def _codes(records: QuerySet[Any]) -> tuple[str, ...]:
     return tuple(records.values_list("code", flat=True))
 
 
+def _reaches_house(member: Member, accounts: tuple[str, ...] | None) -> bool:
+    """The same test as the engine's `walls.hides`."""
+    house = member.accounts.filter(kind=Account.Kind.HOUSE, retired=False)
+    return accounts is None or house.filter(code__in=accounts).exists()
+
+
 def of_user(user: AbstractBaseUser | AnonymousUser | None) -> Access | None:
     """Return the user's Access; None if anonymous, staff, or no longer allowed to sign in."""
     if not isinstance(user, User) or not user.is_active or user.member is None or user.member.retired:
@@ -102,15 +110,20 @@ def of_user(user: AbstractBaseUser | AnonymousUser | None) -> Access | None:
     elif user.role != Role.ADMINISTRATOR:
         itms = itms.none()
     chosen = None if user.scope == AccountScope.ALL else _codes(user.accounts.filter(member=member))
-    seen = chosen if user.scope == AccountScope.CONFINED else None
-    return Access(member, user.role, _codes(itms), seen, chosen, user=user)
+    # A trader who is tied to client accounts handles their streams, so stays on the clients' side of a wall.
+    on_client_side = member.walled and user.role == Role.TRADER and not _reaches_house(member, chosen)
+    seen = chosen if user.scope == AccountScope.CONFINED or on_client_side else None
+    walled = member.walled and _reaches_house(member, seen)
+    return Access(member, user.role, _codes(itms), seen, chosen, user=user, walled=walled)
 
 
 def of_key(key: ApiKey) -> Access:
     chosen = _codes(key.accounts.all()) if key.confined else None
     office = Role.ADMINISTRATOR if key.office in ApiKey.ADMINISTERING else key.office
     role = office or (Role.READ_ONLY if key.read_only else Role.TRADER)
-    return Access(key.itm.member, role, (key.itm.code,), chosen, chosen, key=key)
+    member = key.itm.member
+    walled = member.walled and _reaches_house(member, chosen)
+    return Access(member, role, (key.itm.code,), chosen, chosen, key=key, walled=walled)
 
 
 def find(request: HttpRequest) -> Access | None:

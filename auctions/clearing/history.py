@@ -1,7 +1,7 @@
 """Reads an auction or a trade back from the journal. Events hold secrets: members get only `explanation`."""
 
-from auctions.clearing import follower
-from auctions.clearing.models import Auction, Edition, JournalIndex, auction_key
+from auctions.clearing import follower, queries
+from auctions.clearing.models import Auction, Edition, JournalIndex, Participation, auction_key
 from auctions.clearing.models import Trade as TradeRow
 from auctions.clearing.subjects import auction_of
 from auctions.clearing.terms import Terms
@@ -47,7 +47,19 @@ def explanation(viewer: Viewer, facility: str, number: int) -> Explanation | Non
         return None
     terms = Terms(auction.sequence)
     instrument, product = terms.get(Instrument, auction.symbol), terms.product_of(auction.symbol)
-    return explain(events_of(facility, number), viewer, instrument, product)
+    return explain(events_of(facility, number), _outside_wall(viewer, auction), instrument, product)
+
+
+def _outside_wall(viewer: Viewer, auction: Auction) -> Viewer:
+    """If a wall hides this auction's consumer, the viewer may know only what its other accounts were sent."""
+    if not viewer.walled:
+        return viewer
+    parts = Participation.objects.filter(record=auction)
+    hidden = parts.filter(queries.behind_wall(viewer.member)).values_list("account", flat=True)
+    if not hidden:
+        return viewer
+    others = parts.filter(member=viewer.member).exclude(account__in=hidden).values_list("account", flat=True)
+    return Viewer(viewer.member, tuple(code for code in others if viewer.owns(viewer.member, code)))
 
 
 def trade_event(trade_id: str) -> Trade | None:

@@ -1,6 +1,6 @@
 """Row numbers as one viewer sees them.
 
-A register numbers each member's rows. To a viewer who is confined to some accounts, the gaps in those
+A register numbers each member's rows. To a viewer who is confined or behind a wall, the gaps in those
 numbers would count the other accounts' business, so its own rows are numbered again without gaps.
 """
 
@@ -20,7 +20,7 @@ LARGEST_OFFSET = 2**62
 class Numbering:
     def __init__(self, viewer: Viewer, rows: QuerySet[Any]) -> None:
         """`rows` are all of one register that the viewer may see, before any filter."""
-        self._whole_member = viewer.accounts is None
+        self._whole_member = viewer.sees_whole_member
         self._numbers = rows.order_by("number").values_list("number", flat=True)
 
     def shown(self, stored: Sequence[int]) -> list[int]:

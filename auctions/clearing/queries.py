@@ -11,13 +11,22 @@ from django.db.models import Model, Q, QuerySet
 from auctions.clearing.models import Contract, Fill, Order, Participation, Penalty, Position, Quote
 from auctions.clearing.models.trading import LEG_SEPARATOR
 from auctions.feeds.viewer import Viewer
+from participants.models import Account
 
 M = TypeVar("M", bound=Model)
 
 
 def owned(model: type[M], viewer: Viewer) -> QuerySet[M]:
     rows = model._default_manager.filter(member=viewer.member)
+    if viewer.walled and model is Participation:
+        rows = rows.exclude(behind_wall(viewer.member))
     return rows if viewer.accounts is None else rows.filter(account__in=viewer.accounts)
+
+
+def behind_wall(member: str) -> Q:
+    """The parts in auctions that a member's information wall hides: its clients' requests for streams."""
+    house = Account.objects.filter(member__code=member, kind=Account.Kind.HOUSE).values("code")
+    return Q(member=member, role=Participation.Role.CONSUMER) & ~Q(account__in=house)
 
 
 def fills(viewer: Viewer) -> QuerySet[Fill]:

@@ -157,6 +157,27 @@ class View:
             for product in sorted(market.protections[code])
         )
 
+    def committed_symbols(self) -> list[str]:
+        """Where the viewer has begun an auction, or quoted firm, and `no_free_exit` would hold it to that."""
+        begun = (
+            order.symbol
+            for order in self.orders()
+            if ORDER_KINDS[order.kind].initiates and order.status == "working"
+        )
+        quoted = (
+            quote.symbol
+            for quote in self.auctions()
+            if isinstance(quote, m.RfsQuoted) and quote.firm and quote.bump_ends_ms > self.now_ms
+        )
+        return sorted(
+            each for each in {*begun, *quoted} if self._market.product_of(each).controls.no_free_exit
+        )
+
+    def reference_price(self, symbol: str) -> Decimal | None:
+        """A strategy without one takes it from its legs."""
+        listed = self.instrument(symbol)
+        return collars.reference_price(self._market, listed) if listed else None
+
     def walled_off(self, account: str) -> bool:
         """Whether the member's wall keeps this account's streams from the viewer."""
         return walls.hides(self._market, self.viewer.member, self.viewer.accounts, account)

@@ -51,7 +51,11 @@ def next_batch() -> Batch | None:
         found |= fresh
         needed = {key for spec in fresh.values() if spec for key in specs.references(spec)}
         rows = _waiting(needed - found.keys())
-    definitions = (spec or Withdrawal(cast(Any, kind), code) for (kind, code), spec in found.items())
+    by_member = specs.retired_by_member([key for key, spec in found.items() if spec is None])
+    definitions = (
+        spec or Withdrawal(cast(Any, kind), code, by_member=(kind, code) in by_member)
+        for (kind, code), spec in found.items()
+    )
     return Batch(row_ids, Define(tuple(definitions)))
 
 

@@ -124,7 +124,8 @@ def _store_instrument(spec: reference.Instrument) -> None:
 
 
 def _store_member(spec: reference.Member, name: str | None) -> None:
-    columns = {"suspended": spec.suspended, "retired": False} | ({"name": name} if name else {})
+    columns: dict[str, object] = {"suspended": spec.suspended, "walled": spec.walled, "retired": False}
+    columns |= {"name": name} if name else {}
     Member.objects.update_or_create(
         code=spec.code, defaults=columns, create_defaults={"name": spec.code} | columns
     )

@@ -129,6 +129,16 @@ READERS: dict[str, Callable[[Collection[str]], Found]] = {
 }
 
 
+def retired_by_member(gone: Collection[tuple[str, str]]) -> set[tuple[str, str]]:
+    """Of these (outbox kind, key) pairs, the parties that their own member retired."""
+    found = set()
+    for model in (Itm, Account):
+        codes = [code for kind, code in gone if kind == model.outbox_kind]
+        retired = model.objects.filter(code__in=codes, retired=True, retired_by_member=True)
+        found |= {(model.outbox_kind, code) for code in retired.values_list("code", flat=True)}
+    return found
+
+
 def references(spec: reference.Definition) -> list[tuple[str, str]]:
     """What must be defined before this, as (outbox kind, key)."""
     match spec:

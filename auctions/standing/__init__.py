@@ -1,1 +1,1 @@
-"""Standing responses: RFC responses that the venue sends for a trader, from what the market was told."""
+"""Standing responses: RFC responses that the venue sends for a trader, from public information only."""

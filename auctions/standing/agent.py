@@ -11,6 +11,7 @@ from django.db import close_old_connections
 
 from auctions.engine.answers import Reject
 from auctions.engine.book import better
+from auctions.engine.checks import round_lot
 from auctions.engine.commands import Cancel, RfcResponse
 from auctions.engine.inputs import Submission
 from auctions.engine.prices import tick_at
@@ -20,16 +21,28 @@ from auctions.feeds.hub import Subscription
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 from auctions.sequencer.gateway import Gateway
-from auctions.standing import instructions
+from auctions.standing import instructions, status
 from auctions.standing.models import StandingResponse
+from participants.access import of_key, of_user
+from participants.models import AccountScope
 
 POLL_S = 0.25
+# A cancel that is refused for one of these is sent again.
+PASSING_REASONS = ("throttled", "unavailable", "outcome_unknown")
 
 
 def response_to(
-    rfc: m.RfcStarted, instruction: StandingResponse, product: Product, used: int
+    rfc: m.RfcStarted,
+    instruction: StandingResponse,
+    product: Product,
+    used: int,
+    reference: Decimal | None = None,
+    lot_step: int = 1,
 ) -> RfcResponse | None:
-    """What `instruction` says to send, given the lots that it has `used` today."""
+    """What `instruction` says to send, given the lots that it has `used` today.
+
+    `reference` is the instrument's reference price. The quantity is a multiple of `lot_step`.
+    """
     if product.rfc is None or rfc.price is None or rfc.quantity is None:
         return None
     if rfc.symbol not in instruction.symbols or rfc.quantity > instruction.max_quantity:
@@ -38,8 +51,10 @@ def response_to(
     price = rfc.price
     for _ in range(instruction.improve_ticks):
         price = _next_price(price, product, product.rfc.tick, -1 if sells else 1)
-    quantity = min(rfc.quantity, instruction.daily_limit - used)
+    quantity = min(rfc.quantity, instruction.daily_limit - used) // lot_step * lot_step
     if better("sell" if sells else "buy", price, than=instruction.limit_price):
+        return None
+    if _past_reference(price, instruction, product, reference):
         return None
     if quantity < product.rfc.response_min_volume:
         return None
@@ -60,15 +75,31 @@ def _next_price(price: Decimal, product: Product, facility_tick: Decimal | None,
     return price + direction * tick_at(product, beside, facility_tick)
 
 
+def _past_reference(
+    price: Decimal, instruction: StandingResponse, product: Product, reference: Decimal | None
+) -> bool:
+    """The cross price follows the BBO, which one lot can move. No member can move the reference price."""
+    if instruction.reference_ticks is None:
+        return False
+    if reference is None or product.rfc is None:
+        return True
+    worse_by = reference - price if instruction.side == "sell" else price - reference
+    return worse_by > instruction.reference_ticks * tick_at(product, reference, product.rfc.tick)
+
+
 class Agent:
+    """Each instruction hears only what its author's own feed carries, and acts only on its own account."""
+
     def __init__(self, gateway: Gateway) -> None:
         self.rfc_started = asyncio.Event()
         self._gateway = gateway
-        self._subscriptions: dict[str, Subscription] = {}
-        # By member: the RFCs of others that are running, and which instructions have considered each.
-        self._running: defaultdict[str, dict[int, tuple[m.RfcStarted, set[UUID]]]] = defaultdict(dict)
+        self._subscriptions: dict[Viewer, Subscription] = {}
+        # The running RFCs that each viewer did not start; and, by RFC, who has considered it.
+        self._running: defaultdict[Viewer, dict[int, m.RfcStarted]] = defaultdict(dict)
+        self._considered: defaultdict[int, set[UUID]] = defaultdict(set)
         self._sent: dict[UUID, dict[str, int]] = {}
         self._working: dict[tuple[str, str], StandingResponse] = {}
+        self._withdrawn: set[tuple[str, str]] = set()
 
     async def step(self) -> None:
         """Instructions are read afresh every time, so one that was stopped in any process sends no more."""
@@ -77,26 +108,33 @@ class Agent:
         if unseen := [each for each in active if each.id not in self._sent]:
             self._sent |= await asyncio.to_thread(instructions.responses_today, unseen)
         await self._withdraw_all_but({each.id for each in active})
-        await asyncio.gather(*map(self._answer, active))
+        await asyncio.gather(*(self._answer(each, viewer) for each, viewer in active.items()))
 
     def close(self) -> None:
         for subscription in self._subscriptions.values():
             subscription.close()
 
-    async def _answer(self, instruction: StandingResponse) -> None:
-        viewer = Viewer(instruction.itm.member.code)
+    async def _answer(self, instruction: StandingResponse, viewer: Viewer) -> None:
         view = View(self._gateway.engine.market, viewer, self._gateway.now_ns())
-        if viewer.member not in self._subscriptions:
-            listener = partial(self._hear, viewer.member)
-            self._subscriptions[viewer.member] = self._gateway.hub.subscribe(viewer, listener)
+        if viewer not in self._subscriptions:
+            listener = partial(self._hear, viewer)
+            self._subscriptions[viewer] = self._gateway.hub.subscribe(viewer, listener)
             listener(list(view.auctions()))
-        for rfc, considered in list(self._running[viewer.member].values()):
-            instrument = view.instrument(rfc.symbol)
-            product = view.product(instrument.product) if instrument else None
-            if product is None or instruction.id in considered:
+        for rfc in list(self._running[viewer].values()):
+            if rfc.symbol not in instruction.symbols or rfc.auction not in self._running[viewer]:
                 continue
-            considered.add(instruction.id)
-            if response := response_to(rfc, instruction, product, sum(self._sent[instruction.id].values())):
+            if instruction.id in self._considered[rfc.auction] or status.obstacle(
+                view, instruction, rfc.symbol
+            ):
+                continue
+            self._considered[rfc.auction].add(instruction.id)
+            instrument = view.instrument(rfc.symbol)
+            assert instrument is not None
+            product = self._gateway.engine.market.product_of(rfc.symbol)
+            used, reference = sum(self._sent[instruction.id].values()), view.reference_price(rfc.symbol)
+            if response := response_to(
+                rfc, instruction, product, used, reference, round_lot(instrument, product)
+            ):
                 await self._send(instruction, response)
 
     async def _send(self, instruction: StandingResponse, response: RfcResponse) -> None:
@@ -112,18 +150,24 @@ class Agent:
             await asyncio.to_thread(row.update, last_rejection=rejection)
 
     async def _withdraw_all_but(self, active: set[UUID]) -> None:
-        for (_, response), instruction in list(self._working.items()):
-            if instruction.id not in active:
-                await self._gateway.ask(_submission(instruction, Cancel(f"{response}-X", response)))
+        self._withdrawn &= self._working.keys()
+        for key, instruction in list(self._working.items()):
+            if instruction.id not in active and key not in self._withdrawn:
+                answer = await self._gateway.ask(_submission(instruction, Cancel(f"{key[1]}-X", key[1])))
+                if not isinstance(answer, Reject) or answer.reason not in PASSING_REASONS:
+                    self._withdrawn.add(key)
 
-    def _hear(self, member: str, messages: list[m.Message]) -> None:
+    def _hear(self, viewer: Viewer, messages: list[m.Message]) -> None:
         for message in messages:
             if type(message) is m.RfcStarted:
-                self._running[member].setdefault(message.auction, (message, set()))
+                self._running[viewer].setdefault(message.auction, message)
                 self.rfc_started.set()
-            elif type(message) is m.RfcEnded or type(message) is m.RfcTerms:
-                # Only the initiator is told the terms, and a member does not answer its own RFC unasked.
-                self._running[member].pop(message.auction, None)
+            elif type(message) is m.RfcTerms:
+                # Only the initiator is sent the terms, and it does not answer its own RFC unasked.
+                self._running[viewer].pop(message.auction, None)
+            elif type(message) is m.RfcEnded:
+                self._running[viewer].pop(message.auction, None)
+                self._considered.pop(message.auction, None)
             elif type(message) is m.OrderReport and message.status != "working":
                 if instruction := self._working.pop((message.itm, message.id), None):
                     self._sent[instruction.id][message.id] = message.filled
@@ -137,14 +181,34 @@ class Agent:
                 del sent[response]
 
 
-def _in_force() -> list[StandingResponse]:
+def _in_force() -> dict[StandingResponse, Viewer]:
     close_old_connections()
     # Building the full query takes milliseconds from the market's loop, four times a second.
-    return list(instructions.in_force()) if StandingResponse.objects.filter(active=True).exists() else []
+    if not StandingResponse.objects.filter(active=True).exists():
+        return {}
+    viewers: dict[object, Viewer] = {}
+    found = {}
+    for instruction in instructions.in_force().select_related("user__member", "key__itm__member"):
+        author = instruction.user or instruction.key
+        if author not in viewers:
+            viewers[author] = _viewer_of(instruction)
+        found[instruction] = viewers[author]
+    return found
+
+
+def _viewer_of(instruction: StandingResponse) -> Viewer:
+    user, key, accounts = instruction.user, instruction.key, None
+    if key and key.confined:
+        accounts = of_key(key).accounts
+    elif user and user.scope != AccountScope.ALL and (access := of_user(user)):
+        accounts = access.accounts
+    return Viewer(instruction.itm.member.code, accounts)
 
 
 def _submission(instruction: StandingResponse, command: RfcResponse | Cancel) -> Submission:
-    return Submission(instruction.itm.code, command, "standing", instruction.author)
+    return Submission(
+        instruction.itm.code, command, "standing", instruction.author, (instruction.account.code,)
+    )
 
 
 async def run(gateway: Gateway) -> None:

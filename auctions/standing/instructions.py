@@ -1,4 +1,4 @@
-"""Setting, stopping and counting standing responses, for every door."""
+"""Setting, stopping and counting standing responses, for the portal and REST."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -18,15 +18,17 @@ from participants.models import AccountScope, ApiKey, Role, User
 
 MOST_SYMBOLS = 50
 MOST_PER_ITM = 50
+SIGNATURE = ("user", "key", "author", "last_rejection")
+PARTIES = ("itm", "account", "itm__member")
 
 
 def visible_to(access: Access) -> QuerySet[StandingResponse]:
-    rows = StandingResponse.objects.select_related("itm", "account")
+    rows = StandingResponse.objects.select_related("itm__member", "account")
     return access.restrict(rows, member="itm__member__code", account="account__code")
 
 
 def in_force() -> QuerySet[StandingResponse]:
-    """Those that are switched on, and whose author may still trade from that ITM on that account."""
+    """Those that are switched on, whose ITM and account are active, and whose author may trade on them."""
     users = User.objects.enabled()
     by_user = (
         Q(user__in=users)
@@ -34,13 +36,19 @@ def in_force() -> QuerySet[StandingResponse]:
         & (Q(user__scope=AccountScope.ALL) | Q(user__accounts=F("account")))
     )
     allowed = StandingResponse.objects.filter(by_user | Q(key__in=ApiKey.objects.usable()), active=True)
-    return StandingResponse.objects.filter(pk__in=allowed).select_related("itm__member", "account")
+    usable = {f"{party}__{flag}": False for party in PARTIES for flag in ("retired", "suspended")}
+    return StandingResponse.objects.filter(pk__in=allowed, **usable).select_related("itm__member", "account")
 
 
 def may_change(access: Access, instruction: StandingResponse) -> bool:
     accounts = access.trading_accounts
     own_account = accounts is None or instruction.account.code in accounts
     return access.can_trade and instruction.itm.code in access.itms and own_account
+
+
+def may_delete(access: Access, instruction: StandingResponse) -> bool:
+    """A retired ITM is nobody's, so an administrator clears up after it."""
+    return may_change(access, instruction) or access.can_administer
 
 
 def save(
@@ -66,7 +74,8 @@ def save(
     instruction.symbols = _checked_symbols(access, instruction.symbols)
     _sign(access, instruction)
     instruction.full_clean()
-    instruction.save()
+    # Only what was given, so that a stop or another edit made meanwhile is not undone.
+    instruction.save(update_fields=None if instruction._state.adding else ["account", *terms, *SIGNATURE])
     return instruction
 
 
@@ -76,8 +85,10 @@ def switch(access: Access, instruction: StandingResponse, *, active: bool) -> No
         raise PermissionDenied("Your role does not allow that for this standing response.")
     instruction.active = active
     if active:
+        if instruction.account.retired:
+            raise ValidationError({"account": f"{instruction.account} has been retired. Choose another."})
         _sign(access, instruction)
-    instruction.save()
+    instruction.save(update_fields=["active", *(SIGNATURE if active else ())])
 
 
 def stop_all(access: Access) -> int:
@@ -87,7 +98,7 @@ def stop_all(access: Access) -> int:
 
 
 def delete(access: Access, instruction: StandingResponse) -> None:
-    if not may_change(access, instruction):
+    if not may_delete(access, instruction):
         raise PermissionDenied("Only a trader of that ITM and account can delete its standing responses.")
     instruction.delete()
 
@@ -129,13 +140,14 @@ def _checked_symbols(access: Access, given: Iterable[str]) -> list[str]:
     if not 0 < len(symbols) <= MOST_SYMBOLS:
         raise ValidationError({"symbols": f"Name 1 to {MOST_SYMBOLS} instruments."})
     viewer = Viewer.of(access)
-    problems = current().view(viewer, lambda view: [_unfit(view, symbol) for symbol in symbols])
+    problems = current().view(viewer, lambda view: [unfit(view, symbol) for symbol in symbols])
     if any(problems):
         raise ValidationError({"symbols": [problem for problem in problems if problem]})
     return symbols
 
 
-def _unfit(view: View, symbol: str) -> str | None:
+def unfit(view: View, symbol: str) -> str | None:
+    """Return why RFCs in `symbol` cannot be answered automatically, if they cannot."""
     instrument = view.instrument(symbol)
     product = view.product(instrument.product) if instrument else None
     if product is None:

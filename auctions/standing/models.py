@@ -9,6 +9,7 @@ from participants.fields import ExactDecimalField
 from participants.models import Account, ApiKey, Itm, User
 
 MOST_TICKS = 1000
+MOST_REFERENCE_TICKS = 1_000_000
 LOTS = [MinValueValidator(1), MaxValueValidator(MAX_QUANTITY)]
 
 
@@ -26,6 +27,13 @@ class StandingResponse(models.Model):
         "ticks better than the cross", default=1, validators=[MaxValueValidator(MOST_TICKS)]
     )
     limit_price = ExactDecimalField(max_digits=WHOLE_DIGITS + DECIMALS, decimal_places=DECIMALS)
+    reference_ticks = models.PositiveIntegerField(
+        "most ticks worse than the reference price",
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(MOST_REFERENCE_TICKS)],
+        help_text="It never sells further below the reference price than this, or buys further above it.",
+    )
     daily_limit = models.PositiveIntegerField("most lots a day", validators=LOTS)
     active = models.BooleanField(default=True)
     # Whoever last set it. It acts only while that user or key still could.

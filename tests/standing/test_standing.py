@@ -4,14 +4,20 @@ from decimal import Decimal
 
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
+from msgspec.structs import replace
 
 from auctions.engine.commands import RfcResponse
-from auctions.engine.inputs import Submission
+from auctions.engine.inputs import KillSwitch, Submission
+from auctions.feeds.view import View
+from auctions.feeds.viewer import Viewer
 from auctions.standing import agent as agents
-from auctions.standing import instructions
+from auctions.standing import instructions, status
+from participants import retirement, users
 from participants.access import of_user
+from participants.models import Account
 from tests.portal.market import Market
-from tests.support.people import make_user
+from tests.rulebook.staff import values_on
+from tests.support.people import client_for, make_user
 
 TERMS = {
     "itm": "M2A",
@@ -138,3 +144,105 @@ def test_only_what_could_be_answered_from_the_traders_own_itm_can_be_set(desk):
             desk.set(**changes)
     with pytest.raises(PermissionDenied):
         instructions.switch(of_user(make_user("M2", itms=["M2B"])), desk.set(), active=True)
+
+
+def state_of(instruction):
+    row = instructions.visible_to(of_user(instruction.user)).get(pk=instruction.pk)
+    found = status.statuses([row], instructions.used_today([row]))[row.id]
+    return found.state, found.reason
+
+
+@pytest.mark.parametrize(
+    ("side", "limit", "last", "past"), [("sell", 0, "0.96", "0.95"), ("buy", 9, "1.04", "1.05")]
+)
+def test_it_stays_within_its_distance_of_the_reference_price(desk, venue, side, limit, last, past):
+    instruction = desk.set(side=side, limit_price=Decimal(limit), reference_ticks=5, daily_limit=1000)
+    assert (desk.answers_to(), state_of(instruction)) == ([], ("paused", "C160 has no reference price."))
+    venue.define(replace(venue.engine.market.instruments["C160"], reference_price=Decimal(1)))
+    assert [len(desk.answers_to(price=price)) for price in (last, past)] == [1, 0]
+    instructions.save(of_user(desk.trader), instruction, itm="M2A", account="M200002", reference_ticks=None)
+    assert len(desk.answers_to(price=past)) == 1
+
+
+def test_protection_pulls_its_responses_and_pauses_it_until_a_reset(desk, venue):
+    instruction = desk.set(symbols=["C160", "C170"], daily_limit=1000)
+    scope = {"account": "M200002", "product": "OPT"}
+    desk.market.send("M2", "protection", window_ms=60_000, freeze_ms=None, quantity=50, **scope)
+    desk.market.rfc(quantity=50)
+    venue.advance(500)
+    desk.market.rfc(quantity=50, symbol="C170")
+    desk.step()
+    venue.advance(1000)
+    assert venue.engine.market.working["M2A"] == {}
+    assert state_of(instruction) == ("paused", "Market-maker protection has tripped in OPT.")
+    desk.market.send("M2", "protection_reset", **scope)
+    desk.step()
+    assert (len(desk.sent()), instructions.used_today([instruction])) == (2, {instruction.id: 50})
+
+    desk.market.end_period()
+    assert [desk.answers_to(), desk.answers_to()] == [[(50, "0.99")], []]
+
+
+def test_it_rounds_down_to_a_whole_hedge(desk, venue):
+    instruction = desk.set(daily_limit=47)
+    desk.market.rfc(quantity=48)
+    rfc = venue.gateway.view(Viewer("M2"), View.auctions)[0]
+    product = venue.engine.market.products["OPT"]
+    sizes = [agents.response_to(rfc, instruction, product, used, lot_step=4) for used in (0, 44)]
+    assert (sizes[0].quantity, sizes[1]) == (44, None)
+
+
+def test_a_stopped_itms_is_not_shown_as_answering_and_sends_nothing(desk, venue):
+    instruction, portal = desk.set(), client_for(desk.trader)
+    venue.ask(KillSwitch("itm", "M2A", True, "member", "Someone", "A test."))
+    page = portal.get("/standing/").text
+    assert (">Answering<" in page, "M2A is stopped." in page, desk.answers_to()) == (False, True, [])
+    venue.ask(KillSwitch("itm", "M2A", False, "member", "Someone", "A test."))
+    assert (state_of(instruction), len(desk.answers_to())) == (("answering", ""), 1)
+
+
+@pytest.mark.parametrize("party", ["itm", "account"])
+def test_it_ends_with_its_itm_or_account_and_is_not_restored_with_them(desk, party):
+    instruction = desk.set()
+    record = getattr(instruction, party)
+    assert "Standing response to sell in C160: stopped" in map(
+        str, retirement.retire(record, author="Someone")
+    )
+    assert state_of(instruction) == ("stopped", f"{record} has been retired.")
+    retirement.restore(record, author="Someone")
+    assert (state_of(instruction), desk.answers_to()) == (("stopped", ""), [])
+
+
+def test_it_ends_with_its_author(desk):
+    instruction = desk.set()
+    users.remove(desk.trader)
+    users.invite_again(desk.trader, author="Someone")
+    instruction.refresh_from_db()
+    assert not instruction.active
+
+
+def test_a_clients_does_not_reveal_which_rfcs_are_its_members(desk, venue):
+    Account.objects.create(
+        member=desk.trader.member, code="M200003", kind="client", collateral=Decimal(10**5)
+    )
+    venue.publish()
+    desk.trader = make_user("M2", accounts=["M200003"], confined=True)
+    desk.set(itm="M2B", account="M200003")
+    assert desk.answers_to(member="M2") == desk.answers_to(member="M1") == [(50, "0.99")]
+    assert {each.accounts for each in desk.sent()} == {("M200003",)}
+
+
+def test_a_stale_edit_keeps_a_limit_that_was_tightened_meanwhile(desk):
+    instruction, portal = desk.set(), client_for(desk.trader)
+    page = f"/standing/{instruction.pk}/"
+    values = values_on(portal.get(page))
+    instructions.save(
+        of_user(desk.trader), instruction, itm="M2A", account="M200002", limit_price=Decimal("1.5")
+    )
+    portal.post(page, values | {"daily_limit": "70", "symbols": "c160, c170"})
+    instruction.refresh_from_db()
+    assert (instruction.limit_price, instruction.daily_limit, instruction.symbols) == (
+        Decimal("1.5"),
+        70,
+        ["C160", "C170"],
+    )

@@ -1,5 +1,6 @@
 """RFC responses that the venue sends for the key's ITM."""
 
+import json
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, get_args
@@ -14,14 +15,19 @@ from rest_framework.response import Response
 from auctions.api.openapi import many, one
 from auctions.api.paging import listing
 from auctions.api.permissions import HasKey, TradingOrRiskKeyToWrite
+from auctions.api.rest.administration import EditForm, check_unchanged
 from auctions.api.rest.base import Form, KeyView, PriceField, code_list, found
 from auctions.engine.commands import Side
 from auctions.engine.parsing import MAX_TEXT
-from auctions.standing import instructions, models
+from auctions.feeds.encoding import encode_json
+from auctions.standing import instructions, models, status
 
 
 class Instruction(Struct, frozen=True):
-    """`used_today` is the lots counted towards `daily_limit`: those traded, and those working."""
+    """`used_today` is the lots counted towards `daily_limit`: those traded, and those working.
+
+    One that is `active` is `paused` while something keeps it from answering, which `state_reason` gives.
+    """
 
     id: UUID
     itm: str
@@ -35,6 +41,9 @@ class Instruction(Struct, frozen=True):
     active: bool
     used_today: int
     last_rejection: str
+    reference_ticks: int | None = None
+    state: status.State = "answering"
+    state_reason: str = ""
 
 
 class Stopped(Struct, frozen=True):
@@ -43,12 +52,15 @@ class Stopped(Struct, frozen=True):
 
 def described(rows: Sequence[models.StandingResponse]) -> list[Instruction]:
     used = instructions.used_today(rows)
-    derived = ("itm", "account", "used_today")
+    statuses = status.statuses(rows, used)
+    derived = ("itm", "account", "used_today", "state", "state_reason")
     return [
         Instruction(
             itm=row.itm.code,
             account=row.account.code,
             used_today=used[row.id],
+            state=statuses[row.id].state,
+            state_reason=statuses[row.id].reason,
             **{name: getattr(row, name) for name in Instruction.__struct_fields__ if name not in derived},
         )
         for row in rows
@@ -63,16 +75,22 @@ class InstructionForm(Form, serializers.ModelSerializer[models.StandingResponse]
 
     class Meta:
         model = models.StandingResponse
-        fields = (
+        fields: tuple[str, ...] = (
             "account",
             "symbols",
             "side",
             "max_quantity",
             "improve_ticks",
             "limit_price",
+            "reference_ticks",
             "daily_limit",
             "active",
         )
+
+
+class InstructionChangeForm(EditForm, InstructionForm):
+    class Meta(InstructionForm.Meta):
+        fields = (*InstructionForm.Meta.fields, "expect")
 
 
 class StandingResponses(KeyView):
@@ -99,11 +117,13 @@ class StandingResponse(KeyView):
         """One standing response."""
         return Response(described([self.row(pk)])[0])
 
-    @extend_schema(request=InstructionForm, responses={200: one(Instruction)})
+    @extend_schema(request=InstructionChangeForm, responses={200: one(Instruction)})
     def patch(self, request: Request, pk: UUID) -> Response:
         """Change its terms; or, with `active` alone, stop or start it."""
         row = self.row(pk)
-        changed: dict[str, Any] = self.body(InstructionForm, partial=True)
+        changed: dict[str, Any] = self.body(InstructionChangeForm, partial=True)
+        if "expect" in changed:
+            check_unchanged(changed, json.loads(encode_json(described([row])[0])))
         if changed.keys() == {"active"}:
             instructions.switch(self.access, row, active=changed["active"])
         else:

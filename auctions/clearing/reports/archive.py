@@ -80,7 +80,7 @@ def cut(day: date) -> int:
 
 def open_report(viewer: Viewer, day: date) -> IO[bytes]:
     """The archived zip if it is final and the viewer may see all of it; otherwise a fresh one."""
-    if viewer.accounts is None and ReportDay.objects.filter(day=day, run__final=True).exists():
+    if viewer.sees_whole_member and ReportDay.objects.filter(day=day, run__final=True).exists():
         stored = archive_folder() / safe_name(viewer.member) / filename(day)
         if stored.is_file():
             return stored.open("rb")

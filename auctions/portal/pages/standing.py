@@ -15,13 +15,21 @@ from django.views.decorators.http import require_http_methods, require_POST
 from auctions.engine.parsing import MAX_TEXT
 from auctions.portal import catalogue
 from auctions.portal.tickets.numbers import PriceField, QuantityField
+from auctions.rulebook.symbols import listed_symbol
 from auctions.rulebook.units import counted
-from auctions.standing import instructions
-from auctions.standing.models import MOST_TICKS, StandingResponse
+from auctions.standing import instructions, status
+from auctions.standing.models import MOST_REFERENCE_TICKS, MOST_TICKS, StandingResponse
 from participants.access import Access, member_required, of_request
+from participants.forms.stale import MergingForm
+
+SAVED = {
+    "answering": "Saved, and answering.",
+    "paused": "Saved, but paused.",
+    "stopped": "Saved. It is still stopped.",
+}
 
 
-class InstructionForm(forms.Form):
+class InstructionForm(MergingForm):
     symbols = forms.CharField(
         label="Instruments",
         max_length=instructions.MOST_SYMBOLS * (MAX_TEXT + 2),
@@ -33,6 +41,13 @@ class InstructionForm(forms.Form):
         label="Ticks better than the cross", initial=1, min_value=0, max_value=MOST_TICKS
     )
     limit_price = PriceField(label="Limit price", help_text="Nothing is sent past it.")
+    reference_ticks = forms.IntegerField(
+        label="Most ticks worse than the reference price",
+        required=False,
+        min_value=0,
+        max_value=MOST_REFERENCE_TICKS,
+        help_text="Optional. It stops others from moving the book to draw a bad price from you.",
+    )
     daily_limit = QuantityField(label="Most lots a day", help_text="Traded, plus still working.")
     itm = forms.ChoiceField(label="ITM")
     account = forms.ChoiceField()
@@ -48,6 +63,8 @@ class InstructionForm(forms.Form):
 
     def clean_symbols(self) -> list[str]:
         symbols = [symbol for symbol in re.split(r"\s*[,;]\s*", self.cleaned_data["symbols"]) if symbol]
+        if len(symbols) <= instructions.MOST_SYMBOLS:
+            symbols = list(map(listed_symbol, symbols))
         listings = catalogue.visible(self._access, symbols[: instructions.MOST_SYMBOLS])
         places = min((listing.price_places for listing in listings), default=0)
         cast(PriceField, self.fields["limit_price"]).places = places
@@ -64,25 +81,25 @@ def standing(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
     initial = _values(edited) if edited else {"symbols": request.GET.get("symbol", "")}
     form = InstructionForm(access, request.POST if request.method == "POST" else None, initial)
     if form.is_valid():
+        terms = {name: value for name, value in form.cleaned_data.items() if name != "loaded"}
         try:
-            saved = instructions.save(access, edited, **form.cleaned_data)
+            saved = instructions.save(access, edited, **terms)
         except ValidationError as error:
             form.add_error(None, error)
         else:
-            messages.success(
-                request, "Saved, and answering." if saved.active else "Saved. It is still stopped."
-            )
+            now = status.statuses([saved], instructions.used_today([saved]))[saved.id]
+            messages.success(request, f"{SAVED[now.state]} {now.reason}".strip())
+            form.report_kept(request)
             return redirect("portal:standing")
     visible = list(instructions.visible_to(access))
-    used, in_force = (
-        instructions.used_today(visible),
-        set(instructions.in_force().filter(itm__member=access.member)),
-    )
+    used = instructions.used_today(visible)
+    statuses = status.statuses(visible, used)
     rows = [
         {
             "it": each,
             "used": used[each.id],
-            "on": each in in_force,
+            "status": statuses[each.id],
+            "may_delete": instructions.may_delete(access, each),
             "mine": instructions.may_change(access, each),
         }
         for each in visible
@@ -105,7 +122,10 @@ def change(request: HttpRequest, pk: UUID) -> HttpResponse:
     if request.POST.get("action") == "delete":
         instructions.delete(access, instruction)
     else:
-        instructions.switch(access, instruction, active=request.POST.get("action") == "start")
+        try:
+            instructions.switch(access, instruction, active=request.POST.get("action") == "start")
+        except ValidationError as error:
+            messages.error(request, error.messages[0])
     return redirect("portal:standing")
 
 
