@@ -121,6 +121,13 @@ class View:
             checks.shortfall(self._market, listed, self._market.product_of(symbol), account, offers)
         )
 
+    def possible_loss(self, symbol: str, *offers: checks.Offer) -> Decimal:
+        """What these would add to what an account could come to owe."""
+        if self.instrument(symbol) is None or self._market.product_of(symbol).test:
+            return Decimal(0)
+        valuation = self._market.collateral.valuations[symbol]
+        return unscaled(sum(valuation.loss(*offer) for offer in offers))
+
     def block_shortfall(
         self, account: str, symbol: str, side: Side, price: Decimal | None, lots: int
     ) -> Decimal:

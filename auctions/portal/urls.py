@@ -1,7 +1,17 @@
 from django.urls import path
 
 from auctions.portal.builder.views import builder
-from auctions.portal.pages import blotters, kill_switch, orders, positions, records, rules, standing, trading
+from auctions.portal.pages import (
+    blotters,
+    kill_switch,
+    orders,
+    positions,
+    protection,
+    records,
+    rules,
+    standing,
+    trading,
+)
 from auctions.portal.tickets import views as tickets
 
 app_name = "portal"
@@ -25,6 +35,8 @@ urlpatterns = [
     path("blotters/<slug:name>/", blotters.blotter, name="blotter"),
     path("auctions/<slug:facility>/<int:number>/", records.auction, name="auction"),
     path("positions/", positions.positions, name="positions"),
+    path("positions/<str:code>/", positions.requirement, name="requirement"),
+    path("protection/", protection.protection, name="protection"),
     path("bell/", trading.bell, name="bell"),
     path("rules/", rules.rules, name="rules"),
     path("kill-switch/", kill_switch.kill_switch, name="kill-switch"),

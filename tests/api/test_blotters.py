@@ -13,6 +13,7 @@ from django.test.utils import CaptureQueriesContext
 from auctions.clearing import days, history
 from auctions.feeds.messages import Fill
 from auctions.feeds.viewer import Viewer
+from participants.models import Member
 from tests.api.clients import picked, refusal
 from tests.api.market import command, order, rfc, stream, trade
 
@@ -217,3 +218,24 @@ def test_requests_and_quotes_are_among_the_orders_only_when_asked_for(market, ap
     ]
     assert picked(provider.results("orders/", kind="quote", side="sell", status="filled"), "id") == [("q2",)]
     assert picked(consumer.results("auctions/", auction=1), "itm", "dealt_itm") == [("M1A", "M1B")]
+
+
+def test_a_wall_keeps_a_clients_stream_from_the_members_own_desk(market, api):
+    member = Member.objects.get(code="M2")
+    member.walled = True
+    member.save()
+    market.publish()
+    client, desk = api("M2A", accounts=["M200001"]), api("M2B")
+    for _ in range(2):
+        assert client.post("commands/", stream(account="M200001")).status_code == 200
+    market.send("M2B", **command("rfs_quote", stream=2, account="M200002", ask="100", auto_confirm=True))
+    client.post("commands/", command("rfs_accept", stream=2, price="100"))
+    market.advance(30_000)
+
+    assert picked(desk.results("auctions/"), "number", "auction", "role") == [(1, 2, "provider")]
+    assert desk.results("orders/", kind="request") == []
+    assert refusal(desk.get("auctions/rfs/1/")) == (404, "not_found")
+    explained = desk.get("auctions/rfs/2/")
+    assert (explained.json()["role"], "M200001" in explained.text) == ("provider", False)
+    assert len(desk.results("fills/")) == len(client.results("orders/", kind="request")) == 2
+    assert client.get("auctions/rfs/2/").json()["role"] == "consumer"

@@ -4,10 +4,11 @@ import json
 from decimal import Decimal
 
 import pytest
+from msgspec import structs
 from websockets.exceptions import InvalidStatus
 
 from auctions.api.ws import limits
-from auctions.engine.inputs import Refused
+from auctions.engine.inputs import BookCash, Refused
 from auctions.engine.reference import Instrument, Product
 from auctions.feeds.viewer import Viewer
 from auctions.sequencer.lease import GRACE_MAX_MS
@@ -167,6 +168,38 @@ def test_a_tiny_price_is_written_as_it_must_be_sent(market, connect, api):
     assert connect().snapshot["books"]["YEN-C"]["bids"] == [[tiny, 9]]
     assert picked(client.results("fills/") + client.results("orders/"), "price") == [(tiny,), (tiny,)]
     assert client.get("products/YEN/").json()["tick"] == tiny
+
+
+def test_protection_and_money_are_on_the_socket_and_in_rest(market, connect, api):
+    socket, client = connect(), api()
+    limits = {"account": "M100001", "product": "OPT", "window_ms": 1000, "freeze_ms": None, "quantity": 5}
+    assert socket.ask(command("protection", **limits))["type"] == "ack"
+    socket.ask(order())
+    market.send("M2A", **order("M200001", "sell", quantity=5))
+    assert {"protection", "protection_tripped"} <= {each["type"] for each in socket.pending()}
+    assert client.post("commands/", order()).json()["reason"] == "protection_tripped"
+    assert picked(connect().snapshot["protections"], "product", "frozen") == [("OPT", True)]
+    assert (
+        client.post("commands/", command("protection_reset", account="M100001", product="OPT")).status_code
+        == 200
+    )
+    assert picked(client.results("protections/"), "quantity", "frozen") == [(5, False)]
+
+    market.define(structs.replace(market.engine.market.instruments["C160"], initial_margin=Decimal(10)))
+    assert picked(client.results("accounts/")[:1], "headroom", "margin_call") == [("-50", True)]
+    assert picked(client.results("accounts/M100001/requirement/"), "symbol", "margin") == [("C160", "50")]
+    market.ask(BookCash("d1", "deposit", {"M100001": Decimal(80)}))
+    money = [each for each in socket.pending() if each["type"] in ("cash", "margin_call")]
+    assert picked(money, "type", "collateral") == [
+        ("margin_call", "0"),
+        ("cash", "80"),
+        ("margin_call", "80"),
+    ]
+    stranger = api(accounts=["M100002"])
+    assert (stranger.results("protections/"), stranger.get("accounts/M100001/requirement/").status_code) == (
+        [],
+        404,
+    )
 
 
 def test_mass_cancel_takes_only_this_itms_orders(market, connect):

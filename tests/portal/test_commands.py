@@ -2,11 +2,14 @@
 
 import json
 import re
+from decimal import Decimal
 from html import unescape
 
 import pytest
+from msgspec.structs import replace
 
 from auctions.engine.inputs import Submission
+from auctions.engine.reference import Controls, Instrument, Leg
 from tests.portal.market import text_of
 
 ORDER = {
@@ -126,6 +129,75 @@ def test_the_check_warns_where_collateral_may_not_suffice(signed_in):
         "100,000.00 100,000.00"
     )
     assert text_of(client.get("/trade/check/", ORDER | {"quantity": "10001"})).endswith("100,010.00 (over)")
+
+
+def test_a_ticket_warns_exactly_when_the_venue_would_refuse(market, signed_in, venue):
+    products, instruments = venue.engine.market.products, venue.engine.market.instruments
+    controls = Controls(
+        static_collar_percent=Decimal(50),
+        leg_collar=True,
+        whole_hedges=True,
+        losses_count=True,
+        consumer_first=True,
+    )
+    venue.define(
+        *(replace(products[code], controls=controls) for code in ("OPT", "FUT")),
+        replace(instruments["C160"], reference_price=Decimal(1)),
+        replace(instruments["F1"], initial_margin=Decimal(1000)),
+        Instrument(
+            "VOL", "OPT", "strategy", legs=(Leg("C160", 1), Leg("F2", -1, Decimal("0.25"), Decimal(150)))
+        ),
+        Instrument(
+            "ODD", "OPT", "strategy", legs=(Leg("C160", 1), Leg("F2", -1, Decimal("0.25"), Decimal(15)))
+        ),
+    )
+    market.send(
+        "M1", "protection", account="M100002", product="OPT", window_ms=1000, freeze_ms=None, trades=1
+    )
+    market.order("M1", "sell", 1, "1.20")
+    market.order("M2", "buy", 1, "1.20")
+    stream = {
+        "type": "rfs_open",
+        "symbol": "F1",
+        "account": "M100002",
+        "direction": "both",
+        "duration_ms": "30000",
+    }
+    client = signed_in()
+    for number, (fields, warning, reason) in enumerate(
+        [
+            (ORDER | {"price": "1.00", "quantity": "910"}, "lacks 100.00 EUR", "insufficient_collateral"),
+            (ORDER | {"price": "1.51"}, "0.50 to 1.50", "outside_collar"),
+            (ORDER | {"symbol": "VOL"}, "a multiple of 4", "bad_quantity"),
+            (ORDER | {"symbol": "ODD", "quantity": "4"}, "The price of leg F2", "outside_collar"),
+            (ORDER | {"account": "M100002"}, "protection has tripped", "protection_tripped"),
+            (stream | {"quantity": "100"}, "M100002 lacks", "insufficient_collateral"),
+            (stream | {"quantity": "99"}, "", ""),
+            (ORDER | {"price": "1.00", "quantity": "909"}, "", ""),
+        ]
+    ):
+        said = text_of(client.get("/trade/check/", fields))
+        assert (warning in said, "would be refused" in said) == (True, bool(reason)), said
+        assert [each for _, each in problems(post(client, fields, id=f"W{number}"))] == [reason] * bool(
+            reason
+        )
+    assert "would be refused. M100001 lacks" in text_of(post(client, RFC))
+
+
+def test_protection_is_switched_off_only_on_purpose(signed_in, venue):
+    client = signed_in()
+    fields = {"type": "protection", "account": "M100002", "product": "OPT", "window_ms": "1,5 s"}
+    assert text_of(post(client, fields, quantity="1,000")) == "Protection is set for M100002 in OPT."
+    for changes, field in (({}, "quantity"), ({"trades": "2", "freeze_ms": "5"}, "freeze_ms")):
+        assert problems(post(client, fields | changes, id="W2")) == [(field, "malformed")]
+    assert "M100002 OPT 1,000 lots in 1.5 s Until reset On" in text_of(
+        signed_in(role="risk").get("/protection/")
+    )
+    assert "M100002" not in text_of(signed_in(accounts=["M100001"], confined=True).get("/protection/"))
+    assert (
+        text_of(post(client, fields, id="W2", switch_off="true")) == "Protection is off for M100002 in OPT."
+    )
+    assert venue.engine.market.protections == {}
 
 
 def test_a_fragment_asked_for_without_a_sign_in_leads_back_to_its_page(client, db):

@@ -5,10 +5,12 @@ import io
 import json
 import re
 from datetime import date
+from decimal import Decimal
 from html import unescape
 
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from msgspec.structs import replace
 
 from auctions.clearing import follower
 from auctions.engine import reference
@@ -140,6 +142,23 @@ def test_positions_and_collateral_count_what_is_held_and_working(market, signed_
     assert "M100002 House 100,000.00 1,500.00 98,500.00 1%" in text
     assert "M100001 C160 XYZ 160 call, 21 Sep 2035 Long 100 1,000.00" in text
     assert "M100002" not in text_of(signed_in(accounts=["M100001"], confined=True).get("/positions/"))
+
+
+def test_a_requirement_adds_up_and_a_margin_call_is_shown(market, signed_in, venue):
+    product, future = venue.engine.market.products["FUT"], venue.engine.market.instruments["F1"]
+    future = replace(future, initial_margin=Decimal(20))
+    venue.define(replace(product, controls=reference.Controls(losses_count=True)), future)
+    market.order("M2", "sell", 1000, "150", "F1")
+    market.order("M1", "buy", 1100, "150", "F1")
+    venue.define(replace(future, reference_price=Decimal(60)))
+    client = signed_in()
+
+    listed = text_of(client.get("/positions/"))
+    assert "M100002 is on margin call. Its requirement is 21,000.00 EUR above its collateral." in listed
+    assert "100,000.00 121,000.00 -21,000.00 121% 22,000.00 90,000.00 9,000.00" in listed
+    assert "F1 1,000 100 0 20.00 22,000.00 90,000.00" in text_of(client.get("/positions/M100002/"))
+    assert client.get("/positions/M200002/").status_code == 404
+    assert signed_in(accounts=["M100001"], confined=True).get("/positions/M100002/").status_code == 404
 
 
 def test_the_rules_page_shows_the_values_in_force_their_notices_and_any_halt(signed_in, venue):

@@ -1,6 +1,6 @@
 """Each facility's part of the portal: its tickets, and its cards on the trading screen."""
 
-from auctions.portal.facilities import book, rcross, rfc, rfs
+from auctions.portal.facilities import book, protection, rcross, rfc, rfs
 from auctions.portal.facilities.base import PortalFacility
 
 PORTAL: dict[str, PortalFacility] = {
@@ -10,3 +10,4 @@ PORTAL: dict[str, PortalFacility] = {
     "rfs": rfs.PORTAL,
 }
 TICKETS = {command: ticket for each in PORTAL.values() for command, ticket in each.tickets.items()}
+TICKETS |= protection.TICKETS

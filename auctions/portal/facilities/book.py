@@ -6,6 +6,8 @@ from auctions.engine import commands as c
 from auctions.feeds.explain.wording import lots
 from auctions.feeds.view import View
 from auctions.portal.facilities.base import PortalFacility, Ticket
+from auctions.portal.market import Listing
+from auctions.portal.tickets import warnings
 from auctions.portal.tickets.base import CommandForm, account_field, text_field
 from auctions.portal.tickets.numbers import PriceField, QuantityField
 
@@ -17,6 +19,10 @@ class OrderForm(CommandForm):
     price = PriceField()
     quantity = QuantityField()
     tif = text_field(required=False)
+
+    def warnings(self, view: View, listing: Listing) -> list[str]:
+        frozen = warnings.of_protection(view, listing, self.cleaned_data.get("account", ""))
+        return frozen + super().warnings(view, listing)
 
 
 class AmendForm(CommandForm):

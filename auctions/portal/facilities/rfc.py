@@ -12,9 +12,11 @@ from auctions.feeds import messages as m
 from auctions.feeds.explain.wording import lots
 from auctions.feeds.view import View
 from auctions.portal.facilities.base import Card, CardSet, Key, PortalFacility, Ticket
-from auctions.portal.tickets import legs
+from auctions.portal.market import Listing
+from auctions.portal.tickets import legs, warnings
 from auctions.portal.tickets.base import CommandForm, Fields, account_field, text_field
 from auctions.portal.tickets.numbers import PriceField, QuantityField
+from auctions.portal.tickets.warnings import Offer
 
 
 class RfcForm(CommandForm):
@@ -63,6 +65,17 @@ class RfcForm(CommandForm):
         rules = self.listing.product.rfc if self.listing else None
         kinds = {account.kind for account in accounts}
         return {"rfc": rules, "standard": rules and (rules.algorithm == "standard" or len(kinds) == 1)}
+
+    def warnings(self, view: View, listing: Listing) -> list[str]:
+        offers = self.offers()
+        stated = tuple(c.LegPrice(symbol, price, 0) for symbol, price in self.leg_prices.items())
+        return warnings.of_terms(view, listing, offers, stated) + warnings.of_collateral(
+            view, listing, offers
+        )
+
+    def offers(self) -> list[Offer]:
+        """A strategy with no price typed has only a suggested one, which is no reason for a warning."""
+        return [each._replace(price=None) if "price" in self.errors else each for each in super().offers()]
 
     def review_context(self, view: View) -> dict[str, Any]:
         sides = (

@@ -1,14 +1,21 @@
 """Request for Stream in the portal: the consumer's ticket and card, and the provider's desk."""
 
+from typing import get_args
+
 from django import forms
 from django.core.exceptions import ValidationError
 
 from auctions.engine import commands as c
+from auctions.engine.parsing import read_price
 from auctions.feeds import messages as m
 from auctions.feeds.explain.wording import CAUSES, NO_TRADE, lots
+from auctions.feeds.view import View
 from auctions.portal.facilities.base import Card, CardSet, Key, PortalFacility, Ticket
+from auctions.portal.market import Listing
+from auctions.portal.tickets import warnings
 from auctions.portal.tickets.base import CommandForm, Fields, account_field, text_field
 from auctions.portal.tickets.numbers import PriceField, QuantityField
+from auctions.portal.tickets.warnings import Offer
 from auctions.rulebook.units import parse_duration
 
 
@@ -23,6 +30,30 @@ class StreamForm(CommandForm):
 
     def command(self) -> Fields:
         return {"duration_ms": None} | super().command()
+
+    def offers(self) -> list[Offer]:
+        typed = self.cleaned_data
+        sides = [side for side in get_args(c.Side) if typed.get("direction") in (side, "both")]
+        return [Offer(typed.get("account", ""), side, None, typed.get("quantity", 0)) for side in sides]
+
+    def warnings(self, view: View, listing: Listing) -> list[str]:
+        offers = self.offers()
+        if offers and view.account(account := offers[0].account) and view.walled_off(account):
+            return [f"{warnings.REFUSED} Your member's wall keeps the streams of {account} from you."]
+        return warnings.of_terms(view, listing, offers, in_parts=False) + _unaffordable(view, listing, offers)
+
+
+def _unaffordable(view: View, listing: Listing, offers: list[Offer]) -> list[str]:
+    """A stream trades on one side only, so the dearer side decides."""
+    amounts = [
+        view.block_shortfall(each.account, listing.symbol, each.side, each.price, each.quantity)
+        for each in offers
+    ]
+    if not any(amounts):
+        return []
+    refused = listing.product.controls.consumer_first
+    outcome = warnings.REFUSED if refused else "An accept would fail, and earn a penalty point."
+    return [f"{outcome} {warnings.lacks(view, offers[0].account, max(amounts))}"]
 
 
 class InStreamForm(CommandForm):
@@ -58,6 +89,19 @@ class AcceptForm(InStreamForm):
     # The price on the button that was pressed, which the page wrote and nobody typed.
     price = text_field("There is no quote to accept.")
     quantity = QuantityField()
+    firm_only = forms.BooleanField(required=False)
+
+    def warnings(self, view: View, listing: Listing) -> list[str]:
+        typed = self.cleaned_data
+        price = read_price(typed.get("price", ""))
+        offers = [
+            Offer(each.account, typed["side"], price, each.quantity)
+            for each in view.auctions()
+            if isinstance(each, m.RfsRequested)
+            and each.stream == typed.get("stream")
+            and typed.get("side") in get_args(c.Side)
+        ]
+        return _unaffordable(view, listing, offers)
 
 
 class ConsumerCard(Card, frozen=True, kw_only=True):
@@ -83,6 +127,8 @@ class ProviderCard(Card, frozen=True, kw_only=True):
     quotes: tuple[m.RfsQuoted, ...] = ()
     last_look: m.RfsLastLook | None = None
     fill: m.Fill | None = None
+    # The accounts that have quoted.
+    quoting: frozenset[str] = frozenset()
 
 
 def _requested(cards: CardSet, request: m.RfsRequested) -> None:
@@ -102,7 +148,7 @@ def _quote_changed(cards: CardSet, quote: m.RfsQuoted | m.RfsQuoteRemoved) -> No
     if card := cards.all.get(key):
         others = [each for each in card.quotes if (each.account, each.side) != (quote.account, quote.side)]
         if isinstance(quote, m.RfsQuoted):
-            cards.change(key, quotes=(*others, quote), note="")
+            cards.change(key, quotes=(*others, quote), quoting=card.quoting | {quote.account}, note="")
         else:
             note = card.note or f"{quote.side.capitalize()}: {CAUSES[quote.cause].lower()}"
             cards.change(key, quotes=tuple(others), note=note)
@@ -118,6 +164,10 @@ def _fill(cards: CardSet, fill: m.Fill) -> None:
     # A member can be on both sides of a stream, through different accounts.
     asked = cards.all.get(("consumer", fill.auction))
     key: Key = ("consumer" if asked and asked.account == fill.account else "provider", fill.auction)
+    card = cards.all.get(key)
+    # Behind a wall there is no consumer's card, and the client's fill is not the desk's.
+    if isinstance(card, ProviderCard) and fill.account not in card.quoting:
+        return
     if fill.quantity > 0:
         cards.change(key, fill=fill)
     else:

@@ -8,11 +8,11 @@ from msgspec import Struct
 
 from auctions.clearing import days, follower, queries
 from auctions.feeds import messages as m
-from auctions.feeds.explain.wording import lots
 from auctions.feeds.news import MARKET_DATA
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 from auctions.portal.live.cards import URGENT, Cards
+from auctions.portal.live.notices import notice_of
 from auctions.sequencer.gateway import Gateway
 
 MOST_FILLS = 50
@@ -109,7 +109,7 @@ class Board:
 
     def _apply(self, message: m.Message) -> None:
         changes = self._changes
-        changes.notice = self.cards.apply(message) or self._notice(message) or changes.notice
+        changes.notice = self.cards.apply(message) or notice_of(message) or changes.notice
         match message:
             case m.OrderReport():
                 changes.topics.update(("orders", "auctions") if message.auction else ("orders",))
@@ -138,21 +138,15 @@ class Board:
                 changes.topics.add(EVERYTHING)
             case m.MarketNotice() | m.KillSwitchNotice() | m.PositionClosed():
                 changes.topics.update((EVERYTHING, "market"))
+            case m.MarginCall() | m.ProtectionState() | m.ProtectionTripped():
+                changes.topics.update(("restrictions", "auctions"))
+            case m.Cash():
+                changes.topics.add("collateral")
+            case m.RfsQuoted() | m.RfsQuoteRemoved():
+                # A firm quote can count towards the requirement.
+                changes.topics.update(("auctions", "collateral"))
             case _:
                 changes.topics.add("auctions")
-
-    def _notice(self, message: m.Message) -> str:
-        match message:
-            case m.Fill():
-                verb = "Bought" if message.side == "buy" else "Sold"
-                return f"{verb} {lots(message.quantity)} of {message.symbol} at {message.price:f}"
-            case m.FillCancelled():
-                return f"The exchange cancelled trade {message.fill.trade}: {message.reason}"
-            case m.Penalty(cause="declined" | "lapsed" | "collateral"):
-                symbols = ", ".join(sorted(message.timeouts_ms))
-                measure = f"is timed out in {symbols}" if symbols else "has a new penalty point"
-                return f"{message.account} {measure}"
-        return ""
 
     def _keep(self, fills: list[m.Fill]) -> None:
         self.fills |= {(fill.trade, fill.side): fill for fill in fills}

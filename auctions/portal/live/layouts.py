@@ -13,7 +13,7 @@ from participants.access import Access
 
 Layout = Callable[[Board], Screen]
 
-STATUS_BAR = (member.Restrictions, member.StandingResponses)
+STATUS_BAR = (member.Restrictions, member.Tripped, member.StandingResponses)
 
 
 def market_regions(access: Access, symbol: str, chain: Chain) -> list[Region]:

@@ -5,12 +5,14 @@ from itertools import islice
 
 from msgspec.structs import replace
 
+from auctions.engine.facilities import PUBLIC
 from auctions.feeds.view import View
 from auctions.portal.facilities.base import Card, Key
 from auctions.portal.facilities.rfs import ProviderCard
 from auctions.portal.live.board import MOST_ORDERS, Board, Changes
 from auctions.portal.live.pieces import Piece, Region, piece
 from auctions.portal.market import may_trade
+from auctions.rulebook.units import some
 from participants.access import Access
 
 MOST_CARDS = 40
@@ -59,7 +61,8 @@ class Fills(OfMember):
     def pieces(self, view: View) -> Iterator[Piece]:
         for fill in reversed(self.board.fills.values()):
             cancelled = fill.trade in self.board.cancelled
-            yield piece("fill", fill.trade + fill.side, fill=fill, cancelled=cancelled)
+            walled = fill.facility not in PUBLIC and view.walled_off(fill.account)
+            yield piece("fill", fill.trade + fill.side, fill=fill, cancelled=cancelled, walled=walled)
 
 
 class Auctions(OfMember):
@@ -109,11 +112,13 @@ class Restrictions(OfMember):
     """Whatever stops the member trading."""
 
     name = "restrictions"
+    topics = frozenset({"restrictions"})
 
     def pieces(self, view: View) -> Iterator[Piece]:
         killed = {switch.code for switch in view.kill_switches()}
         barred = [itm.itm for itm in view.itms() if itm.suspended]
-        barred += [account.account for account in view.accounts() if account.suspended]
+        accounts = view.accounts()
+        barred += [account.account for account in accounts if account.suspended]
         notes = [
             f"{halt.code or 'The venue'} is halted: {halt.reason}"
             for halt in view.markets()
@@ -125,9 +130,29 @@ class Restrictions(OfMember):
             notes.insert(0, f"Suspended: {', '.join(barred)}")
         if notes:
             yield piece("barred", text=" · ".join(notes))
+        if called := [account.account for account in accounts if account.margin_call]:
+            yield piece("margin-call", accounts=some(called, 2))
 
 
 Standing = Restrictions  # The name in 1.0.0.
+
+
+class Tripped(OfMember):
+    """Market-maker protection that has tripped, with a reset for the first that this user may reset."""
+
+    name = "tripped"
+    topics = frozenset({"restrictions"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        if frozen := [each for each in view.protections() if each.frozen]:
+            first = min(frozen, key=lambda each: not self.may_use(each.account))
+            yield piece(
+                "tripped",
+                f"{first.account} {first.product}",
+                state=replace(first, at_ms=0),
+                others=len(frozen) - 1,
+                trades=self.may_use(first.account),
+            )
 
 
 class OfProvider(OfMember):
@@ -136,7 +161,14 @@ class OfProvider(OfMember):
         self.account = account
 
     def timeouts(self, view: View) -> dict[str, int]:
-        return next((each.timeouts_ms for each in view.penalties() if each.account == self.account), {})
+        """An account can hold points of its own and its member's. The later time-out counts."""
+        ends = (
+            end
+            for each in view.penalties()
+            if each.account == self.account
+            for end in each.timeouts_ms.items()
+        )
+        return dict(sorted(ends))
 
 
 class Streams(OfProvider):
@@ -146,6 +178,7 @@ class Streams(OfProvider):
     def pieces(self, view: View) -> Iterator[Piece]:
         cards, timeouts = self.streams()[:MOST_STREAMS], self.timeouts(view)
         self.symbols = frozenset(card.symbol for card in cards)
+        frozen = {each.product for each in view.protections() if each.frozen and each.account == self.account}
         for card in cards:
             quotes = {quote.side: quote for quote in card.quotes if quote.account == self.account}
             look = card.last_look
@@ -158,6 +191,7 @@ class Streams(OfProvider):
                 look=look if look and self.may_use(look.account) else None,
                 bump_ends_ms=max((quote.bump_ends_ms for quote in quotes.values()), default=None),
                 timeout_ms=timeouts.get(card.symbol),
+                frozen=bool(frozen and (listed := view.instrument(card.symbol)) and listed.product in frozen),
                 bbo=view.bbo(card.symbol),
                 trades=self.may_use(self.account),
             )
@@ -168,11 +202,13 @@ class Penalties(OfProvider):
     topics = frozenset({"penalties"})
 
     def pieces(self, view: View) -> Iterator[Piece]:
-        held = next((each for each in view.penalties() if each.account == self.account), None)
+        own = (each for each in view.penalties() if each.account == self.account)
+        held = max(own, key=lambda each: each.points, default=None)
         levels, points = view.penalty_table().levels, held.points if held else 0
         yield piece(
             "penalty",
             points=points,
+            shared=view.penalty_table().scope == "member",
             top=len(levels),
             next_level=levels[min(points, len(levels) - 1)] if levels else None,
             next_decay_ms=held and held.next_decay_ms,

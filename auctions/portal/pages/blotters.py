@@ -117,6 +117,9 @@ def blotter(request: HttpRequest, name: str = "fills") -> HttpResponseBase:
         return _export(rows, chosen.exported.split(), f"{access.member.code}-{name}.csv")
     page = _page(rows, Numbering(viewer, chosen.rows(viewer)), request.GET)
     context = {"name": name, "names": BLOTTERS, "filtered": form.has_changed(), "form": form, "page": page}
+    # A fill is shown across a member's wall, but the record of its stream is not.
+    clients = access.visible_accounts().filter(kind="client").values_list("code", flat=True)
+    context |= {"walled": set(clients) if viewer.walled else (), "public": facilities.PUBLIC}
     return render(request, f"portal/blotters/{name}.html", context)
 
 

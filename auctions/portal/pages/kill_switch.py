@@ -80,7 +80,8 @@ def kill_switch(request: HttpRequest) -> HttpResponse:
             _report_release(request, parties[party], look(access, lambda view: _still_stopped(view, party)))
         else:
             messages.warning(
-                request, f"{parties[party]} is stopped, and all that it had working is cancelled."
+                request,
+                f"{parties[party]} is stopped, and all but its commitments are cancelled.",
             )
         return redirect("portal:kill-switch")
     return render(request, "portal/kill_switch.html", {"form": form, "engaged": engaged})

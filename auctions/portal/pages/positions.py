@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
@@ -18,7 +18,7 @@ from participants.paging import paged
 @member_required
 def positions(request: HttpRequest) -> HttpResponse:
     access = of_request(request)
-    accounts = look(access, lambda view: view.accounts())
+    accounts, currency = look(access, lambda view: (view.accounts(), view.policy().currency))
     held = [
         (account.account, symbol, lots)
         for account in accounts
@@ -38,12 +38,30 @@ def positions(request: HttpRequest) -> HttpResponse:
         }
         for account, symbol, lots in page
     ]
-    context = {"cover": list(map(_cover, accounts)), "page": page, "rows": rows}
+    context = {"cover": list(map(_cover, accounts)), "page": page, "rows": rows, "currency": currency}
     return render(request, "portal/positions.html", context)
 
 
-def _cover(account: AccountState) -> dict[str, Any]:
-    share = (
-        account.requirement / account.collateral if account.collateral else Decimal(account.requirement > 0)
+@require_safe
+@member_required
+def requirement(request: HttpRequest, code: str) -> HttpResponse:
+    """What makes up one account's requirement."""
+    state, lines, currency = look(
+        of_request(request),
+        lambda view: (view.account(code), view.requirement_lines(code), view.policy().currency),
     )
-    return {"state": account, "free": account.collateral - account.requirement, "percent": int(100 * share)}
+    if state is None:
+        raise Http404
+    context = {
+        "state": state,
+        "currency": currency,
+        "page": paged(request, sorted(lines, key=lambda line: -line.margin - line.owed)),
+        "net_owed": sum((line.owed for line in lines), Decimal(0)),
+    }
+    return render(request, "portal/requirement.html", context)
+
+
+def _cover(account: AccountState) -> dict[str, Any]:
+    funded = account.collateral > 0
+    share = account.requirement / account.collateral if funded else Decimal(account.headroom < 0)
+    return {"state": account, "percent": int(100 * share)}

@@ -28,6 +28,7 @@ ACCOUNT = (
     ("Certification", "certification:index"),
     ("Scorecard", "clearing:scorecard"),
     ("Notifications", "participants:notifications"),
+    ("Market-maker protection", "portal:protection"),
     ("Kill switch", "portal:kill-switch"),
     ("API reference", "api:docs"),
     ("FIX guide", "fix:guide"),

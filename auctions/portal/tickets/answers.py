@@ -16,6 +16,8 @@ from auctions.rulebook.units import parse_duration
 REMEDIES = {
     "not_lp": ("Apply to be a liquidity provider", "participants:applications"),
     "not_certified": ("Get certified", "certification:index"),
+    "insufficient_collateral": ("See the requirement", "portal:positions"),
+    "protection_tripped": ("Protection", "portal:protection"),
 }
 # The page reuses an id only after an attempt that got no answer, so this is what a clash means.
 ALREADY_SENT = "Your earlier attempt did reach the venue, so this one was not sent. Check what is working."
@@ -24,7 +26,9 @@ ACKNOWLEDGED: dict[type, str] = {
     command: ticket.accepted for command, ticket in TICKETS.items() if isinstance(ticket.accepted, str)
 }
 # The engine says how long a refusal lasts. The page counts that down, and then removes the message.
-_WAIT = re.compile(r"(?P<opening>.* (?:for another|in)) (?P<length>\d{1,5} m?s|\d{6,8} ms)(?P<ending>\..*)")
+_WAIT = re.compile(
+    r"(?P<opening>.* (?:for another|in|wait)) (?P<length>\d{1,5} m?s|\d{6,8} ms)(?P<ending>\..*)"
+)
 
 
 class Problem(Struct, frozen=True):

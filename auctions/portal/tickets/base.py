@@ -11,8 +11,10 @@ from auctions.engine.parsing import MAX_TEXT
 from auctions.feeds.messages import AccountState
 from auctions.feeds.view import View
 from auctions.portal.market import Listing
-from auctions.portal.tickets import legs
+from auctions.portal.tickets import legs, warnings
 from auctions.portal.tickets.numbers import PriceField
+from auctions.portal.tickets.warnings import Offer
+from auctions.rulebook.units import parse_duration
 
 Fields = dict[str, Any]
 
@@ -23,6 +25,16 @@ def text_field(missing: str = "This is required.", *, required: bool = True) -> 
 
 def account_field() -> forms.CharField:
     return text_field("Choose an account.")
+
+
+class DurationField(forms.Field):
+    """A length of time as people write it, in milliseconds."""
+
+    def to_python(self, value: Any) -> int | None:
+        try:
+            return parse_duration(value) if value and value.strip() else None
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from None
 
 
 class CommandForm(forms.Form):
@@ -47,6 +59,27 @@ class CommandForm(forms.Form):
             for name, value in self.cleaned_data.items()
             if value not in (None, "")
         }
+
+    def offers(self) -> list[Offer]:
+        """What the ticket would commit each account to, as far as it has been filled in."""
+        typed = self.cleaned_data
+        sides = (("", typed.get("side")), ("buy_", "buy"), ("sell_", "sell"))
+        return [
+            Offer(
+                account,
+                side,
+                typed.get("price"),
+                typed.get(f"{prefix}quantity") or typed.get("quantity") or 0,
+            )
+            for prefix, side in sides
+            if side in ("buy", "sell") and (account := typed.get(f"{prefix}account"))
+        ]
+
+    def warnings(self, view: View, listing: Listing) -> list[str]:
+        """Why the venue would refuse the ticket as it stands."""
+        return warnings.of_terms(view, listing, self.offers()) + warnings.of_collateral(
+            view, listing, self.offers()
+        )
 
     def assessment(self, accounts: Sequence[AccountState]) -> dict[str, Any]:
         """More context for `tickets/assessment.html`, given the accounts that have been chosen."""

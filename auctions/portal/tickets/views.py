@@ -1,6 +1,5 @@
 """Commands go by POST, never on the socket, so that nothing typed offline can be queued and sent later."""
 
-from decimal import Decimal
 from typing import Any
 
 import msgspec
@@ -12,10 +11,9 @@ from auctions.engine.answers import Ack, Reject
 from auctions.engine.inputs import Refused, Submission
 from auctions.engine.parsing import MAX_FRAME_BYTES, parse_command
 from auctions.engine.state import MS
-from auctions.feeds.messages import AccountState
 from auctions.feeds.view import View
 from auctions.portal.market import Listing, listing_of, look
-from auctions.portal.tickets import legs
+from auctions.portal.tickets import legs, warnings
 from auctions.portal.tickets.answers import Problem, acknowledgement, problem_of, problems_of
 from auctions.portal.tickets.base import CommandForm, Fields
 from auctions.portal.tickets.forms import FORMS
@@ -61,7 +59,7 @@ def send(request: HttpRequest) -> HttpResponse:
 @require_safe
 @trader_required
 def check(request: HttpRequest) -> HttpResponse:
-    """What a half-filled ticket would mean: for collateral, for the allocation, and for blank legs."""
+    """What a half-filled ticket would mean: why it would be refused, its collateral, and its blank legs."""
     access = of_request(request)
     form = _form(access, request.GET)
     if form is None or form.listing is None:
@@ -111,7 +109,10 @@ def _submit(request: HttpRequest, access: Access, fields: Fields) -> HttpRespons
     answer = current().ask_sync(Submission(itm, command, "portal", access.author, access.trading_accounts))
     if isinstance(answer, Ack):
         return render(request, "portal/tickets/answer.html", {"accepted": acknowledgement(command, answer)})
-    return _refuse(request, [problem_of(answer, current().now_ns() // MS)])
+    problem = problem_of(answer, current().now_ns() // MS)
+    # Certification is closed to a confined user.
+    closed = access.confined and problem.reason == "not_certified"
+    return _refuse(request, [msgspec.structs.replace(problem, remedy=None) if closed else problem])
 
 
 def _refuse(request: HttpRequest, problems: list[Problem]) -> HttpResponse:
@@ -119,25 +120,16 @@ def _refuse(request: HttpRequest, problems: list[Problem]) -> HttpResponse:
 
 
 def _assessment(access: Access, form: CommandForm) -> dict[str, Any]:
-    typed, listing = form.cleaned_data, form.listing
+    typed, listing, offers = form.cleaned_data, form.listing, form.offers()
     assert listing is not None
-    prefixes = [prefix for prefix in ("", "buy_", "sell_") if typed.get(f"{prefix}account")]
-    states = look(access, lambda view: [view.account(typed[f"{prefix}account"]) for prefix in prefixes])
-    cover = [
-        _cover(state, listing, typed.get(f"{prefix}quantity") or typed.get("quantity") or 0)
-        for prefix, state in zip(prefixes, states, strict=True)
-        if state
-    ]
-    particular = form.assessment([state for state in states if state])
-    one_account = typed.get("buy_account") and typed["buy_account"] == typed.get("sell_account")
-    return {"cover": cover, "currency": listing.product.currency, "one_account": one_account} | particular
 
+    def read(view: View) -> dict[str, Any]:
+        states = [state for offer in offers if (state := view.account(offer.account))]
+        return form.assessment(states) | {
+            "cover": warnings.cover(view, listing, offers),
+            "warnings": form.warnings(view, listing),
+            "currency": view.policy().currency,
+            "one_account": typed.get("buy_account") and typed["buy_account"] == typed.get("sell_account"),
+        }
 
-def _cover(account: AccountState, listing: Listing, quantity: int) -> dict[str, Any]:
-    free, margin = account.collateral - account.requirement, listing.margin(quantity)
-    return {
-        "account": account.account,
-        "free": free,
-        "margin": margin if quantity else None,
-        "short": margin > max(free, Decimal(0)),
-    }
+    return look(access, read)

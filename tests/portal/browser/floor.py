@@ -102,7 +102,7 @@ class Program:
         return self.send("rfs_open", symbol=symbol, account=self.client, **terms)["stream"]
 
     def quote(self, stream, **prices):
-        self.send("rfs_quote", stream=stream, account=self.house, auto_confirm=True, **prices)
+        self.send("rfs_quote", stream=stream, account=self.house, **{"auto_confirm": True} | prices)
 
     def close(self):
         self._open.close()

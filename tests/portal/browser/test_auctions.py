@@ -58,6 +58,43 @@ def test_an_accept_never_takes_a_worse_price_than_was_shown(floor, person, progr
     expect_fills(consumer, "Buy 100 1.01")
 
 
+def test_the_best_firm_price_is_offered_beside_a_better_one_with_a_last_look(floor, person, program):
+    symbol, firm, teaser = floor.symbol(), program(), program()
+    consumer = person().trade(symbol)
+    number = program(consumer.member).stream(symbol, direction="buy")
+    card = consumer.card(f"RFS {number}")
+    teaser.quote(number, ask="1.01", auto_confirm=False)
+    expect(card).to_contain_text("No firm ask")
+    firm.quote(number, ask="1.04")
+    expect(card.get_by_role("button", name="Buy at best")).to_contain_text(re.compile(r"1.01\s+last look"))
+
+    consumer.press(card, "Buy firm at 1.04")
+    consumer.press(consumer.review, "Accept 1.04")
+
+    expect_fills(consumer, "Buy 100 1.04")
+
+
+def test_protection_is_set_trips_and_is_reset_in_one_click(floor, person, program):
+    symbol, maker = floor.symbol(), person()
+    maker.page.goto("/protection/")
+    form = maker.wait_until_live().page.locator("#protection-form")
+    fill_in(form, product="ALL", quantity=5)
+    maker.press(form, "Save")
+    expect(maker.page.locator("#protections")).to_contain_text("5 lots in 1 s")
+    maker.trade(symbol).order("sell", 20, "1.10")
+
+    program().order(symbol, "buy", 5, "1.10")
+
+    tripped = maker.page.locator("#tripped")
+    expect(tripped).to_contain_text(f"Protection tripped: {maker.member}00002 in ALL")
+    expect(maker.orders).to_have_count(0)
+    expect(maker.ticket).to_contain_text("This would be refused. Market-maker protection has tripped")
+    maker.press(maker.ticket, "Send sell order")
+    maker.press(tripped, "Reset")
+    expect(tripped).to_be_empty()
+    expect(maker.ticket).not_to_contain_text("has tripped")
+
+
 def test_a_last_look_is_warned_of_and_declining_it_shows_the_penalty(floor, person, program):
     symbol, consumer, provider = floor.symbol(), program(), person().desk()
     warning = provider.page.get_by_text("a last look can be as short as 200 ms")

@@ -82,9 +82,9 @@ function followQuote() {
   if (!form) return;
   const accept = form.querySelector("[data-limit]");
   const { dataset } = accept;
-  const offer = document.getElementById(underReview.id);
-  const gain = offer && (offer.elements.price.value - dataset.limit) * (dataset.side === "buy" ? -1 : 1);
-  const gone = !offer || !!offer.querySelector("button").closest("[data-dead]") || !(gain >= 0);
+  const offer = underReview.closest(".offer");
+  const gain = (offer.dataset[dataset.follows] - dataset.limit) * (dataset.side === "buy" ? -1 : 1);
+  const gone = !offer.isConnected || !!offer.closest("[data-dead]") || !(gain >= 0);
   accept.toggleAttribute("data-dead", gone);
   form.querySelector("[data-if-gone]").hidden = !gone;
 }
@@ -125,6 +125,10 @@ async function send(form, button) {
 
 document.addEventListener("clock:tick", removeLapsedProblems);
 document.addEventListener("clock:tick", followQuote);
+document.addEventListener("live:frame", () => {
+  if (!document.querySelector("#tripped:empty")) return;
+  for (const problem of document.querySelectorAll("[data-reason=protection_tripped]")) problem.dataset.until = 0;
+});
 
 document.addEventListener("submit", async (event) => {
   const { target: form, submitter } = event;

@@ -54,7 +54,8 @@ document.addEventListener("input", ({ target }) => assess(target.form));
 document.addEventListener("live:refreshed", ({ target }) => target === panel() && showTicket());
 
 document.addEventListener("live:pulse", ({ detail: { events } }) => {
-  if (resting || !events.includes("orders")) return;
+  if (events.includes("restrictions")) assess();
+  if (resting || !(events.includes("orders") || events.includes("collateral"))) return;
   resting = true;
   setTimeout(() => {
     resting = false;
