@@ -17,7 +17,7 @@ from auctions.engine.core import Engine
 from auctions.engine.events import Trade
 from auctions.engine.inputs import Define, Submission
 from auctions.engine.parsing import parse_command
-from auctions.engine.reference import Account, Instrument, Itm, Member, Product
+from auctions.engine.reference import Account, Controls, Instrument, Itm, Member, Product
 from benchmarks import figures, market
 from tests.support.outside import OUTSIDE_DATA
 
@@ -26,6 +26,21 @@ ROUNDS = 7
 BATCH = 1000
 SYMBOL = "AAPL"
 MEMBERS = [f"M{number}" for number in range(10)]
+# Every control on prices, money and commitments that release 1.0.0 did not have.
+INTEGRITY = Controls(
+    leg_collar=True,
+    static_collar_percent=Decimal(50),
+    trade_within_bbo=True,
+    whole_hedges=True,
+    losses_count=True,
+    no_free_exit=True,
+    firm_means_funded=True,
+    consumer_first=True,
+    one_point_per_burst=True,
+    stream_limit=20,
+    cross_cooldown_ms=1000,
+    rfq_cross_ban_ms=30_000,
+)
 
 
 class Step(NamedTuple):
@@ -41,10 +56,13 @@ class Step(NamedTuple):
 def main() -> None:
     source, steps = ("LOBSTER", list(_lobster())) if LOBSTER.exists() else ("seeded flow", list(_seeded()))
     rounds = [_race(steps) for _ in range(ROUNDS)]
-    ours, peer = (len(steps) / min(times) for times in zip(*rounds, strict=True))
+    ours, plain, peer = (len(steps) / min(times) for times in zip(*rounds, strict=True))
     volume = _equal_volume(steps)
     what = f"Engine alone ({source}, {len(steps):,} commands, {volume:,} lots traded by both)"
     figures.beside(what, ours, "commands/s", "lightmatchingengine", peer, "at least", 0.5)
+    figures.beside(
+        "The same", ours, "commands/s", "itself with the integrity controls off", plain, "at least", 0.85
+    )
 
 
 def _lobster() -> Iterator[Step]:
@@ -95,10 +113,10 @@ def _submission(number: int, step: Step) -> Submission:
     return Submission(f"{member}A", command)
 
 
-def _engine() -> Engine:
+def _engine(controls: Controls = INTEGRITY) -> Engine:
     definitions = [
-        Product("STOCK", SYMBOL, Decimal("0.01")),
-        Instrument(SYMBOL, "STOCK", "future", initial_margin=Decimal(50)),
+        Product("STOCK", SYMBOL, Decimal("0.01"), controls=controls),
+        Instrument(SYMBOL, "STOCK", "future", initial_margin=Decimal(50), reference_price=Decimal(585)),
         *(Member(code) for code in MEMBERS),
         *(Itm(f"{code}A", code) for code in MEMBERS),
         *(Account(f"{code}00001", code, "client", Decimal(10**9)) for code in MEMBERS),
@@ -119,22 +137,24 @@ def _equal_volume(steps: list[Step]) -> int:
     return volume
 
 
-def _race(steps: list[Step]) -> tuple[float, float]:
+def _race(steps: list[Step]) -> tuple[float, float, float]:
     """Each engine's CPU seconds. They take turns, a batch at a time, so that both meet the same noise."""
-    apply, peer, orders = _engine().apply, LightMatchingEngine(), {}
-    ours_s = peer_s = 0.0
+    ours, peer, orders = [_engine().apply, _engine(Controls()).apply], LightMatchingEngine(), {}
+    ours_s, peer_s = [0.0, 0.0], 0.0
     gc.collect()
     for first in range(0, len(steps), BATCH):
         batch = steps[first : first + BATCH]
         inputs = list(starmap(_submission, enumerate(batch, first)))
+        # Whichever goes second finds the commands in the processor's cache, so they alternate.
+        for which in (0, 1) if first // BATCH % 2 else (1, 0):
+            apply, started = ours[which], time.process_time()
+            for item in inputs:
+                apply(first, item)
+            ours_s[which] += time.process_time() - started
         started = time.process_time()
-        for item in inputs:
-            apply(first, item)
-        halfway = time.process_time()
         _run_peer(peer, orders, batch)
-        ours_s += halfway - started
-        peer_s += time.process_time() - halfway
-    return ours_s, peer_s
+        peer_s += time.process_time() - started
+    return ours_s[0], ours_s[1], peer_s
 
 
 def _run_peer(peer: LightMatchingEngine, orders: dict[int, Order], steps: list[Step]) -> None:

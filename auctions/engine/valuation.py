@@ -130,4 +130,7 @@ class Valuations(dict[str, Valuation]):
 
     def __missing__(self, symbol: str) -> Valuation:
         self[symbol] = valuation = Valuation(self.legs_of(symbol))
+        # A change to a strategy is found through its legs, so they must be here too.
+        for leg, terms in valuation.legs:
+            self.setdefault(leg.symbol, Valuation(((Leg(leg.symbol, 1), terms),)))
         return valuation

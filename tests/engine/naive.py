@@ -1,4 +1,4 @@
-"""The published rules once more, as plainly as they can be written, sharing no code with the engine.
+"""The rules once more, as plainly as they can be written, sharing no code with the engine.
 
 Where several reasons apply to a command it returns all those of the class that wins.
 """
@@ -11,7 +11,8 @@ from types import SimpleNamespace as Thing
 FOREVER = 10**15
 OTHER = {"buy": "sell", "sell": "buy"}
 CLASSES = [
-    {"unknown_account", "unknown_target", "unknown_stream", "not_lp", "same_itm", "self_trade"},
+    {"unknown_account", "unknown_target", "unknown_stream", "not_lp", "same_itm", "self_trade"}
+    | {"suspended", "facility_unavailable"},
     {"bad_quantity", "bad_price", "off_tick", "below_min_volume", "legs_required", "legs_inconsistent"}
     | {
         "bad_duration",
@@ -22,7 +23,8 @@ CLASSES = [
         "auto_confirm_required",
     },
     {"outside_bbo", "no_active_rfc", "not_cancellable", "cross_in_progress", "rfq_required", "rfq_too_early"}
-    | {"rfq_expired", "timed_out", "speed_bump", "accept_pending", "no_quote", "price_moved", "no_last_look"},
+    | {"rfq_expired", "timed_out", "speed_bump", "accept_pending", "no_quote", "price_moved", "no_last_look"}
+    | {"outside_collar", "queue_full", "cross_cooldown", "cross_not_allowed", "protection_tripped"},
     {"insufficient_collateral"},
 ]
 
@@ -52,24 +54,31 @@ class NaiveVenue:
         self.timers, self.orders, self.rfcs, self.trades = [], [], [], []
         self.windows, self.rfqs, self.streams, self.timeouts, self.decays = {}, {}, {}, {}, {}
         self.positions, self.points = Counter(), Counter()
+        self.stopped, self.closed_at, self.asked_at = set(), {}, {}
 
     def run_to(self, at_ms):
         while self.timers and min(self.timers)[0] <= at_ms:
             self.timers.sort(reverse=True)
             self.now, _, action = self.timers.pop()
             action()
+            self.handled()
         self.now = at_ms
 
     def send(self, at_ms, itm, command):
         """The reasons for which it may be rejected; none if it is accepted."""
         self.run_to(at_ms)
         self.itm, self.faults = itm, set()
+        self.fault("suspended", itm in self.stopped or itm[:2] in self.stopped)
         try:
             getattr(self, command["type"])(Thing(**command))
         except Refused:
             return next(self.faults & reasons for reasons in CLASSES if self.faults & reasons)
+        self.handled()
         self.run_to(at_ms)
         return set()
+
+    def control(self, symbol, name):
+        return self.rules[symbol].get("controls", {}).get(name)
 
     def book(self, symbol, side):
         return ranked(o for o in self.orders if o.rests and o.left and (o.symbol, o.side) == (symbol, side))
@@ -87,6 +96,7 @@ class NaiveVenue:
 
     def check_account(self, account):
         self.fault("unknown_account", account[:2] != self.itm[:2])
+        self.fault("suspended", account in self.stopped)
 
     def check_price(self, symbol, text):
         price = Decimal(text)
@@ -97,12 +107,18 @@ class NaiveVenue:
     def check_legs(self, c, required):
         legs, given = self.instruments[c.symbol].get("legs", []), getattr(c, "legs", [])
         self.fault("legs_required", required and legs and not given)
-        total = sum(leg["ratio"] * Decimal(price["price"]) for leg, price in zip(legs, given, strict=False))
+        priced = [(leg, price) for leg, price in zip(legs, given, strict=False) if "delta" not in leg]
+        for leg, price in priced:
+            self.check_price(leg["symbol"], price["price"])
+        total = sum(leg["ratio"] * Decimal(price["price"]) for leg, price in priced)
         self.fault("legs_inconsistent", given and total != Decimal(c.price))
 
     def outrights(self, symbol, side, quantity):
         for leg in self.instruments[symbol].get("legs", [{"symbol": symbol, "ratio": 1}]):
-            yield leg["symbol"], leg["ratio"] * quantity * (1 if side == "buy" else -1)
+            yield (
+                leg["symbol"],
+                int(leg["ratio"] * quantity * Decimal(leg.get("delta", 1))) * (1 if side == "buy" else -1),
+            )
 
     def requirement(self, account, orders, positions):
         total = 0
@@ -138,6 +154,7 @@ class NaiveVenue:
                 Thing(itm=self.itm, id=id_, kind=kind, symbol=c.symbol, tif=tif, rests=False, **fields)
             )
             new[-1].time = next(self.clock)
+            self.check_controls(new[-1], getattr(c, "legs", []))
         self.stop_if_faulty()
         self.fault(
             "insufficient_collateral",
@@ -158,6 +175,9 @@ class NaiveVenue:
         if quantity:
             buy, sell = (one, other) if one.side == "buy" else (other, one)
             self.register(one.symbol, buy.account, sell.account, price, quantity)
+            for order in (buy, sell):
+                if order.kind == "response" or (order.kind == "order" and order.rests):
+                    self.passive_fill(order.account, order.symbol, quantity, quote=False)
             one.left -= quantity
             other.left -= quantity
         return quantity
@@ -168,6 +188,7 @@ class NaiveVenue:
                 self.trade(order, resting, resting.price)
 
     def enter(self, order):
+        order.rests = False
         self.sweep(order)
         order.rests, order.time = True, next(self.clock)
         if order.tif == "fak":
@@ -194,10 +215,12 @@ class NaiveVenue:
         left = total - (order.total - order.left)
         self.fault("bad_quantity", left <= 0)
         self.fault("not_cancellable", order.kind != "order")
-        changed = [Thing(**vars(order) | {"left": left}) if each is order else each for each in self.orders]
+        again = price != order.price or total > order.total
+        amended = Thing(**vars(order) | {"left": left, "price": price, "total": total})
+        self.check_controls(amended, [], moved=again)
+        changed = [amended if each is order else each for each in self.orders]
         self.fault("insufficient_collateral", self.short(order.account, changed, self.positions))
         self.stop_if_faulty()
-        again = price != order.price or total > order.total
         order.price, order.total, order.left = price, total, left
         if again:
             self.enter(order)
@@ -210,6 +233,7 @@ class NaiveVenue:
         if order.kind == "cross":
             window = self.windows.pop(order.symbol)
             window.buy.left = window.sell.left = 0
+            self.closed_at[order.itm[:2], order.symbol] = self.now
 
     def through(self, symbol, price):
         return any(o.price != price and reaches(o, price) for side in OTHER for o in self.book(symbol, side))
@@ -249,21 +273,25 @@ class NaiveVenue:
         running[0].responses.append(response)
 
     def allocate(self, rfc):
+        if not any(each is rfc for each in self.rfcs):
+            return
         symbol, price = rfc.buy.symbol, rfc.buy.price
         rules, pool = self.rules[symbol]["rfc"], list(rfc.responses)
         if rules["book_joins"]:
             resting = self.book(symbol, "buy") + self.book(symbol, "sell")
             pool += [o for o in resting if o.left >= rules["response_min_volume"] and reaches(o, price)]
 
+        prices = {id(response): self.response_price(response, price) for response in pool}
+
         def take(side, at_price, most):
             done = 0
             for response in ranked(o for o in pool if o.side != side.side):
                 if reaches(response, price) and (response.price == price) == at_price:
-                    done += self.trade(side, response, response.price, most - done)
+                    done += self.trade(side, response, prices[id(response)], most - done)
             return done
 
         def pickup():
-            return min(rfc.buy.left, rfc.sell.left) * rules["pickup_percent"] // 100
+            return self.percent(symbol, min(rfc.buy.left, rfc.sell.left), rules["pickup_percent"])
 
         kinds = {self.accounts[side.account]["type"]: side for side in (rfc.buy, rfc.sell)}
         if rules["algorithm"] == "client_best_execution" and len(kinds) == 2:
@@ -291,10 +319,20 @@ class NaiveVenue:
     def rfq(self, c):
         self.fault("cross_in_progress", c.symbol in self.windows)
         self.stop_if_faulty()
+        self.asked_at[self.itm[:2], c.symbol] = self.now
         if c.side == "cross":
             self.rfqs[self.itm[:2], c.symbol] = self.now
 
     def rcross(self, c):
+        if "rcross" not in self.rules[c.symbol]:
+            self.check_account(c.buy["account"])
+            self.check_account(c.sell["account"])
+            self.fault("facility_unavailable")
+            self.stop_if_faulty()
+        closed_at = self.closed_at.get((self.itm[:2], c.symbol), -FOREVER)
+        self.fault(
+            "cross_cooldown", self.now - closed_at < (self.control(c.symbol, "cross_cooldown_ms") or 0)
+        )
         rules, asked = self.rules[c.symbol]["rcross"], self.rfqs.get((self.itm[:2], c.symbol))
         self.fault("cross_in_progress", c.symbol in self.windows or self.queue(c.symbol))
         if rules["rfq_required"]:
@@ -316,15 +354,17 @@ class NaiveVenue:
         return sum(o.left for side in OTHER for o in self.book(symbol, side) if o.price == price)
 
     def end_pre_cross(self, window, rules):
+        if self.windows.get(window.buy.symbol) is not window:
+            return
         buy, sell, symbol, price = window.buy, window.sell, window.buy.symbol, window.buy.price
         if not self.through(symbol, price) and not self.resting_at(symbol, price):
             self.trade(buy, sell, price)
         else:
             if not self.through(symbol, price):
-                self.trade(buy, sell, price, window.eligible * rules["bpvm_percent"] // 100)
+                self.trade(buy, sell, price, self.percent(symbol, window.eligible, rules["bpvm_percent"]))
             self.sweep(buy)
             self.sweep(sell)
-            self.trade(buy, sell, price, min(buy.left, sell.left) * rules["bmg_percent"] // 100)
+            self.trade(buy, sell, price, self.percent(symbol, min(buy.left, sell.left), rules["bmg_percent"]))
         if not (buy.left and sell.left and rules["cross_ms"]):
             self.end_cross_state(window)
             return
@@ -339,6 +379,7 @@ class NaiveVenue:
 
     def close_window(self, window):
         del self.windows[window.buy.symbol]
+        self.closed_at[window.buy.itm[:2], window.buy.symbol] = self.now
         for side in (window.buy, window.sell):
             side.kind, side.left = "order", side.left if side.tif == "day" else 0
             if not side.rests:

@@ -1,6 +1,5 @@
 """Request for Stream and the penalty ladder, for the naive venue."""
 
-from collections import Counter
 from types import SimpleNamespace as Thing
 
 from tests.engine.naive import OTHER, NaiveVenue, reaches
@@ -9,8 +8,11 @@ SIDES = {"bid": "buy", "ask": "sell"}
 
 
 class NaiveVenueWithStreams(NaiveVenue):
+    def holder(self, account):
+        return account[:2] if self.table.get("scope") == "member" else account
+
     def timed_out(self, account, symbol):
-        return self.timeouts.get((account, symbol), 0) > self.now
+        return self.timeouts.get((self.holder(account), symbol), 0) > self.now
 
     def rfs_open(self, c):
         rules = self.rules[c.symbol]["rfs"]
@@ -20,8 +22,11 @@ class NaiveVenueWithStreams(NaiveVenue):
         self.fault("bad_duration", c.duration_ms not in rules["durations_ms"])
         self.fault("bad_speed_bump", c.speed_bump_ms not in rules["speed_bumps_ms"])
         self.fault("timed_out", self.timed_out(c.account, c.symbol))
+        self.check_request(c)
         self.stop_if_faulty()
-        stream = Thing(**vars(c), number=next(self.stream_numbers), quotes={}, pending=None, over=False)
+        stream = Thing(
+            **vars(c), itm=self.itm, number=next(self.stream_numbers), quotes={}, pending=None, over=False
+        )
         self.streams[stream.number] = stream
         if c.duration_ms:
             self.after(c.duration_ms, lambda: self.run_out(stream))
@@ -68,7 +73,7 @@ class NaiveVenueWithStreams(NaiveVenue):
         both = {side: quote.price for side, quote in own.items()} | prices
         self.fault("crossed_quote", len(both) == 2 and both["buy"] >= both["sell"])
         new = [
-            Thing(account=c.account, side=side, price=price, firm=firm, at=self.now)
+            Thing(itm=self.itm, account=c.account, side=side, price=price, firm=firm, at=self.now)
             for side, price in prices.items()
         ]
         for quote in new:
@@ -76,6 +81,7 @@ class NaiveVenueWithStreams(NaiveVenue):
                 weaker = not reaches(quote, old.price) or (old.firm and not firm)
                 self.fault("accept_pending", stream.pending is old)
                 self.fault("speed_bump", weaker and self.now < old.at + stream.speed_bump_ms)
+        self.check_quotes(stream, new)
         self.stop_if_faulty()
         for quote in new:
             quote.time = next(self.clock)
@@ -100,13 +106,20 @@ class NaiveVenueWithStreams(NaiveVenue):
         self.fault("wrong_side", side == "both" or stream.direction == OTHER[side])
         self.fault("bad_quantity", getattr(c, "quantity", stream.quantity) != stream.quantity)
         quotes = [quote for quote in stream.quotes.values() if quote.side != side]
+        quotes = [quote for quote in quotes if quote.firm or not getattr(c, "firm_only", False)]
         quotes.sort(
             key=lambda quote: (quote.price if side == "buy" else -quote.price, not quote.firm, quote.time)
         )
         self.fault("no_quote", not quotes)
         self.fault("price_moved", quotes and not reaches(quotes[0], seen))
         self.stop_if_faulty()
+        if self.control(stream.symbol, "consumer_first"):
+            self.fault(
+                "insufficient_collateral", self.short_for_block(stream, stream.account, side, quotes[0].price)
+            )
+        self.stop_if_faulty()
         quote = stream.pending = quotes[0]
+        stream.accepted = next(self.clock)
         if quote.firm:
             self.resolve(stream, confirmed=True)
         else:
@@ -133,22 +146,31 @@ class NaiveVenueWithStreams(NaiveVenue):
         parties = {quote.side: quote.account, OTHER[quote.side]: stream.account}
         offenders = [quote.account]
         if confirmed:
-            positions = Counter(self.positions)
-            for side, account in parties.items():
-                for leg, lots in self.outrights(stream.symbol, side, stream.quantity):
-                    positions[account, leg] += lots
+            tested = [OTHER[quote.side], *([] if self.funded(stream, quote) else [quote.side])]
             offenders = [
-                account for account in parties.values() if self.short(account, self.orders, positions)
+                parties[side]
+                for side in tested
+                if self.short_for_block(stream, parties[side], side, quote.price)
             ]
         if not offenders:
             self.register(stream.symbol, parties["buy"], parties["sell"], quote.price, stream.quantity)
+            self.passive_fill(quote.account, stream.symbol, stream.quantity, quote=True)
         if not offenders or stream.account in offenders or stream.over:
             del self.streams[stream.number]
         self.drop(stream, quote)
         for account in offenders:
-            self.punish(account, stream.symbol)
+            in_burst = stream.accepted < self.last_point.get(self.holder(account), -1)
+            if not (in_burst and self.control(stream.symbol, "one_point_per_burst")):
+                self.punish(self.holder(account), stream.symbol)
+
+    def drop_after_bump(self, stream, quote):
+        if self.now >= quote.at + stream.speed_bump_ms:
+            self.drop(stream, quote)
+        else:
+            self.after(quote.at + stream.speed_bump_ms - self.now, lambda: self.drop(stream, quote))
 
     def punish(self, account, symbol):
+        self.last_point[account] = next(self.clock)
         self.points[account] = min(self.points[account] + 1, len(self.table["levels"]))
         level = self.table["levels"][self.points[account] - 1]
         self.timeouts[account, symbol] = max(
@@ -156,8 +178,13 @@ class NaiveVenueWithStreams(NaiveVenue):
         )
         for stream in self.streams.values():
             for quote in list(stream.quotes.values()):
-                if level["cancel_quotes"] and stream.symbol == symbol and quote.account == account:
-                    self.drop(stream, quote)
+                if (
+                    level["cancel_quotes"]
+                    and stream.symbol == symbol
+                    and self.holder(quote.account) == account
+                ):
+                    waits = quote.firm and self.control(symbol, "firm_means_firm")
+                    (self.drop_after_bump if waits else self.drop)(stream, quote)
         quiet_from = max(end for (who, _), end in self.timeouts.items() if who == account)
         offence = self.decays[account] = object()
 

@@ -5,30 +5,53 @@ import pytest
 
 from auctions.engine.answers import Reject
 from auctions.engine.core import Engine
-from auctions.engine.events import Trade
-from auctions.engine.inputs import Define, Submission
+from auctions.engine.events import ExitDeferred, Trade
+from auctions.engine.inputs import Define, Submission, Tick
 from auctions.engine.parsing import parse_command
 from auctions.engine.state import MS
-from tests.engine.naive_rfs import NaiveVenueWithStreams
+from tests.engine.naive_integrity import NaiveVenueWithControls
 from tests.support.flow import Flow
+from tests.support.hostile import HostileFlow
+
+SEEDS = int(os.environ.get("CROSSHALL_TEST_SEEDS", "60"))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CROSSHALL_TEST_SEEDS", "60"))))
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_the_engine_agrees_with_a_naive_reading_of_the_rules(seed):
-    flow, engine = Flow(seed, published_only=True), Engine()
+    play(Flow(seed, published_only=True), kill_switches=0)
+
+
+def test_the_engine_agrees_with_a_naive_reading_of_the_controls():
+    seen = set().union(
+        *(play(HostileFlow(seed, published_only=True), kill_switches=0.02) for seed in range(SEEDS // 4))
+    )
+    reasons = {"outside_collar", "queue_full", "cross_cooldown", "cross_not_allowed", "protection_tripped"}
+    assert reasons | {"insufficient_collateral", "auction", "quote", "last_look"} <= seen
+
+
+def play(flow, kill_switches):
+    """Returns the reasons given, and the commitments that a kill switch could not escape."""
+    engine, seen = Engine(), set()
     engine.apply(0, Define(tuple(flow.definitions())))
-    naive, market, trades, at_ms = NaiveVenueWithStreams(flow.setup), engine.market, [], 0
+    naive, market, trades, at_ms = NaiveVenueWithControls(flow.setup), engine.market, [], 0
     for _ in range(600):
         at_ms += flow.random.choice((0, 0, 1, 50, 100, 199, 200))
-        itm, command = flow.next_command(market)
-        answer, events = engine.apply(at_ms * MS, Submission(itm, parse_command(command)))
-        reasons = naive.send(at_ms, itm, command)
-
-        assert answer.reason in reasons if isinstance(answer, Reject) else not reasons, (
-            command,
-            answer,
-            reasons,
-        )
+        if kill_switches and flow.random.random() < (0.3 if market.kill_switches else kill_switches):
+            due = engine.apply(at_ms * MS, Tick())[1]
+            switch = flow.kill_switch(market)
+            events = due + engine.apply(at_ms * MS, switch)[1]
+            naive.kill_switch(at_ms, switch.code, switch.engaged, switch.by)
+            seen.update(each.commitment for each in events if isinstance(each, ExitDeferred))
+        else:
+            itm, command = flow.next_command(market)
+            answer, events = engine.apply(at_ms * MS, Submission(itm, parse_command(command)))
+            reasons = naive.send(at_ms, itm, command)
+            assert answer.reason in reasons if isinstance(answer, Reject) else not reasons, (
+                command,
+                answer,
+                reasons,
+            )
+            seen.add(getattr(answer, "reason", None))
         trades += [
             (each.at_ns // MS, each.symbol, each.price, each.quantity, each.buy.account, each.sell.account)
             for each in events
@@ -38,6 +61,10 @@ def test_the_engine_agrees_with_a_naive_reading_of_the_rules(seed):
         assert {account: record.points for account, record in market.penalties.items()} == +naive.points
 
     assert trades
+    for account in market.accounts:
+        assert market.collateral.requirement(account) == naive.requirement(
+            account, naive.orders, naive.positions
+        )
     for symbol in market.instruments:
         for side, orders in market.books[symbol].sides.items():
             expected = naive.book(symbol, side)
@@ -46,3 +73,4 @@ def test_the_engine_agrees_with_a_naive_reading_of_the_rules(seed):
             for order in expected:
                 levels[order.price] += order.left
             assert list(orders.depth()) == list(levels.items())
+    return seen

@@ -14,13 +14,14 @@ from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 from tests.support.client import Client
 from tests.support.flow import MEMBERS, Flow
+from tests.support.hostile import HostileFlow
 
 VIEWERS = [*map(Viewer, MEMBERS), Viewer("M2", ("M200001",)), Viewer("M3", ("M300002",))]
 
 
-@pytest.mark.parametrize("seed", range(100, 120))
+@pytest.mark.parametrize("seed", range(100, 126))
 def test_snapshot_plus_events_is_a_fresh_snapshot_and_names_nobody_else(seed):
-    flow, engine = Flow(seed), Engine()
+    flow, engine = (Flow if seed < 120 else HostileFlow)(seed), Engine()
     engine.apply(0, Define(tuple(flow.definitions())))
     market, hub = engine.market, Hub(lambda: engine.market)
     clients = {viewer: Client(View(market, viewer, 0).snapshot(), market.instruments) for viewer in VIEWERS}

@@ -51,6 +51,8 @@ WEIGHTS = {
 class Flow:
     """`published_only` leaves out the controls, staff actions and added commands."""
 
+    symbols, weights = SYMBOLS, WEIGHTS
+
     def __init__(self, seed, published_only=False):
         self.random = random.Random(seed)
         self.published_only = published_only
@@ -74,7 +76,7 @@ class Flow:
 
     def next_command(self, market):
         self.count += 1
-        kind = self.random.choices(list(WEIGHTS), list(WEIGHTS.values()))[0]
+        kind = self.random.choices(list(self.weights), list(self.weights.values()))[0]
         if not self.published_only and self.random.random() < 0.01:
             kind = "mass_cancel"
         member = self.random.choice(MEMBERS)
@@ -190,7 +192,7 @@ class Flow:
         ]
 
     def _order(self, market, member):
-        symbol, side = self.random.choice([*market.windows, self.random.choice(SYMBOLS)]), self._side()
+        symbol, side = self.random.choice([*market.windows, self.random.choice(self.symbols)]), self._side()
         price = self._price(symbol, -1 if side == "buy" else 1)
         fields = {"symbol": symbol, "account": self._account(member), "side": side, "price": price}
         return member, fields | {
@@ -219,14 +221,14 @@ class Flow:
         return member, self.random.choice([{}, {"symbol": "C100"}, {"account": self._account(member)}])
 
     def _rfc(self, market, member):
-        symbol, quantity = self.random.choice(SYMBOLS), self._quantity()
+        symbol, quantity = self.random.choice(self.symbols), self._quantity()
         price = self._price(symbol)
         accounts = {"buy_account": self._account(member), "sell_account": self._account(member)}
         legs = self._legs(symbol, price, quantity)
         return member, {"symbol": symbol, "price": price, "quantity": quantity, "legs": legs, **accounts}
 
     def _rfc_response(self, market, member):
-        symbol, quantity = self.random.choice(sorted(market.rfcs) or SYMBOLS), self._quantity()
+        symbol, quantity = self.random.choice(sorted(market.rfcs) or self.symbols), self._quantity()
         price = self._price(symbol)
         fields = {"symbol": symbol, "account": self._account(member), "side": self._side(), "price": price}
         if self.random.random() < 0.5:
@@ -237,12 +239,12 @@ class Flow:
 
     def _rfq(self, market, member):
         return member, {
-            "symbol": self.random.choice(SYMBOLS),
+            "symbol": self.random.choice(self.symbols),
             "side": self.random.choice(["cross"] * 5 + ["buy"]),
         }
 
     def _rcross(self, market, member):
-        symbol = self.random.choice(sorted(market.authorisations.get(member, ())) or SYMBOLS)
+        symbol = self.random.choice(sorted(market.authorisations.get(member, ())) or self.symbols)
         sides = {
             side: {
                 "id": f"c{self.count}-{side}",

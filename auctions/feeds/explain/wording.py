@@ -39,9 +39,9 @@ CAUSES: dict[Cause, str] = {
 }
 NO_TRADE: dict[str | None, str] = {
     None: "No trade took place",
-    "declined": "You declined: no trade, and a penalty point",
-    "lapsed": "You did not confirm in time: no trade, and a penalty point",
-    "insufficient_collateral": "Not enough collateral: no trade, and a penalty point",
+    "declined": "You declined: no trade, and it counts as an offence",
+    "lapsed": "You did not confirm in time: no trade, and it counts as an offence",
+    "insufficient_collateral": "Not enough collateral: no trade, and it counts as an offence",
 }
 DIRECTIONS = {"buy": "to buy", "sell": "to sell", "both": "both ways"}
 

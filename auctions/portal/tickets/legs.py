@@ -6,7 +6,7 @@ from math import gcd
 
 from django.core.exceptions import ValidationError
 
-from auctions.engine.legs import spread
+from auctions.engine.leg_prices import spread
 from auctions.engine.prices import tick_at, written
 from auctions.feeds.view import View
 from auctions.portal.market import Listing, fair_price
