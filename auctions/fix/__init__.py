@@ -1,1 +1,1 @@
-"""The FIX 4.4 door."""
+"""The FIX 4.4 gateway."""

@@ -24,17 +24,19 @@ async def run(
     gateway: Gateway, host: str, port: int, tls: ssl.SSLContext | None, listening: asyncio.Event
 ) -> None:
     """Serve until cancelled. It fails if it loses its database, whose locks are its claim to its sessions."""
-    async with aclosing(await _open_database()) as database:
-        server = Server(Venue(gateway), Store(database), Limits())
+    async with aclosing(await open_database()) as database:
+        application = Venue(gateway)
+        server = Server(application, Store(database), Limits())
         async with server.listening(host, port, tls) as bound:
             log.info("FIX on %s:%d%s", host, bound, " with TLS" if tls else "")
             listening.set()
             while True:
                 await asyncio.sleep(_CHECK_S)
                 await database.read("SELECT 1")
+                await application.obey_resets()
 
 
-async def _open_database() -> Database:
+async def open_database() -> Database:
     if settings.EMBEDDED:
         return Sqlite(settings.HOME / STORE_FILE)
     return await Postgres.connect(settings.DATABASE_URL)

@@ -9,15 +9,19 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from auctions.engine.answers import Ack
-from auctions.engine.commands import Command, MassCancel
+from auctions.engine.commands import Command
 from auctions.engine.inputs import Submission
 from auctions.feeds.hub import Subscription
 from auctions.feeds.messages import Message, Snapshot
 from auctions.feeds.routing import messages_for
 from auctions.feeds.viewer import Viewer
+from auctions.fix import history, sessions
+from auctions.fix.protocol.dictionary import Message as FixMessage
 from auctions.fix.protocol.session import Session
 from auctions.fix.reports import answers
+from auctions.fix.reports.executions import Executions
 from auctions.fix.reports.reporter import Reporter
+from auctions.fix.reports.tickets import key_of
 from auctions.sequencer.entries import Entry
 from auctions.sequencer.gateway import Gateway
 from auctions.sequencer.stores import open_journal
@@ -30,6 +34,8 @@ class Accepted(NamedTuple):
     ack: Ack
     sequence: int
     answered: Callable[[], None]
+    # The answer if it turns out to be a repeat; None for the dialect's own.
+    on_repeat: Callable[[], list[FixMessage]] | None = None
 
 
 class Follower:
@@ -47,26 +53,40 @@ class Follower:
 
     @property
     def _position(self) -> int:
-        return self._session.ledger.position or 0
+        return self._session.state.position or 0
+
+    async def recall_history(self) -> None:
+        """Once for each session: learn of the orders that came before its place in the journal."""
+        state = self._session.state
+        if sessions.HISTORY_NOTE in state.notes:
+            return
+        began_earlier = state.position is not None
+        upto = min(state.position or self._gateway.hub.sequence, self._gateway.hub.sequence)
+        traded = [key_of(order) for order in self._reporter.view().orders() if order.filled]
+        rebuilt = Executions(state.scratch())
+        await history.rebuild(rebuilt, self._own_part, self._viewer.member, traded, upto)
+        self._reporter.executions.tickets.adopt(rebuilt.tickets)
+        state.position = state.position if began_earlier else upto
+        state.note(sessions.HISTORY_NOTE, sessions.FIRST_RELEASE if began_earlier else b"")
 
     async def start(self) -> None:
-        hub, ledger = self._gateway.hub, self._session.ledger
-        if ledger.position is None:
-            ledger.position = hub.sequence
-        elif ledger.position > hub.sequence:
+        hub, state = self._gateway.hub, self._session.state
+        if state.position is None:
+            state.position = hub.sequence
+        elif state.position > hub.sequence:
             # This process may be behind the last one; or the journal may have been restored from a backup.
-            ledger.position = min(ledger.position, await asyncio.to_thread(lambda: open_journal().head()))
+            state.position = min(state.position, await asyncio.to_thread(lambda: open_journal().head()))
         while hub.sequence - self._position > _PAGE:
             await self._read_up_to(self._position + _PAGE)
         # The market does not wait, so what it does during the last page is held back, and follows it.
-        self._subscription = hub.subscribe(self._viewer, self._hear)
+        self._subscription = hub.subscribe(self._viewer, self._on_messages)
         if hub.sequence > self._position:
             await self._read_up_to(hub.sequence)
         backlog, self._backlog = self._backlog or [], None
-        for sequence, told in backlog:
+        for sequence, messages in backlog:
             if sequence > self._position:
-                self._reporter.report(told, None, live=False)
-                ledger.position = sequence
+                self._reporter.report_entry(messages, None, live=False)
+                state.position = sequence
 
     def stop(self) -> None:
         if self._subscription is not None:
@@ -75,66 +95,80 @@ class Follower:
                 self._conclude()
                 self._reach_hub()
 
-    def accepted(self, command: Command, ack: Ack, answered: Callable[[], None]) -> None:
-        """The gateway answers a command just before it publishes that entry, so its news comes next."""
+    def accepted(
+        self,
+        command: Command,
+        ack: Ack,
+        answered: Callable[[], None],
+        on_repeat: Callable[[], list[FixMessage]] | None = None,
+    ) -> None:
+        """The gateway answers a command just before it publishes that entry, so its messages come next."""
         self._conclude()
-        self._accepted = Accepted(command, ack, self._gateway.hub.sequence + 1, answered)
+        self._accepted = Accepted(command, ack, self._gateway.hub.sequence + 1, answered, on_repeat)
         self._gateway.loop.call_soon(self.settle)
 
-    def _hear(self, told: list[Message]) -> None:
+    def _on_messages(self, messages: list[Message]) -> None:
         sequence = self._gateway.hub.sequence
         if self._backlog is not None:
-            self._backlog.append((sequence, told))
+            self._backlog.append((sequence, messages))
             return
         if self._accepted is not None and self._accepted.sequence == sequence:
-            self._conclude(told)
+            self._conclude(messages)
         else:
             self._conclude()
-            # A snapshot comes after its entry's own news, under the same number.
-            if sequence > self._position or _is_snapshot(told):
-                self._reporter.report(told, None)
+            # A snapshot comes after its entry's own messages, under the same number.
+            if sequence > self._position or isinstance(messages[0], Snapshot):
+                self._reporter.report_entry(messages, None)
         self._reach_hub()
 
     def settle(self) -> None:
-        """No news came of the command accepted last, if it is still waiting for some."""
+        """Answer the command accepted last, if it is still waiting for messages: it caused none."""
         if self._accepted is not None:
             self._conclude()
             self._reach_hub()
 
-    def _conclude(self, told: list[Message] | None = None) -> None:
+    def _conclude(self, messages: list[Message] | None = None) -> None:
         """Answer the accepted command, if one is waiting. It is a repeat if it caused nothing."""
         accepted, self._accepted = self._accepted, None
         if accepted is None:
             return
         try:
-            if told or isinstance(accepted.command, MassCancel):
-                self._reporter.report(told or [], accepted.command)
+            if messages or self._may_cause_nothing(accepted.command):
+                self._reporter.report_entry(messages or [], accepted.command)
             else:
-                self._session.send(answers.repeat(accepted.ack))
+                for answer in accepted.on_repeat() if accepted.on_repeat else [answers.repeat(accepted.ack)]:
+                    self._session.send(answer)
         finally:
             accepted.answered()
 
     def _reach_hub(self) -> None:
-        self._session.ledger.position = max(self._position, self._gateway.hub.sequence)
+        self._session.state.position = max(self._position, self._gateway.hub.sequence)
 
     async def _read_up_to(self, last: int) -> None:
         after = self._position
         entries = await asyncio.to_thread(lambda: list(open_journal().entries(after, last - after)))
         market = self._gateway.engine.market
         for entry in entries:
-            told = messages_for(self._viewer, market, entry.events)
+            messages = messages_for(self._viewer, market, entry.events)
             command = self._own_command(entry)
-            if told or isinstance(command, MassCancel):
-                self._reporter.report(told, command, live=False)
-        self._session.ledger.position = last
+            if messages or self._may_cause_nothing(command):
+                self._reporter.report_entry(messages, command, live=False)
+        self._session.state.position = last
         await self._session.flush()
+
+    def _may_cause_nothing(self, command: Command | None) -> bool:
+        return command is not None and self._reporter.inbound[type(command)].may_cause_nothing
+
+    def _own_part(self, entry: Entry) -> tuple[list[Message], Command | None]:
+        messages = messages_for(self._viewer, self._gateway.engine.market, entry.events)
+        command = self._own_command(entry)
+        return self._reporter.select(messages, command), command
 
     def _own_command(self, entry: Entry) -> Command | None:
         item = entry.input
         if not (self._trading and isinstance(item, Submission) and isinstance(entry.answer, Ack)):
             return None
-        return item.command if (item.door, item.itm) == ("fix", self._session.route.client) else None
-
-
-def _is_snapshot(told: list[Message]) -> bool:
-    return isinstance(told[0], Snapshot)
+        # A key with other accounts has another session, though its ITM is the same.
+        same_key = set(item.accounts or ()) == set(self._viewer.accounts or ())
+        own = same_key and (item.door, item.itm) == ("fix", self._session.route.client)
+        return item.command if own else None

@@ -36,7 +36,7 @@ def test_replaces_and_a_cancel_follow_the_chain_of_ids_without_waiting(fix, venu
     rest(venue, "sell", 5, "1.01")
     client.expect("150=F|11=o3|41=|151=25")
     client.ask("35=F|11=c1|41=o3", "150=4|39=4|11=c1|41=o3|37=M1A:o1|14=5|151=0")
-    client.ask("35=F|11=c2|41=o3", "35=9|11=c2|41=o3|37=NONE|39=8|434=1|102=1|20004=unknown_target")
+    client.ask("35=F|11=c2|41=o3", "35=9|11=c2|41=o3|37=M1A:o1|39=4|434=1|102=0|20004=unknown_target")
 
 
 def test_a_refused_replace_leaves_the_order_and_its_id(fix):
@@ -106,7 +106,7 @@ def test_status_includes_what_was_working_before_the_first_logon(fix, venue):
     client.ask("35=H|11=o9|55=FAR|54=1", "150=I|39=8|103=5")
 
 
-def test_a_session_hears_of_its_own_itm_at_any_door_and_of_no_other(fix, venue):
+def test_a_session_hears_of_its_own_itm_by_any_interface_and_of_no_other(fix, venue):
     mine, colleague, stranger = fix.logon("M1A"), fix.logon("M1B"), fix.logon("M2A")
     name = rest(venue, "buy", 5, "0.50", "M1A")
     venue.send("M1A", type="amend", target=name, quantity=4)
@@ -145,5 +145,5 @@ def test_an_unknown_outcome_is_not_called_a_rejection(fix, venue, monkeypatch):
 def test_messages_outside_the_dialect(fix, venue):
     client = fix.logon("M1A")
     client.ask("35=E|66=list", "35=j|372=E|380=3")
-    client.ask(order("o1", BUY, 1, "1.00").replace("40=2", "40=1"), "35=3|371=40|373=5")
+    client.ask(order("o1", BUY, 1, "1.00").replace("40=2", "40=Z"), "35=3|371=40|373=5")
     assert not any(isinstance(entry.input, Refused) for entry in venue.journal.entries())

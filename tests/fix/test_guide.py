@@ -35,7 +35,8 @@ def test_every_flow_has_a_page_with_its_fields(client, db):
     assert client.get(reverse("fix:flow", args=["nowhere"])).status_code == 404
 
 
-@pytest.mark.parametrize("slug", EXAMPLES)
+# Defining a strategy needs the rulebook's rows, so test_instruments.py sends that page's examples.
+@pytest.mark.parametrize("slug", sorted(EXAMPLES.keys() - {"instruments"}))
 def test_every_example_is_accepted(fix, venue, slug):
     first, second = fix.logon("M1A"), fix.logon("M2A")
     for example in EXAMPLES[slug]:
@@ -45,7 +46,8 @@ def test_every_example_is_accepted(fix, venue, slug):
         client.news()
         client.send(example)
         answer = client.news()[0]
-        assert any(map(answer.matches, ["35=8|150=0", "150=4", "150=5", "297=0", "35=W"])), (example, answer)
+        accepted = ["35=8|150=0", "150=4", "150=5", "297=0", "35=W", "35=U5|20053=Y"]
+        assert any(map(answer.matches, accepted)), (example, answer)
 
 
 def test_the_dictionary_downloads_with_every_field_that_is_defined(client, db):

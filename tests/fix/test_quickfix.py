@@ -122,7 +122,7 @@ def test_a_client_that_has_started_its_numbers_again_is_sent_what_it_missed(init
 
 
 def test_a_missed_fill_is_recovered_over_tls_after_the_venue_is_killed(tmp_path, certificate, request):
-    tls = ["--fix-cert", certificate.path, "--fix-key", certificate.key]
+    tls = ["--fix-cert", str(certificate.path), "--fix-key", str(certificate.key)]
     with Server(tmp_path / "venue", {"setup": SETUP}, fix=True, arguments=tls) as server:
         dictionary = build_opener(ProxyHandler({})).open(f"{server.url}/fix/dictionary.xml").read()
         buyer = Initiator(tmp_path, dictionary, server.fix_port, "M1A", server.keys["M1A"], certificate.path)

@@ -45,7 +45,7 @@ def test_ids_and_averages_survive_a_restart_and_so_does_a_fill_made_while_it_was
     client.recover()
     client.expect("43=Y|150=F|11=o2|14=10|6=0.95", "35=4")
     client.ask("35=F|11=c|41=o2", "150=4|41=o2")
-    assert venue.run(fix.database.read("SELECT subject FROM fix_note")) == [("accounts",)]
+    assert venue.run(fix.database.read("SELECT subject FROM fix_note WHERE subject LIKE 'ticket%'")) == []
 
 
 def test_after_a_reset_what_was_missed_comes_as_new(fix, venue):

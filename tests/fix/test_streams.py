@@ -60,7 +60,7 @@ def test_a_firm_quote_trades_at_once_even_for_a_colleague(fix, pair):
     provider.ask(f"{QUOTE}|20022=Y", "297=0|20022=Y", "297=0|20022=Y")
     colleague = fix.logon("M1B")
     colleague.ask(ACCEPT, "35=S|20027=Y", "35=AI|693=a1|297=0", "150=F|17=S1-B", "35=AJ|694=7")
-    consumer.expect("35=S", "150=F|17=S1-B", "35=AJ|694=7")
+    consumer.expect("35=S", "35=AJ|694=7|20004=traded")
 
 
 def test_cancelling_waits_for_the_speed_bump_and_a_lifetime_runs_out(pair, venue):

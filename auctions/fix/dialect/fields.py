@@ -1,5 +1,6 @@
 """Every application field. Where the venue has a word for a value, that word is its meaning here."""
 
+from auctions.fix.protocol import fix44
 from auctions.fix.protocol.dictionary import read_fields
 
 TRADING = "CROSSHALL"
@@ -10,9 +11,11 @@ STANDARD = read_fields("""
 6 AvgPx PRICE
 11 ClOrdID STRING
 14 CumQty QTY
+15 Currency CURRENCY
 17 ExecID STRING
 19 ExecRefID STRING
 21 HandlInst CHAR 1=automated 2=automated_with_intervention 3=manual
+22 SecurityIDSource STRING
 31 LastPx PRICE
 32 LastQty QTY
 33 NoLinesOfText NUMINGROUP
@@ -22,29 +25,38 @@ STANDARD = read_fields("""
 40 OrdType CHAR 2=limit
 41 OrigClOrdID STRING
 44 Price PRICE
+48 SecurityID STRING
 54 Side CHAR 1=buy 2=sell 8=cross
 55 Symbol STRING
 59 TimeInForce CHAR 0=day 3=fak
 60 TransactTime UTCTIMESTAMP
 62 ValidUntilTime UTCTIMESTAMP
-102 CxlRejReason INT 1=unknown_target 6=duplicate_id 99=other
+102 CxlRejReason INT 0=too_late 1=unknown_target 6=duplicate_id 99=other
 103 OrdRejReason INT 1=unknown_symbol 2=market_closed 3=insufficient_collateral 5=unknown_target
-  6=duplicate_id 13=bad_quantity 15=unknown_account 99=other
+  6=duplicate_id 11=unsupported 13=bad_quantity 15=unknown_account 99=other
 117 QuoteID STRING
 126 ExpireTime UTCTIMESTAMP
 131 QuoteReqID STRING
 132 BidPx PRICE
 133 OfferPx PRICE
+134 BidSize QTY
+135 OfferSize QTY
 146 NoRelatedSym NUMINGROUP
 148 Headline STRING
 150 ExecType CHAR 0=new 3=done 4=cancelled 5=replaced 8=rejected A=queued D=restated F=trade
   H=trade_cancelled I=status
 151 LeavesQty QTY
+167 SecurityType STRING
 168 EffectiveTime UTCTIMESTAMP
+200 MaturityMonthYear MONTHYEAR
+201 PutOrCall INT 0=put 1=call
+202 StrikePrice PRICE
+231 ContractMultiplier FLOAT
 262 MDReqID STRING
 263 SubscriptionRequestType CHAR 0=snapshot 1=subscribe 2=unsubscribe
 264 MarketDepth INT
 265 MDUpdateType INT 0=full 1=incremental
+266 AggregatedBook BOOLEAN
 267 NoMDEntryTypes NUMINGROUP
 268 NoMDEntries NUMINGROUP
 269 MDEntryType CHAR 0=bid 1=offer 2=trade
@@ -52,47 +64,68 @@ STANDARD = read_fields("""
 271 MDEntrySize QTY
 278 MDEntryID STRING
 279 MDUpdateAction CHAR 0=new 1=change 2=delete
-281 MDReqRejReason CHAR 0=unknown_symbol 5=unsupported_depth
+281 MDReqRejReason CHAR 0=unknown_symbol 5=unsupported_depth 7=unsupported_aggregation
+  8=unsupported_entry_type
 297 QuoteStatus INT 0=accepted 1=cancelled 5=rejected 6=removed 7=expired 10=pending 11=no_trade
 298 QuoteCancelType INT 1=for_symbol
 300 QuoteRejectReason INT 1=unknown_symbol 2=market_closed 6=duplicate_id 8=bad_price 9=not_lp 99=other
+311 UnderlyingSymbol STRING
+320 SecurityReqID STRING
+321 SecurityRequestType INT 0=describe 1=define
+322 SecurityResponseID STRING
+323 SecurityResponseType INT 1=accepted 5=rejected 6=no_match
 326 SecurityTradingStatus INT 17=closed 24=pre_cross 25=cross
 336 TradingSessionID STRING
 340 TradSesStatus INT 1=halted 2=open 3=closed
+393 TotNoRelatedSym INT
 434 CxlRejResponseTo CHAR 1=cancel 2=replace
 447 PartyIDSource CHAR B=bic C=market_participant D=proprietary
 448 PartyID STRING
 452 PartyRole INT
 453 NoPartyIDs NUMINGROUP
+461 CFICode STRING
 530 MassCancelRequestType CHAR 1=symbol 7=all
 531 MassCancelResponse CHAR 0=rejected 1=symbol 7=all
 533 TotalAffectedOrders INT
 537 QuoteType INT 0=indicative 1=tradeable
+541 MaturityDate LOCALMKTDATE
 548 CrossID STRING
 549 CrossType INT 2=rfc 3=rcross
 550 CrossPrioritization INT 0=none
 552 NoSides NUMINGROUP
 555 NoLegs NUMINGROUP
+559 SecurityListRequestType INT 0=symbol 1=security_type 4=all
+560 SecurityRequestResult INT 0=valid 1=unsupported 2=none_found
 566 LegPrice PRICE
 581 AccountType INT 1=client 3=house
 584 MassStatusReqID STRING
 585 MassStatusReqType INT 1=symbol 7=all
 600 LegSymbol STRING
+623 LegRatioQty FLOAT
+624 LegSide CHAR 1=buy 2=sell
 687 LegQty QTY
 693 QuoteRespID STRING
+711 NoUnderlyings NUMINGROUP
+762 SecuritySubType STRING
+790 OrdStatusReqID STRING
+810 UnderlyingPx PRICE
+879 UnderlyingQty QTY
+893 LastFragment BOOLEAN
 911 TotNumReports INT
 912 LastRptRequested BOOLEAN
 """)
 
 # Fields and values of later FIX versions; SideTimeInForce as CME uses it.
 BORROWED = read_fields("""
-694 QuoteRespType INT 1=hit_or_lift 6=decline 7=end 11=confirm
+694 QuoteRespType INT 1=hit_or_lift 3=expired 5=done_away 6=decline 7=end 11=confirm
 880 TrdMatchID STRING
 962 SideTimeInForce CHAR 0=day 3=fak
+969 MinPriceIncrement FLOAT
 """)
 
+# Each facility gives its own value of Facility.
 OURS = read_fields("""
-20001 Facility CHAR B=book C=rfc X=rcross S=rfs
+20001 Facility CHAR
 20002 AuctionNumber INT
 20003 StreamID INT
 20004 Reason STRING
@@ -112,13 +145,33 @@ OURS = read_fields("""
 20025 SpeedBumpEndTime UTCTIMESTAMP
 20026 BidFirm BOOLEAN
 20027 OfferFirm BOOLEAN
+20028 FirmBidPx PRICE
+20029 FirmOfferPx PRICE
 20030 PenaltyPoints INT
 20031 NextDecayTime UTCTIMESTAMP
 20032 NoTimeOuts NUMINGROUP
+20033 FirmOnly BOOLEAN
+20034 SharedPoints BOOLEAN
 20040 MarketScope CHAR V=venue P=product I=instrument
 20050 CancelOnDisconnect BOOLEAN
 20051 GracePeriod INT
 20052 CommandID STRING
+20053 Accepted BOOLEAN
+20060 ProductCode STRING
+20070 ProtectionAction CHAR S=set R=reset
+20071 ProtectionWindow INT
+20072 FreezePeriod INT
+20073 QuantityLimit INT
+20074 TradeLimit INT
+20075 Frozen BOOLEAN
+20076 FrozenUntilTime UTCTIMESTAMP
+20077 TradeCount INT
+20080 OnMarginCall BOOLEAN
+20081 Requirement AMT
+20082 Collateral AMT
+20083 CashKind STRING
+20084 CashReference STRING
+20085 CashAmount AMT
 """)
 
-FIELDS = STANDARD | BORROWED | OURS
+FIELDS = {name: fix44.with_standard_values(field) for name, field in (STANDARD | BORROWED | OURS).items()}

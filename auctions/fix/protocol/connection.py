@@ -56,7 +56,7 @@ class Connection:
         await asyncio.sleep(0)
 
     async def close(self) -> None:
-        """Closing over unread input resets the connection, which could cost the client our last words."""
+        """Closing over unread input resets the connection, which could cost the client our last messages."""
         try:
             with suppress(OSError, RuntimeError):
                 async with asyncio.timeout(_LINGER_S):

@@ -1,13 +1,19 @@
 """The two databases that can hold FIX sessions, behind the few operations that the store needs."""
 
 import asyncio
+import os
 import sqlite3
-from collections.abc import Sequence
+import sys
+from collections.abc import Awaitable, Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Protocol
 from zlib import crc32
 
 import psycopg
+
+if sys.platform == "darwin":
+    import fcntl
 
 Statement = tuple[str, Sequence[Any]]
 
@@ -22,13 +28,17 @@ CREATE TABLE IF NOT EXISTS fix_sent (
 CREATE TABLE IF NOT EXISTS fix_note (
     name TEXT, subject TEXT, note {blob} NOT NULL, PRIMARY KEY (name, subject)
 ) {options};
+CREATE TABLE IF NOT EXISTS fix_log (
+    name TEXT, at_us BIGINT, direction TEXT NOT NULL, type TEXT NOT NULL, text TEXT NOT NULL,
+    problem TEXT NOT NULL, logged_on INTEGER, PRIMARY KEY (name, logged_on, at_us)
+) {options};
 """
 _LOCK_CLASS = 4604
 
 
 class Database(Protocol):
     async def write(self, statements: list[Statement]) -> None:
-        """All or nothing."""
+        """All or nothing, and on the disk when this returns."""
 
     async def read(self, sql: str, *values: Any) -> list[tuple[Any, ...]]: ...
 
@@ -40,20 +50,63 @@ class Database(Protocol):
     async def aclose(self) -> None: ...
 
 
+class GroupCommit:
+    """Runs one commit at a time. Writes that arrive during one share the next."""
+
+    def __init__(self, commit: Callable[[list[Statement]], Awaitable[object]]) -> None:
+        self._commit = commit
+        self._waiting: list[tuple[list[Statement], asyncio.Future[None]]] = []
+        self._task: asyncio.Task[None] | None = None
+
+    async def join(self, statements: list[Statement]) -> None:
+        done = asyncio.get_running_loop().create_future()
+        self._waiting.append((statements, done))
+        if self._task is None or self._task.done():
+            self._task = asyncio.create_task(self._run())
+        await done
+
+    async def finish(self) -> None:
+        if self._task is not None:
+            await self._task
+
+    async def _run(self) -> None:
+        while self._waiting:
+            group, self._waiting = self._waiting, []
+            failure = None
+            try:
+                await self._commit([statement for statements, _ in group for statement in statements])
+            except Exception as error:
+                failure = error
+            for _, done in group:
+                if done.cancelled():
+                    continue
+                if failure is None:
+                    done.set_result(None)
+                else:
+                    done.set_exception(failure)
+
+
 class Sqlite:
-    """Commits on the loop, without waiting for the disk: they outlive the process, if not a power cut."""
+    """Commits on the loop, and waits for the disk on a thread, so that the sequencer never waits with it."""
 
     def __init__(self, path: Path | str) -> None:
         self._connection = sqlite3.connect(path)
+        # NORMAL differs from FULL only in not syncing the write-ahead log at a commit, which `write` does.
         self._connection.executescript(
-            "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL;"
+            "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL; PRAGMA checkpoint_fullfsync=ON;"
             + _SCHEMA.format(blob="BLOB", options="WITHOUT ROWID")
         )
+        [(_, _, file)] = self._connection.execute("PRAGMA database_list")
+        # A database in memory has no file.
+        self._log_file = os.open(f"{file}-wal", os.O_RDWR) if file else None
+        self._disk = ThreadPoolExecutor(1, "fix-store")
+        self._syncs = GroupCommit(self._sync)
 
     async def write(self, statements: list[Statement]) -> None:
         with self._connection:
             for sql, values in statements:
                 self._connection.execute(sql, values)
+        await self._syncs.join([])
 
     async def read(self, sql: str, *values: Any) -> list[tuple[Any, ...]]:
         return self._connection.execute(sql, values).fetchall()
@@ -65,7 +118,24 @@ class Sqlite:
         pass
 
     async def aclose(self) -> None:
+        await self._syncs.finish()
+        self._disk.shutdown()
         self._connection.close()
+        if self._log_file is not None:
+            os.close(self._log_file)
+            self._log_file = None
+
+    async def _sync(self, statements: list[Statement]) -> None:
+        if self._log_file is not None:
+            await asyncio.get_running_loop().run_in_executor(self._disk, sync_file, self._log_file)
+
+
+def sync_file(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        # There, fsync leaves the data in the drive's cache.
+        fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    else:
+        getattr(os, "fdatasync", os.fsync)(descriptor)
 
 
 class Postgres:
@@ -73,6 +143,7 @@ class Postgres:
 
     def __init__(self, connection: psycopg.AsyncConnection[tuple[Any, ...]]) -> None:
         self._connection = connection
+        self._commits = GroupCommit(self._commit)
 
     @classmethod
     async def connect(cls, url: str) -> "Postgres":
@@ -81,13 +152,18 @@ class Postgres:
         )
         # The keep-alives free the locks of a process whose machine has vanished.
         await connection.execute(
-            "SET synchronous_commit = off; SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 2;"
+            "SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 2;"
             f"SET tcp_keepalives_count = 3; SELECT pg_advisory_xact_lock({_LOCK_CLASS}, 0);"
             + _SCHEMA.format(blob="BYTEA", options="")
         )
+        if await (await connection.execute("SHOW synchronous_commit")).fetchone() == ("off",):
+            await connection.execute("SET synchronous_commit = on")
         return cls(connection)
 
     async def write(self, statements: list[Statement]) -> None:
+        await self._commits.join(statements)
+
+    async def _commit(self, statements: list[Statement]) -> None:
         # Statements sent as one query are one transaction and one round trip.
         sql = ";".join(sql for sql, _ in statements)
         await self._execute(sql, [value for _, values in statements for value in values])
@@ -100,9 +176,12 @@ class Postgres:
 
     async def unlock(self, name: str) -> None:
         if not self._connection.closed:
+            # A write of a session that was cancelled may still be waiting, and must not outlive the lock.
+            await self._commits.join([("SELECT 1", ())])
             await self.read("SELECT pg_advisory_unlock(?, ?)", *_lock_key(name))
 
     async def aclose(self) -> None:
+        await self._commits.finish()
         await self._connection.close()
 
     async def _execute(self, sql: str, values: Sequence[Any]) -> psycopg.AsyncCursor[tuple[Any, ...]]:

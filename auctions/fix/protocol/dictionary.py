@@ -3,7 +3,7 @@
 Code names a field and an enumerated value in words (`Side="buy"`); only the wire has `54=1`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -19,18 +19,31 @@ class Message(NamedTuple):
     fields: Fields
 
 
-class Field:
-    """`values` gives the meaning of each wire value. It is empty where any value of the type will do."""
+class Composed(Message):
+    """A message that was made from a layout, and knows which."""
 
-    def __init__(self, tag: int, name: str, type: str, values: dict[str, str]) -> None:
+    layout: "Layout"
+
+
+class Field:
+    """`values` gives the meaning of each wire value. It is empty where any value of the type will do.
+
+    `unsupported` are valid values that have no meaning here. They are read and written as they are.
+    """
+
+    def __init__(
+        self, tag: int, name: str, type: str, values: dict[str, str], unsupported: Set[str] = frozenset()
+    ) -> None:
         self.tag = tag
         self.name = name
         self.type = type
         self.values = values
         self.codes = {meaning: code for code, meaning in values.items()}
         self.prefix = f"{tag}="
-        self.read = meaning_reader(type, values) if values else reader(type)
-        self.write = self.codes.__getitem__ if values else writer(type)
+        self.unsupported = unsupported
+        unchanged = {code: code for code in unsupported}
+        self.read = meaning_reader(type, values | unchanged) if values else reader(type)
+        self.write = (self.codes | unchanged).__getitem__ if values else writer(type)
 
     def __str__(self) -> str:
         return f"{self.name} ({self.tag})"
@@ -54,6 +67,8 @@ class Slot:
     required: bool
     note: str = ""
     members: tuple["Slot", ...] = ()
+    # The version of the application's dialect that first sent it.
+    since: int = 1
 
 
 def need(name: str, note: str = "", *members: Slot) -> Slot:
@@ -74,18 +89,24 @@ class Layout:
     # Django's templates call whatever they can, which would turn a layout into an empty message.
     do_not_call_in_templates = True
 
-    def __init__(self, type: str, name: str, *slots: Slot, title: str = "", about: str = "") -> None:
+    def __init__(
+        self, type: str, name: str, *slots: Slot, title: str = "", about: str = "", since: int = 1
+    ) -> None:
         self.type = type
         self.name = name
         self.slots = slots
         self.title = title or name
         self.about = about
+        self.since = since
+        self.added_later = frozenset(slot.name for slot in slots if slot.since > since)
         self._names = frozenset(slot.name for slot in slots)
 
     def __call__(self, **fields: Any) -> Message:
         if not self._names.issuperset(fields):
             raise TypeError(f"{self.title} has no {', '.join(fields.keys() - self._names)}")
-        return Message(self.type, {name: value for name, value in fields.items() if value is not None})
+        message = Composed(self.type, {name: value for name, value in fields.items() if value is not None})
+        message.layout = self
+        return message
 
 
 class Section:

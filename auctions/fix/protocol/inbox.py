@@ -1,10 +1,10 @@
-"""The receiving half's bookkeeping: messages that came early, and how much chatter is left."""
+"""Incoming messages: those held behind a sequence gap, and the rate limit on all but commands."""
 
 import time
 
 from auctions.fix.protocol.dictionary import Message
 from auctions.fix.protocol.limits import Limits
-from auctions.fix.protocol.store import Ledger
+from auctions.fix.protocol.store import SessionState
 
 _ASK_AGAIN_S = 5
 
@@ -12,8 +12,8 @@ _ASK_AGAIN_S = 5
 class Gap:
     """Holds messages that arrived ahead of their turn. None stands for one that was acted on at once."""
 
-    def __init__(self, ledger: Ledger, capacity: int) -> None:
-        self._ledger = ledger
+    def __init__(self, ledger: SessionState, capacity: int) -> None:
+        self._state = ledger
         self._capacity = capacity
         self._early: dict[int, Message | None] = {}
         self._asked_before = 0
@@ -23,7 +23,7 @@ class Gap:
         """True if a resend should be asked for: none is under way, or the one that is has stalled."""
         if len(self._early) < self._capacity:
             self._early.setdefault(number, message)
-        expected, now = self._ledger.next_in, time.monotonic()
+        expected, now = self._state.next_in, time.monotonic()
         if self._progress[0] != expected:
             self._progress = (expected, now)
         if expected < self._asked_before and now - self._progress[1] < _ASK_AGAIN_S:
@@ -33,14 +33,14 @@ class Gap:
         return True
 
     def next_due(self) -> Message | None:
-        ledger = self._ledger
-        while ledger.next_in in self._early:
-            if (message := self._early.pop(ledger.next_in)) is not None:
+        state = self._state
+        while state.next_in in self._early:
+            if (message := self._early.pop(state.next_in)) is not None:
                 return message
-            ledger.next_in += 1
+            state.next_in += 1
         if self._early:
             # A gap fill may have passed over some.
-            self._early = {number: held for number, held in self._early.items() if number > ledger.next_in}
+            self._early = {number: held for number, held in self._early.items() if number > state.next_in}
         return None
 
     def clear(self) -> None:

@@ -2,13 +2,14 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 from auctions.fix.protocol import standard
 from auctions.fix.protocol.codec import encode
 from auctions.fix.protocol.connection import Connection
 from auctions.fix.protocol.dictionary import Dictionary, Message
-from auctions.fix.protocol.store import Ledger, Sent
+from auctions.fix.protocol.store import Sent, SessionState
 from auctions.fix.protocol.wire import SOH, enclose, format_time, to_bytes
 
 _RESEND_PAGE = 200
@@ -19,6 +20,10 @@ class Route(NamedTuple):
 
     venue: str
     client: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.client}>{self.venue}"
 
 
 def now_ms() -> int:
@@ -36,25 +41,36 @@ def frame(route: Route, sent: Sent, again: bool = False) -> bytes:
 
 
 class Outbox:
-    def __init__(self, connection: Connection, ledger: Ledger, dictionary: Dictionary, route: Route) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        ledger: SessionState,
+        dictionary: Dictionary,
+        route: Route,
+        mask: Callable[[str], str] = str,
+    ) -> None:
         # While false, messages are numbered and stored but not written: the client will ask for them.
         self.live = False
         self.last_sent = time.monotonic()
         self._connection = connection
-        self._ledger = ledger
+        self._state = ledger
         self._dictionary = dictionary
         self._route = route
+        self._mask = mask
         self._unsent: list[bytes] = []
         self._due = asyncio.Event()
-        self._turn = asyncio.Lock()
+        self._writing = asyncio.Lock()
         self._stopping = False
 
-    def send(self, message: Message, keep: bool = True) -> None:
-        """Without `keep`, a resend skips the message with a gap fill."""
-        sent = Sent(self._ledger.next_out, message.type, now_ms(), encode(message.fields, self._dictionary))
-        self._ledger.next_out += 1
+    def send(self, message: Message, keep: bool = True, log_entry: str | None = "") -> None:
+        """Without `keep`, a resend skips the message with a gap fill. See `Conversation.log_entry`."""
+        sent = Sent(self._state.next_out, message.type, now_ms(), encode(message.fields, self._dictionary))
+        self._state.next_out += 1
         if keep:
-            self._ledger.keep(sent)
+            self._state.keep(sent)
+        if log_entry is not None:
+            text = f"35={sent.type}{SOH}34={sent.number}{SOH}{sent.body.decode(errors='replace')}"
+            self._state.add_to_log("out", sent.type, self._mask(text), self._mask(log_entry))
         if self.live:
             self._unsent.append(frame(self._route, sent))
             self.last_sent = time.monotonic()
@@ -64,7 +80,7 @@ class Outbox:
         self._due.set()
 
     async def flush(self) -> None:
-        async with self._turn:
+        async with self._writing:
             await self._flush()
 
     async def run(self) -> None:
@@ -80,14 +96,15 @@ class Outbox:
 
     async def resend(self, first: int, last: int) -> None:
         """`last` is 0 for everything. No gap fill reaches past it, and new messages wait until it is done."""
-        async with self._turn:
-            newest = self._ledger.next_out - 1
+        async with self._writing:
+            newest = self._state.next_out - 1
             last = min(last or newest, newest)
+            self._state.add_to_log("out", "", f"Sent {first} to {last} again, with gap fills.")
             await self._flush()
             gap_from = first
             for start in range(first, last + 1, _RESEND_PAGE):
                 frames = []
-                for sent in await self._ledger.sent(start, min(last, start + _RESEND_PAGE - 1)):
+                for sent in await self._state.sent(start, min(last, start + _RESEND_PAGE - 1)):
                     frames += [self._gap_fill(gap_from, sent.number), frame(self._route, sent, again=True)]
                     gap_from = sent.number + 1
                 self._connection.write(b"".join(frames))
@@ -96,7 +113,7 @@ class Outbox:
 
     async def _flush(self) -> None:
         frames, self._unsent = self._unsent, []
-        await self._ledger.save()
+        await self._state.save()
         if frames:
             self._connection.write(b"".join(frames))
 

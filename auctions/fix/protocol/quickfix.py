@@ -24,6 +24,9 @@ def to_xml(dictionary: Dictionary) -> bytes:
             element = SubElement(fields, "field", number=str(tag), name=field.name, type=field.type)
             for value, meaning in field.values.items():
                 SubElement(element, "value", enum=value, description=meaning.upper())
+            # A rejection quotes what it refuses.
+            for value in sorted(field.unsupported):
+                SubElement(element, "value", enum=value, description=f"UNSUPPORTED_{value}")
     indent(root)
     return bytes(tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
 

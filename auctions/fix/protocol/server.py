@@ -3,25 +3,28 @@
 import asyncio
 import logging
 import ssl
+import time
 from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from auctions.fix.protocol import checks, standard
-from auctions.fix.protocol.application import Application, Conversation, LogonRefused
+from auctions.fix.protocol.application import Application, Conversation, LogonRefused, LogsRefusals
 from auctions.fix.protocol.codec import Invalid, decode, encode
 from auctions.fix.protocol.connection import Connection, SlowReader
 from auctions.fix.protocol.dictionary import Fields, Message
 from auctions.fix.protocol.limits import Limits
+from auctions.fix.protocol.log import masked
 from auctions.fix.protocol.outbox import Route, frame, now_ms
 from auctions.fix.protocol.session import Session
-from auctions.fix.protocol.store import Ledger, Sent, Store
+from auctions.fix.protocol.store import Sent, SessionState, Store
 from auctions.fix.protocol.wire import BEGIN_STRING, Garbled, Oversized, Pair
 
 log = logging.getLogger(__name__)
 
-# A client that reconnects at once may find its last connection still being put away.
+# A client that reconnects at once may find its last connection still being closed.
 _CLAIM_PAUSES_S = (0, 0.01, 0.05, 0.2, 0.5)
+_REFUSAL_LOG_PAUSE_S = 1
 
 
 class Server:
@@ -29,7 +32,8 @@ class Server:
         self._application = application
         self._store = store
         self._limits = limits
-        self._strangers: Counter[str] = Counter()
+        self._not_logged_on: Counter[str] = Counter()
+        self._refusal_logged_at: dict[Route, float] = {}
         self._sessions: set[Session] = set()
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -57,10 +61,10 @@ class Server:
 
     def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         connection = Connection(reader, writer, self._limits)
-        if self._strangers[connection.address] >= self._limits.strangers:
+        if self._not_logged_on[connection.address] >= self._limits.strangers:
             writer.transport.abort()
             return
-        self._strangers[connection.address] += 1
+        self._not_logged_on[connection.address] += 1
         task = asyncio.create_task(self._serve(connection))
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
@@ -77,19 +81,20 @@ class Server:
         finally:
             await connection.close()
 
-    async def _admit(self, connection: Connection) -> tuple[Message, Conversation]:
+    async def _admit(self, connection: Connection) -> tuple[list[Pair], Message, Conversation]:
         try:
             pairs = await asyncio.wait_for(connection.read(), self._limits.logon_wait_s)
             if pairs[2][1] != standard.LOGON.type:
                 raise Garbled("The first message must be a Logon.")
             try:
                 logon = self._read_logon(pairs)
-                return logon, await self._application.admit(logon)
+                return pairs, logon, await self._application.admit(logon)
             except (Invalid, LogonRefused) as refusal:
                 self._explain(connection, checks.raw_header(pairs), str(refusal))
+                await self._log_refusal(pairs, str(refusal))
                 raise
         finally:
-            self._strangers -= Counter([connection.address])
+            self._not_logged_on -= Counter([connection.address])
 
     def _read_logon(self, pairs: list[Pair]) -> Message:
         if pairs[0][1] != BEGIN_STRING:
@@ -107,26 +112,44 @@ class Server:
             body = encode({"Text": text}, self._application.dictionary)
             connection.write(frame(route, Sent(1, standard.LOGOUT.type, now_ms(), body)))
 
-    async def _converse(self, connection: Connection, logon: Message, conversation: Conversation) -> None:
+    async def _log_refusal(self, pairs: list[Pair], text: str) -> None:
+        application, route, now = self._application, _route(checks.raw_header(pairs)), time.monotonic()
+        if not isinstance(application, LogsRefusals) or not application.has_session(
+            route.client, route.venue
+        ):
+            return
+        if now - self._refusal_logged_at.get(route, -_REFUSAL_LOG_PAUSE_S) >= _REFUSAL_LOG_PAUSE_S:
+            self._refusal_logged_at[route] = now
+            logon = application.mask(masked(pairs[2:]))
+            await self._store.log_refusal(route.name, logon, f"The Logon was refused. {text}")
+
+    async def _converse(
+        self, connection: Connection, pairs: list[Pair], logon: Message, conversation: Conversation
+    ) -> None:
         route = _route(logon.fields)
-        ledger = await self._claim(f"{route.client}>{route.venue}")
-        session = Session(connection, ledger, route, conversation, self._application.dictionary, self._limits)
+        state = await self._claim(await conversation.session_name(route.name, self._store))
+        if state is None:
+            # In silence, as the standard asks: a Logout would upset the numbers of the running session.
+            text = f"{route.name} is already logged on."
+            await self._log_refusal(pairs, text)
+            raise LogonRefused(text)
+        session = Session(connection, state, route, conversation, self._application.dictionary, self._limits)
         self._sessions.add(session)
-        log.info("FIX %s: logon from %s.", ledger.name, connection.address)
+        log.info("FIX %s: logon from %s.", state.name, connection.address)
         try:
+            session.log_received(pairs)
             await session.run(logon)
         finally:
             self._sessions.remove(session)
             with suppress(OSError):
-                await self._store.release(ledger.name)
+                await self._store.release(state.name)
 
-    async def _claim(self, name: str) -> Ledger:
+    async def _claim(self, name: str) -> SessionState | None:
         for pause_s in _CLAIM_PAUSES_S:
             await asyncio.sleep(pause_s)
-            if (ledger := await self._store.claim(name)) is not None:
-                return ledger
-        # In silence, as the standard asks: a Logout would upset the numbers of the session that is running.
-        raise LogonRefused(f"{name} is already logged on.")
+            if (state := await self._store.claim(name)) is not None:
+                return state
+        return None
 
 
 def _route(header: Fields) -> Route:

@@ -13,9 +13,10 @@ from auctions.fix.protocol.connection import Connection
 from auctions.fix.protocol.dictionary import Dictionary, Fields, Message
 from auctions.fix.protocol.inbox import Allowance, Gap
 from auctions.fix.protocol.limits import Limits
+from auctions.fix.protocol.log import masked
 from auctions.fix.protocol.outbox import Outbox, Route
 from auctions.fix.protocol.standard import LOGON, LOGOUT, RESEND_REQUEST, SEQUENCE_RESET, TEST_REQUEST
-from auctions.fix.protocol.store import Ledger
+from auctions.fix.protocol.store import SessionState
 from auctions.fix.protocol.wire import BEGIN_STRING, Garbled, Oversized, Pair, whole_number
 
 log = logging.getLogger(__name__)
@@ -32,20 +33,21 @@ class Session:
     def __init__(
         self,
         connection: Connection,
-        ledger: Ledger,
+        ledger: SessionState,
         route: Route,
         conversation: Conversation,
         dictionary: Dictionary,
         limits: Limits,
     ) -> None:
-        self.ledger = ledger
+        self.state = ledger
+        self.ledger = ledger  # The name in 1.0.0.
         self.route = route
         self._connection = connection
         self._conversation = conversation
         self._dictionary = dictionary
         self._limits = limits
-        self._outbox = Outbox(connection, ledger, dictionary, route)
-        self._gap = Gap(ledger, limits.early_messages)
+        self._outbox = Outbox(connection, self.state, dictionary, route, conversation.mask)
+        self._gap = Gap(self.state, limits.early_messages)
         self._allowance = Allowance(limits)
         self._answered = asyncio.Event()
         self._deadline: asyncio.Timeout | None = None
@@ -58,7 +60,18 @@ class Session:
 
     def send(self, message: Message, keep: bool = True) -> None:
         """Without `keep` the message is never resent, which suits what goes stale."""
-        self._outbox.send(message, keep)
+        if message.type in standard.SESSION_TYPES:
+            self._outbox.send(message, keep, message.fields.get("Text", ""))
+        else:
+            rendered = self._conversation.render(message)
+            self._outbox.send(rendered, keep, self._conversation.log_entry(message))
+
+    def log_received(self, pairs: list[Pair]) -> None:
+        kind, problem = pairs[2][1], ""
+        if kind in (standard.REJECT.type, standard.BUSINESS_REJECT.type):
+            problem = f"The client refused a message of the venue's. {dict(pairs).get(58, '')}".strip()
+        mask = self._conversation.mask
+        self.state.add_to_log("in", kind, mask(masked(pairs[2:])), mask(problem))
 
     async def flush(self) -> None:
         """Store all that has been sent or noted, and wait for the client to keep up."""
@@ -68,15 +81,19 @@ class Session:
     def defer(self, message: Message) -> Callable[[], None]:
         """Promise to answer later. Until the result is called, a crash makes the client send it again."""
         number = message.fields["MsgSeqNum"]
-        self.ledger.unanswered[number] = None
+        self.state.unanswered[number] = None
         self._allowance.refund()
 
         def answered() -> None:
-            self.ledger.unanswered.pop(number, None)
+            self.state.unanswered.pop(number, None)
             self._answered.set()
             self._outbox.flush_soon()
 
         return answered
+
+    async def all_answered(self) -> None:
+        """Wait until every message that was deferred has its answer."""
+        await self._until_unanswered(0)
 
     def log_out(self, text: str | None = None) -> None:
         """Take no more application messages, and close once the client agrees or has had time to."""
@@ -86,7 +103,7 @@ class Session:
             self.send(LOGOUT(Text=text), keep=False)
             self._outbox.live = False
             self._end_in(self._limits.logout_wait_s)
-            log.info("FIX %s: logging out. %s", self.ledger.name, text or "")
+            log.info("FIX %s: logging out. %s", self.state.name, text or "")
 
     # The life of the connection
 
@@ -118,27 +135,27 @@ class Session:
         return _Ended()
 
     async def _log_on(self, logon: Message) -> None:
-        fields, ledger = logon.fields, self.ledger
+        fields, state = logon.fields, self.state
         number, reset = fields["MsgSeqNum"], fields.get("ResetSeqNumFlag", False)
         if reset and number != 1:
             raise self._refuse("A Logon with ResetSeqNumFlag (141) must have MsgSeqNum 1.")
-        if reset or self._conversation.forgetful:
-            await ledger.prune(keep=0)
-            ledger.restart_numbers()
+        if self._conversation.restarts_numbers(state) or reset:
+            await state.prune(keep=0)
+            state.restart_numbers()
         else:
-            await ledger.prune(self._limits.kept_messages)
-        if number < ledger.next_in:
+            await state.prune(self._limits.kept_messages)
+        if number < state.next_in:
             raise self._refuse(self._too_low(number))
         wanted = fields.get("NextExpectedMsgSeqNum")
-        if wanted is not None and not 1 <= wanted <= ledger.next_out:
-            raise self._refuse(f"NextExpectedMsgSeqNum (789) must be from 1 to {ledger.next_out}.")
+        if wanted is not None and not 1 <= wanted <= state.next_out:
+            raise self._refuse(f"NextExpectedMsgSeqNum (789) must be from 1 to {state.next_out}.")
         if reset:
             # The answer must be message 1, so what was missed follows it as new.
             self._answer_logon(logon)
             await self._conversation.open(self)
         else:
             await self._conversation.open(self)
-            missed = wanted is not None and wanted < ledger.next_out
+            missed = wanted is not None and wanted < state.next_out
             self._answer_logon(logon)
             if missed:
                 await self._resend(fields["NextExpectedMsgSeqNum"], 0)
@@ -165,7 +182,7 @@ class Session:
                 self.send(standard.HEARTBEAT(), keep=False)
             if now >= self._silent_since + _PATIENCE * interval_s:
                 if self._tested:
-                    log.warning("FIX %s: no answer to a TestRequest.", self.ledger.name)
+                    log.warning("FIX %s: no answer to a TestRequest.", self.state.name)
                     return self._end_in(0)
                 # Counted afresh, so that a request which the venue sent late still has its full time.
                 self._tested, self._silent_since = True, now
@@ -184,7 +201,8 @@ class Session:
         try:
             pairs = await self._connection.read()
         except Garbled as fault:
-            log.debug("FIX %s: ignored a garbled message. %s", self.ledger.name, fault)
+            log.debug("FIX %s: ignored a garbled message. %s", self.state.name, fault)
+            self.state.add_to_log("in", "", "", f"A garbled message was ignored. {fault}")
         except Oversized as fault:
             raise self._refuse(str(fault)) from None
         if not self._allowance.spend():
@@ -193,14 +211,15 @@ class Session:
         if pairs is not None:
             self._silent_since = time.monotonic()
             self._tested = False
+            self.log_received(pairs)
             await self._validate(pairs)
             while not self._logging_out and (held := self._gap.next_due()) is not None:
                 await self._act(held)
-            if not self.ledger.unanswered:
+            if not self.state.unanswered:
                 self._outbox.flush_soon()
 
     async def _until_unanswered(self, most: int) -> None:
-        while len(self.ledger.unanswered) > most:
+        while len(self.state.unanswered) > most:
             self._answered.clear()
             await self._answered.wait()
 
@@ -219,8 +238,8 @@ class Session:
             if number is None:
                 raise self._refuse("MsgSeqNum (34) is missing, or is not a number.") from None
             self._reject(header, fault)
-            if number == self.ledger.next_in and pairs[2][1] != SEQUENCE_RESET.type:
-                self.ledger.next_in += 1
+            if number == self.state.next_in and pairs[2][1] != SEQUENCE_RESET.type:
+                self.state.next_in += 1
             return None
         return await self._sequence(message)
 
@@ -231,8 +250,8 @@ class Session:
             self.log_out()
 
     async def _sequence(self, message: Message) -> None:
-        """Some session messages are obeyed whatever their number. Everything else waits for its turn."""
-        fields, expected = message.fields, self.ledger.next_in
+        """Some session messages are obeyed whatever their number. Everything else is taken in sequence."""
+        fields, expected = message.fields, self.state.next_in
         number = fields["MsgSeqNum"]
         if message.type == LOGOUT.type:
             await self._answer_logout(number)
@@ -263,7 +282,7 @@ class Session:
             # Behind the answers to earlier commands, so that a client can use it to wait for them.
             await self._until_unanswered(0)
             self.send(standard.HEARTBEAT(TestReqID=fields["TestReqID"]), keep=False)
-        self.ledger.next_in += 1
+        self.state.next_in += 1
         if message.type == SEQUENCE_RESET.type:
             self._skip_to(fields)
 
@@ -276,21 +295,21 @@ class Session:
             self.send(checks.business_rejection(message.fields, "unsupported_message_type", text))
 
     def _count(self, number: int) -> None:
-        """Account for a message that was acted on out of turn."""
-        if number == self.ledger.next_in:
-            self.ledger.next_in += 1
-        elif number > self.ledger.next_in:
+        """Account for a message that was acted on out of sequence."""
+        if number == self.state.next_in:
+            self.state.next_in += 1
+        elif number > self.state.next_in:
             self._hold(number, None)
 
     def _hold(self, number: int, message: Message | None) -> None:
         if self._gap.hold(number, message):
-            self.send(RESEND_REQUEST(BeginSeqNo=self.ledger.next_in, EndSeqNo=0), keep=False)
+            self.send(RESEND_REQUEST(BeginSeqNo=self.state.next_in, EndSeqNo=0), keep=False)
 
     def _skip_to(self, fields: Fields) -> None:
-        if fields["NewSeqNo"] >= self.ledger.next_in:
-            self.ledger.next_in = fields["NewSeqNo"]
+        if fields["NewSeqNo"] >= self.state.next_in:
+            self.state.next_in = fields["NewSeqNo"]
         else:
-            text = f"NewSeqNo (36) may not be below {self.ledger.next_in}."
+            text = f"NewSeqNo (36) may not be below {self.state.next_in}."
             self._reject(fields, Invalid("value_is_incorrect", text))
 
     async def _answer_resend_request(self, fields: Fields) -> None:
@@ -311,19 +330,19 @@ class Session:
         if logon.fields["MsgSeqNum"] != 1:
             raise self._refuse("A Logon with ResetSeqNumFlag (141) must have MsgSeqNum 1.")
         await self._until_unanswered(0)
-        await self.ledger.prune(keep=0)
-        self.ledger.restart_numbers()
+        await self.state.prune(keep=0)
+        self.state.restart_numbers()
         self._gap.clear()
         self._answer_logon(logon)
 
     async def _answer_logout(self, number: int) -> None:
-        # Only in turn: past a gap it would hide the missing messages from the next logon.
-        if number == self.ledger.next_in:
-            self.ledger.next_in += 1
+        # Only in sequence: past a gap it would hide the missing messages from the next logon.
+        if number == self.state.next_in:
+            self.state.next_in += 1
         with suppress(TimeoutError):
             await asyncio.wait_for(self._until_unanswered(0), self._limits.logout_wait_s)
         self.log_out()
         raise _Ended
 
     def _too_low(self, number: int) -> str:
-        return f"MsgSeqNum too low, expecting {self.ledger.next_in} but received {number}"
+        return f"MsgSeqNum too low, expecting {self.state.next_in} but received {number}"

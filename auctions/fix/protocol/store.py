@@ -3,6 +3,7 @@
 import asyncio
 from typing import NamedTuple
 
+from auctions.fix.protocol import log
 from auctions.fix.protocol.database import Database, Statement
 
 _SAVE_SESSION = (
@@ -15,7 +16,10 @@ _SAVE_NOTE = (
 )
 _DROP_NOTE = "DELETE FROM fix_note WHERE name = ? AND subject = ?"
 _DROP_SENT = "DELETE FROM fix_sent WHERE name = ? AND number < ?"
+_DROP_NOTES = "DELETE FROM fix_note WHERE name = ? AND subject LIKE ?"
 _DROP_BATCH = 2000
+_NOTES_PER_PAGE = 2000
+_LOG_TRIM_LINES = 5000
 
 
 class Sent(NamedTuple):
@@ -25,12 +29,12 @@ class Sent(NamedTuple):
     body: bytes
 
 
-class StoreFailed(Exception):
-    """A write did not complete. What is stored is consistent, but this ledger is ahead of it."""
+class StoreFailed(ConnectionError):
+    """A write failed or was interrupted. The store is consistent, but this state is ahead of it."""
 
 
-class Ledger:
-    """One session's record. Change it freely; `save` stores every change so far in one transaction.
+class SessionState:
+    """One session's stored state. Change it freely; `save` stores every change so far in one transaction.
 
     `position` and the notes are the application's: how far it has reported, and what it needs to go on.
     """
@@ -45,18 +49,36 @@ class Ledger:
         self.unanswered: dict[int, None] = {}
         self._database = database
         self._changes: list[Statement] = []
+        self._changed_notes: dict[str, bytes | None] = {}
         self._failed = False
+        self._logged = 0
+
+    def scratch(self) -> "SessionState":
+        """An empty state to work in. It must not be saved."""
+        return SessionState(self._database, self.name, (1, 1, None), {})
 
     def keep(self, sent: Sent) -> None:
         self._changes.append((_SAVE_SENT, (self.name, *sent)))
 
     def note(self, subject: str, note: bytes) -> None:
-        self.notes[subject] = note
-        self._changes.append((_SAVE_NOTE, (self.name, subject, note)))
+        self.notes[subject] = self._changed_notes[subject] = note
 
     def forget(self, subject: str) -> None:
         if self.notes.pop(subject, None) is not None:
-            self._changes.append((_DROP_NOTE, (self.name, subject)))
+            self._changed_notes[subject] = None
+
+    def forget_all(self, prefix: str) -> None:
+        """`prefix` must be lower case, with no LIKE wildcard in it."""
+        for subject in [subject for subject in self.notes if subject.startswith(prefix)]:
+            del self.notes[subject]
+            self._changed_notes.pop(subject, None)
+        self._changes.append((_DROP_NOTES, (self.name, f"{prefix}%")))
+
+    def add_to_log(self, direction: log.Direction, kind: str, text: str, problem: str = "") -> None:
+        if self._logged % _LOG_TRIM_LINES == 0:
+            self._changes.append(log.trim(self.name, log.LINES_KEPT))
+        self._logged += 1
+        self._changes.append(log.insert(self.name, direction, kind, text, problem))
 
     def restart_numbers(self) -> None:
         self._changes.append((_DROP_SENT, (self.name, self.next_out)))
@@ -67,9 +89,13 @@ class Ledger:
         if self._failed:
             raise StoreFailed(self.name)
         state = (next(iter(self.unanswered), self.next_in), self.next_out, self.position)
-        if state == self._saved and not self._changes:
+        if state == self._saved and not self._changes and not self._changed_notes:
             return
         changes, self._changes = self._changes, []
+        for subject, note in self._changed_notes.items():
+            key = (self.name, subject)
+            changes.append((_DROP_NOTE, key) if note is None else (_SAVE_NOTE, (*key, note)))
+        self._changed_notes.clear()
         self._failed = True
         await self._database.write([*changes, (_SAVE_SESSION, (self.name, *state))])
         self._failed = False
@@ -96,14 +122,17 @@ class Ledger:
             await asyncio.sleep(0)
 
 
+Ledger = SessionState  # The name in 1.0.0.
+
+
 class Store:
-    """Hands each session's ledger to one connection at a time, across all the processes that share it."""
+    """Hands each session's state to one connection at a time, across all the processes that share it."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
         self._claimed: set[str] = set()
 
-    async def claim(self, name: str) -> Ledger | None:
+    async def claim(self, name: str) -> SessionState | None:
         if name in self._claimed:
             return None
         self._claimed.add(name)
@@ -122,8 +151,30 @@ class Store:
         finally:
             self._claimed.remove(name)
 
-    async def _load(self, name: str) -> Ledger:
+    async def note(self, name: str, subject: str) -> bytes | None:
+        """One note of a session, whoever has claimed it."""
+        query = "SELECT note FROM fix_note WHERE name = ? AND subject = ?"
+        rows = await self._database.read(query, name, subject)
+        return rows[0][0] if rows else None
+
+    async def names(self, name: str) -> list[str]:
+        """The stored sessions that are called `name`, alone or with a suffix after `#`."""
+        query = "SELECT name FROM fix_session WHERE name = ? OR SUBSTR(name, 1, ?) = ?"
+        return [found for (found,) in await self._database.read(query, name, len(name) + 1, f"{name}#")]
+
+    async def log_refusal(self, name: str, logon: str, problem: str) -> None:
+        line = log.insert(name, "in", "A", logon, problem, logged_on=False)
+        await self._database.write([line, log.trim(name, log.REFUSED_LOGONS_KEPT, logged_on=False)])
+
+    async def _load(self, name: str) -> SessionState:
         read = self._database.read
         rows = await read("SELECT next_in, next_out, position FROM fix_session WHERE name = ?", name)
-        notes = await read("SELECT subject, note FROM fix_note WHERE name = ?", name)
-        return Ledger(self._database, name, rows[0] if rows else (1, 1, None), dict(notes))
+        query = "SELECT subject, note FROM fix_note WHERE name = ? AND subject > ? ORDER BY subject LIMIT ?"
+        notes: dict[str, bytes] = {}
+        after = ""
+        # A page at a time, since a busy day leaves many and other sessions must not wait.
+        while page := await read(query, name, after, _NOTES_PER_PAGE):
+            notes.update(page)
+            after = page[-1][0]
+            await asyncio.sleep(0)
+        return SessionState(self._database, name, rows[0] if rows else (1, 1, None), notes)

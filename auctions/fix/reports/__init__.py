@@ -1,1 +1,1 @@
-"""From what the feeds tell a member, and the answers to its commands, to FIX messages."""
+"""From a member's feed messages, and the answers to its commands, to FIX messages."""

@@ -1,31 +1,46 @@
 """Execution reports on orders, responses, crosses and trades."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
-from auctions.engine.commands import Amend, Cancel, Command, RCross, Rfc
+from msgspec.structs import replace
+
+from auctions.engine.commands import Amend, Cancel, Command
 from auctions.feeds import messages as m
-from auctions.fix.dialect.orders import EXECUTION_REPORT
+from auctions.fix.dialect.shared import EXECUTION_REPORT
+from auctions.fix.facilities import FACILITIES
+from auctions.fix.facilities.base import OrderKind
 from auctions.fix.protocol.dictionary import Fields, Message
 from auctions.fix.protocol.outbox import now_ms
-from auctions.fix.protocol.store import Ledger
-from auctions.fix.reports.tickets import Key, Tickets, key_of
+from auctions.fix.protocol.store import SessionState
+from auctions.fix.reports.tickets import SIDES, Key, Ticket, Tickets, key_of
 
-_FACILITIES = {"order": "book", "response": "rfc", "rfc": "rfc", "cross": "rcross"}
-_EXEC_TYPES = {"new": "new", "started": "new", "amended": "replaced", "released": "restated"}
+_EXEC_TYPES = {"new": "new", "started": "new", "amended": "replaced"}
+# The causes that end an order as done for the day, rather than as cancelled.
+_DONE = frozenset(["unmatched"])
 
 
-def status_of(order: m.OrderReport) -> str:
+def status_of(order: m.OrderReport, done: Container[str] = _DONE) -> str:
     if order.status == "working":
         return "partially_filled" if order.filled else "new"
-    return "done" if order.cause == "unmatched" else order.status
+    return "done" if order.cause in done else order.status
 
 
 class Executions:
-    def __init__(self, ledger: Ledger) -> None:
+    """With `strict`, a day order that the close ends is done for the day, as the standard has it."""
+
+    def __init__(self, ledger: SessionState, strict: bool = False) -> None:
         self.tickets = Tickets(ledger)
         self.working: dict[Key, m.OrderReport] = {}
-        self._ledger = ledger
+        # Replaces for no more than has filled, which went to the engine as cancels.
+        self.reductions: set[str] = set()
+        self._session_state = ledger
+        self._done = _DONE | {"close"} if strict else _DONE
         self._count = 0
+        self._kinds = {
+            name: (facility.code, kind)
+            for facility in FACILITIES.values()
+            for name, kind in facility.order_kinds.items()
+        }
 
     def resume(self, orders: Iterable[m.OrderReport]) -> None:
         self.working = {key_of(order): order for order in orders}
@@ -33,109 +48,163 @@ class Executions:
     def exec_id(self) -> str:
         """Made of nothing but this session's own counts: a venue-wide number would betray hidden activity."""
         self._count += 1
-        return f"{now_ms()}-{self._ledger.next_out}-{self._count}"
+        return f"{now_ms()}-{self._session_state.next_out}-{self._count}"
 
-    def reports(self, told: Sequence[m.Message], command: Command | None) -> dict[int, Message]:
-        """By position in `told`, which is one journal entry's news.
+    def kind_of(self, order: m.OrderReport) -> OrderKind:
+        return self._kinds[order.kind][1]
+
+    def find(self, itm: str, client_id: str, sides: Iterable[str] = SIDES) -> m.OrderReport | None:
+        """By any of its ids. What is working comes before what has finished, and an id before an alias."""
+        for order_id in (client_id, self.tickets.target(client_id)):
+            for side in sides:
+                if order := self.working.get((itm, order_id, side)):
+                    return order
+        for order_id in (client_id, self.tickets.finished_target(client_id)):
+            for side in sides:
+                if ticket := self.tickets.finished((itm, order_id, side)):
+                    return ticket.order
+        return None
+
+    def report_entry(self, messages: Sequence[m.Message], command: Command | None) -> dict[int, Message]:
+        """The reports on one journal entry, by position in `messages`.
 
         The feed gives a fill and then the order's new state. FIX says both in one report, and says in an
         RFC's last fill what is unmatched, so each fill is joined to the state that follows it.
         """
         reports: dict[int, Message] = {}
         fills: dict[Key, list[tuple[int, m.Fill]]] = {}
-        for position, news in enumerate(told):
-            if isinstance(news, m.Fill) and news.facility == "rfs":
-                reports[position] = self._stream_fill(news)
-            elif isinstance(news, m.Fill):
-                fills.setdefault(key_of(news), []).append((position, news))
-            elif isinstance(news, m.FillCancelled):
-                reports[position] = self._cancelled_fill(news)
-            elif isinstance(news, m.OrderReport):
-                key = key_of(news)
-                for earlier, fill in (own := fills.pop(key, [])):
-                    reports[earlier] = self._fill(fill, news)
+        for position, message in enumerate(messages):
+            if isinstance(message, m.Fill):
+                fills.setdefault(key_of(message), []).append((position, message))
+            elif isinstance(message, m.FillCancelled):
+                reports[position] = self._cancelled_fill(message)
+            elif isinstance(message, m.OrderReport):
+                order = self._as_reduced(message, command)
+                for earlier, fill in (own := fills.pop(key_of(order), [])):
+                    reports[earlier] = self._fill(fill, order)
                 if not own:
-                    reports[position] = self._change(news, command)
-                if news.status in ("working", "queued"):
-                    self.working[key] = news
-                else:
-                    self.working.pop(key, None)
-                    self.tickets.close(key)
+                    reports[position] = self._change(order, command)
+                self._record(order)
+        for without_order in fills.values():
+            for position, fill in without_order:
+                reports[position] = self._lone_fill(fill)
         return reports
 
-    def status(self, order: m.OrderReport, **answering: object) -> Message:
-        return EXECUTION_REPORT(**self._state(order) | answering, ExecID=self.exec_id(), ExecType="status")
+    def reports(self, told: Sequence[m.Message], command: Command | None) -> dict[int, Message]:
+        return self.report_entry(told, command)  # The name in 1.0.0.
 
-    def _state(self, order: m.OrderReport) -> Fields:
-        ticket = self.tickets[key_of(order)]
-        in_rfc = order.kind in ("rfc", "response")
-        suffix = f":{order.side[0].upper()}" if order.kind == "rfc" else ""
+    def status(self, order: m.OrderReport, **answering: object) -> Message:
+        fields = self.state(order) | {"ExecID": self.exec_id(), "ExecType": "status"}
+        if order.status == "cancelled":
+            fields["Reason"] = order.cause
+        return EXECUTION_REPORT(**fields | answering)
+
+    def state(self, order: m.OrderReport) -> Fields:
+        """An order that is working, or that finished today."""
+        return self._state(order, self.tickets.latest(key_of(order)))
+
+    def _state(self, order: m.OrderReport, ticket: Ticket) -> Fields:
+        facility, kind = self._kinds[order.kind]
+        facility = ticket.facility or facility
+        suffix = f":{order.side[0].upper()}" if kind.two_sided else ""
+        filled, status = order.filled - ticket.cancelled_lots, status_of(order, self._done)
+        if not filled:
+            status = {"partially_filled": "new", "filled": "cancelled"}.get(status, status)
         return {
             "OrderID": f"{order.itm}:{order.id}{suffix}",
             "ClOrdID": ticket.client_id,
-            "CrossID": order.id if order.kind == "rfc" else ticket.cross_id,
-            "OrdStatus": status_of(order),
+            "CrossID": order.id if kind.two_sided else ticket.cross_id,
+            "OrdStatus": status,
             "TradingMnemonic": order.itm,
             "Account": order.account,
             "Symbol": order.symbol,
             "Side": order.side,
-            "OrderQty": order.quantity,
+            # Cancelled lots do not work again, so they leave the total too, unless that would leave none.
+            "OrderQty": order.quantity - ticket.cancelled_lots or order.quantity,
             "OrdType": "limit",
             "Price": order.price,
             "TimeInForce": order.tif,
-            "LeavesQty": 0 if order.status == "cancelled" and not in_rfc else order.leaves,
-            "CumQty": order.filled,
+            "LeavesQty": 0 if order.status == "cancelled" and not kind.reports_unmatched else order.leaves,
+            "CumQty": filled,
             "AvgPx": ticket.average_price,
             "TransactTime": order.at_ms,
-            "Facility": _FACILITIES[order.kind],
-            "AuctionNumber": order.auction,
+            "Facility": facility,
+            FACILITIES[facility].number_field: order.auction,
         }
+
+    def _record(self, order: m.OrderReport) -> None:
+        if order.status in ("working", "queued"):
+            self.working[key_of(order)] = order
+            self.tickets.update(order)
+        else:
+            self.working.pop(key_of(order), None)
+            self.tickets.finish(order)
+
+    def _as_reduced(self, order: m.OrderReport, command: Command | None) -> m.OrderReport:
+        if isinstance(command, Cancel) and command.id in self.reductions and command.target == order.id:
+            return replace(order, quantity=order.filled, leaves=0, status="filled", cause="amended")
+        return order
 
     def _change(self, order: m.OrderReport, command: Command | None) -> Message:
         key, replaced = key_of(order), None
-        if order.cause == "new" and isinstance(command, RCross):
-            self.tickets.join_cross(key, command.id)
-        elif order.cause == "new" and isinstance(command, Rfc):
-            self.tickets.open_side(key)
+        if order.cause == "new" and command is not None and (on_accepted := self.kind_of(order).on_accepted):
+            on_accepted(self.tickets, key, command)
         asked = order.cause in ("amended", "requested")
         if asked and isinstance(command, Amend | Cancel) and command.target == order.id:
             replaced = self.tickets[key].client_id
             self.tickets.rename(key, command.id)
-        state = self._state(order)
-        exec_type = _EXEC_TYPES[order.cause] if order.status == "working" else state["OrdStatus"]
+        state = self._state(order, self.tickets[key])
+        exec_type = state["OrdStatus"]
+        if order.status == "working" or order.cause == "amended":
+            exec_type = _EXEC_TYPES.get(order.cause, "restated")
         reason = None if order.cause in ("new", "amended") else order.cause
         return EXECUTION_REPORT(
             ExecID=self.exec_id(), ExecType=exec_type, **state, OrigClOrdID=replaced, Reason=reason
         )
 
     def _fill(self, fill: m.Fill, order: m.OrderReport) -> Message:
-        self.tickets.add_fill(fill)
-        state = self._state(order) | _trade(fill)
+        ticket = self.tickets.add_fill(fill)
+        state = self._state(order, ticket) | _trade(fill)
+        state |= {"LeavesQty": fill.leaves, "CumQty": fill.filled - ticket.cancelled_lots}
         if fill.filled < order.filled:
             state["OrdStatus"] = "partially_filled"
         return EXECUTION_REPORT(ExecID=_fill_id(fill), ExecType="trade", **state)
 
-    def _stream_fill(self, fill: m.Fill) -> Message:
-        return EXECUTION_REPORT(ExecID=_fill_id(fill), ExecType="trade", **_alone(fill) | _trade(fill))
+    def _lone_fill(self, fill: m.Fill) -> Message:
+        """A trade that no order made, such as a stream's. Its status can be asked for as an order's can."""
+        self.tickets.add_fill(fill)
+        shared = ("at_ms", "itm", "id", "account", "symbol", "side", "price", "filled", "leaves", "auction")
+        order = m.OrderReport(
+            **{name: getattr(fill, name) for name in shared},
+            kind="order",
+            quantity=fill.filled + fill.leaves,
+            tif="fak",
+            status="filled",
+            cause="traded",
+        )
+        self.tickets.finish(order, fill.facility)
+        return EXECUTION_REPORT(ExecID=_fill_id(fill), ExecType="trade", **_from_fill(fill) | _trade(fill))
 
-    def _cancelled_fill(self, news: m.FillCancelled) -> Message:
-        fill = news.fill
-        state = _alone(fill) | _trade(fill)
-        if (order := self.working.get(key_of(fill))) is not None:
-            state |= self._state(order)
-        state |= {"ExecRefID": _fill_id(fill), "TransactTime": news.at_ms, "Text": news.reason}
-        return EXECUTION_REPORT(ExecID=f"{_fill_id(fill)}-X", ExecType="trade_cancelled", **state)
+    def _cancelled_fill(self, cancelled: m.FillCancelled) -> Message:
+        fill = cancelled.fill
+        ticket = self.tickets.cancel_fill(fill)
+        order = ticket and (self.working.get(ticket.key) or ticket.order)
+        state = self._state(order, ticket) if ticket and order else _from_fill(fill)
+        state |= {"ExecRefID": _fill_id(fill), "TransactTime": cancelled.at_ms, "Text": cancelled.reason}
+        exec_id = f"{_fill_id(fill)}-X"
+        return EXECUTION_REPORT(ExecID=exec_id, ExecType="trade_cancelled", **state | _trade(fill))
 
 
 def _fill_id(fill: m.Fill) -> str:
     return f"{fill.trade}-{fill.side[0].upper()}"
 
 
-def _alone(fill: m.Fill) -> Fields:
-    """The state of what made a fill, as far as the fill itself tells it."""
-    suffix = f":{fill.side[0].upper()}" if fill.facility == "rfc" and fill.step else ""
+def _from_fill(fill: m.Fill) -> Fields:
+    """The state of what made a fill, as far as the fill itself shows it."""
+    # Only an auction's own sides are given the step.
+    two_sided = fill.step and any(kind.two_sided for kind in FACILITIES[fill.facility].order_kinds.values())
     return {
-        "OrderID": f"{fill.itm}:{fill.id}{suffix}",
+        "OrderID": f"{fill.itm}:{fill.id}" + (f":{fill.side[0].upper()}" if two_sided else ""),
         "ClOrdID": fill.id,
         "OrdStatus": "partially_filled" if fill.leaves else "filled",
         "TradingMnemonic": fill.itm,
@@ -143,6 +212,8 @@ def _alone(fill: m.Fill) -> Fields:
         "Symbol": fill.symbol,
         "Side": fill.side,
         "OrderQty": fill.filled + fill.leaves,
+        "LeavesQty": fill.leaves,
+        "CumQty": fill.filled,
         "AvgPx": fill.price,
         "TransactTime": fill.at_ms,
     }
@@ -153,10 +224,8 @@ def _trade(fill: m.Fill) -> Fields:
     return {
         "LastQty": fill.quantity,
         "LastPx": fill.price,
-        "LeavesQty": fill.leaves,
-        "CumQty": fill.filled,
         "Facility": fill.facility,
-        "StreamID" if fill.facility == "rfs" else "AuctionNumber": fill.auction,
+        FACILITIES[fill.facility].number_field: fill.auction,
         "TrdMatchID": fill.trade,
         "AllocationStep": fill.step,
         "LargeInScale": fill.large_in_scale or None,
