@@ -46,6 +46,7 @@ ROUTES = [
     ("penalty-history/", blotters.PenaltyHistory, "penalty-history"),
     ("positions/", clearing.Positions, "positions"),
     ("cash/", clearing.Cash, "cash"),
+    ("statement/", clearing.CollateralStatement, "statement"),
     ("settlement-prices/", clearing.SettlementPrices, "settlement-prices"),
     ("reports/", clearing.Reports, "reports"),
     ("reports/<str:day>/", clearing.Report, "report"),

@@ -7,7 +7,7 @@ from datetime import date
 from django.db import transaction
 from django.db.models import QuerySet
 
-from auctions.clearing import cancelled_trades, corrections, days, follower, reviews
+from auctions.clearing import bookings, cancelled_trades, corrections, days, follower, reviews
 from auctions.clearing.balances import InstrumentBalances
 from auctions.clearing.models import (
     CashFlow,
@@ -20,6 +20,7 @@ from auctions.clearing.models import (
     Settlement,
 )
 from auctions.clearing.models.base import ROWS_AT_A_TIME
+from auctions.clearing.models.collateral import new_reference
 from auctions.clearing.money import exactly
 from auctions.clearing.prices import DayPrices, Price, Pricing, Source
 from auctions.clearing.terms import Terms
@@ -113,6 +114,7 @@ def _last_and_reached() -> tuple[ClearingRun | None, Cursor]:
         ahead = (_open_day(last) or date.min) > (reached.day or date.min)
         if ahead or last.sequence > reached.sequence:
             raise OtherRuns(last)
+    bookings.check_none_unknown()
     cancelled_trades.restate_prices()
     return last, reached
 
@@ -133,6 +135,9 @@ def _work_out(last: ClearingRun | None, day: date, kind: str, through: int, fina
     """Only reads, so that a long run holds no lock. Memory grows with positions, not with contracts."""
     number = last.number + 1 if last else 1
     run = ClearingRun(number, day, kind, final, through, contracts=0, ran_at=days.now())
+    settings = rulebook.VenueSettings.current()
+    run.reference, run.moves_collateral = new_reference(), settings.cash_moves_collateral
+    run.rates = {currency: f"{rate:f}" for currency, rate in settings.rates.items()}
     outcome, terms = Outcome(run), Terms(through)
     with exactly():
         by_symbol = _balances(run, last)
@@ -222,6 +227,7 @@ def _commit(outcome: Outcome, last: ClearingRun | None) -> bool:
         _store_prices(outcome)
         _update_reviews(outcome)
         PriceReview.objects.filter(pk__in=outcome.corrections).update(run=run)
+    bookings.send_if_running()
     return True
 
 

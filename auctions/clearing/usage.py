@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import cached_property
 
 from auctions.clearing import follower
-from auctions.clearing.models import Position, Turnover
+from auctions.clearing.models import CollateralMovement, Position, Turnover
 from auctions.rulebook.chunks import chunks
 from auctions.rulebook.usage import OpenPosition
 
@@ -19,6 +19,12 @@ class RegisterUsage:
     def held(self) -> set[str]:
         follower.catch_up()
         return set(Position.objects.exclude(quantity=0).values_list("symbol", flat=True).distinct())
+
+    @cached_property
+    def moved_accounts(self) -> set[str]:
+        follower.catch_up()
+        moved = CollateralMovement.objects.exclude(kind=CollateralMovement.Kind.OPENING_BALANCE)
+        return set(moved.values_list("account", flat=True).distinct())
 
     def positions(self, symbols: Collection[str]) -> list[OpenPosition]:
         rows = Position.objects.exclude(quantity=0).values_list("account", "symbol", "quantity")

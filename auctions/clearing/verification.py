@@ -1,19 +1,19 @@
-"""Checks the journal against its hash chain and the rules, and the registers against the journal."""
+"""Checks the journal against its hash chain and the rules, and the registers and cash against the journal."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, QuerySet, Sum
 
-from auctions.clearing import follower, models
+from auctions.clearing import follower, history, models, verify_history
 from auctions.clearing.models.base import ROWS_AT_A_TIME
-from auctions.clearing.money import exactly
 from auctions.clearing.registers.trading import outrights, sides
+from auctions.clearing.verify_cash import CashCheck
+from auctions.engine import editions
 from auctions.engine.commands import OPPOSITE
 from auctions.engine.core import Engine
 from auctions.engine.events import Event, PositionClosed, Trade, TradeCancelled
@@ -48,6 +48,8 @@ class Findings:
     positions: int = 0
     problems: list[str] = field(default_factory=list)
     unreplayed: list[Stretch] = field(default_factory=list)
+    # What an earlier release allowed, and nobody can now undo.
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, problem: str) -> None:
         if len(self.problems) < MAX_PROBLEMS:
@@ -112,7 +114,7 @@ def verify() -> Findings:
     """Raises `JournalError` if the journal is damaged. Trading may go on meanwhile."""
     journal, findings = open_journal(), Findings()
     journal.audit()
-    again = Replay(journal, findings)
+    again, cash = Replay(journal, findings), CashCheck(findings.add)
     follower.catch_up()
     with transaction.atomic():
         through = models.Cursor.objects.select_for_update().get().sequence
@@ -121,10 +123,12 @@ def verify() -> Findings:
             lots=Sum(F("bought") - F("sold"))
         )
         daily = {(account, symbol): lots for account, symbol, lots in days}
+        cash.start(through)
 
     check = TradeCheck(through, findings)
     for entry in journal.entries(limit=through):
         again.follow(entry)
+        cash.follow(entry)
         findings.entries += 1
         for event in entry.events:
             check.follow(event)
@@ -138,8 +142,18 @@ def verify() -> Findings:
         ("sum of contracts", check.booked),
     ):
         _compare_positions(name, held, replayed, findings)
-    _check_cash(findings)
+    cash.finish(again.engine)
+    _check_history(through, again.engine, findings)
     return findings
+
+
+def _check_history(through: int, engine: Engine | None, findings: Findings) -> None:
+    for problem in verify_history.handoff_problems():
+        findings.add(problem)
+    not_upgraded = engine is not None and engine.market.edition == editions.FIRST
+    allowed_until = through if not_upgraded else history.edition_began(editions.FIRST + 1)
+    for sequence, description in verify_history.revaluations(through):
+        (findings.warnings.append if sequence <= allowed_until else findings.add)(description)
 
 
 class TradeCheck:
@@ -215,17 +229,6 @@ def _compare_positions(name: str, held: Positions, replayed: Positions, findings
         has, should_have = held.get((account, symbol), 0), replayed.get((account, symbol), 0)
         if has != should_have:
             findings.add(f"{account} in {symbol}: the {name} is {has}; the replay gives {should_have}.")
-
-
-def _check_cash(findings: Findings) -> None:
-    totals: defaultdict[tuple[int, str], Decimal] = defaultdict(Decimal)
-    flows = models.CashFlow.objects.values_list("run", "currency", "amount")
-    with exactly():
-        for run, currency, amount in flows.iterator(ROWS_AT_A_TIME):
-            totals[run, currency] += amount
-    for (run, currency), total in totals.items():
-        if total:
-            findings.add(f"Clearing run {run}: its cash adds up to {total:f} {currency}, not to zero.")
 
 
 def _shown(row: object) -> str:

@@ -128,8 +128,7 @@ def lift_penalty(market: Market, item: LiftPenalty) -> None:
         penalties.lift(market, holder, item.points)
 
 
-def cancel_trade(market: Market, item: CancelTrade) -> None:
-    trade = item.trade
+def check_cancellable(market: Market, trade: Trade) -> None:
     if trade.trade in market.cancelled_trades:
         raise Refusal("unknown_target", f"Trade {trade.trade} is already cancelled.", "trade")
     instrument = market.instruments.get(trade.symbol)
@@ -137,6 +136,11 @@ def cancel_trade(market: Market, item: CancelTrade) -> None:
         raise Refusal("market_closed", f"{trade.symbol} has expired, so its trades stand.", "trade")
     if editions.protects_closed_positions(market) and not trade.test:
         _check_reversible(market, trade)
+
+
+def cancel_trade(market: Market, item: CancelTrade) -> None:
+    trade = item.trade
+    check_cancellable(market, trade)
     market.cancelled_trades.add(trade.trade)
     trades.move_positions(market, trade, -1)
     facility = FACILITIES[trade.facility]

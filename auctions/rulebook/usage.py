@@ -1,4 +1,4 @@
-"""Which contracts have traded, and who holds them.
+"""Which contracts have traded, who holds them, and whose collateral has moved.
 
 Clearing keeps these figures. The rulebook may not import it, so clearing registers itself here at start-up.
 """
@@ -28,6 +28,10 @@ class Usage(Protocol):
 
     @property
     def held(self) -> set[str]: ...
+
+    @property
+    def moved_accounts(self) -> set[str]:
+        """Accounts that have had a deposit, a withdrawal or clearing's cash since their opening balance."""
 
     def positions(self, symbols: Collection[str]) -> list[OpenPosition]: ...
 

@@ -238,16 +238,17 @@ class AccountAdmin(PartyAdmin):
     fields = ("member", "code", "name", "kind", *readonly_fields, "suspended", "retired", "reason")
     actions_detail = ("withdraw_lp_status",)
 
-    @display(description="Collateral")
+    @display(description="Opening collateral")
     def collateral_held(self, account: Account) -> str:
         return f"{account.collateral:,f}"
 
-    @display(description="Collateral")
+    @display(description="Opening collateral")
     def collateral_link(self, account: Account) -> str:
-        """Collateral is changed in the rulebook, where a change can be scheduled and need approval."""
-        page = reverse("admin:rulebook_collateral_change", args=[account.pk])
+        page = reverse("admin:clearing_accountbalance_change", args=[account.pk])
         return format_html(
-            '{} · <a class="text-link" href="{}">Change</a>', self.collateral_held(account), page
+            '{} · <a class="text-link" href="{}">Balance, deposits and withdrawals</a>',
+            self.collateral_held(account),
+            page,
         )
 
     def has_withdraw_permission(self, request: HttpRequest, object_id: Any = None) -> bool:

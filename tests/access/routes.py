@@ -68,6 +68,7 @@ PORTAL = [
         """,
     ),
     *routes("GET", MEMBERS, "/trade/orders/ /trade/missed/ /protection/ /positions/{account_code}/"),
+    *routes("GET", MEMBERS, "/collateral/ /collateral/?format=csv"),
     *routes("POST", MEMBERS, "/trade/watch/", {"symbol": "Sep"}),
     *routes("GET", TRADERS, "/trade/check/ /trade/amend/"),
     *routes("POST", TRADERS, "/trade/send/"),
@@ -123,6 +124,7 @@ API = [
         lp-applications/{application}/attachments/ lp-applications/{application}/attachments/{attachment}/
         """,
     ),
+    *routes("GET", MEMBERS, "statement/"),
     *routes("POST", TRADERS, "commands/", {"type": "cancel", "id": "c", "target": "nothing"}),
     *routes(
         "POST",
@@ -225,6 +227,8 @@ CONSOLE = [
         r/{application_type}/{application}/ participants/application/{application}/attachments/{attachment}/
         clearing/reportday/{day}/member/?member=M1 clearing/reportday/{day}/handoff/
         clearing/pricereview/ clearing/pricereview/decided/ clearing/pricereview/{pricereview}/
+        clearing/transfer/ clearing/transfer/{transfer}/ clearing/margincall/
+        clearing/accountbalance/ clearing/accountbalance/{accountbalance}/
         clearing/reportday/ clearing/scorecard/ clearing/scorecard/{member}/
         rulebook/importjob/export/instruments.csv rulebook/importjob/{importjob}/progress/
         rulebook/importjob/{importjob}/values.csv participants/member/{member}/history/{member_version}/
@@ -239,7 +243,8 @@ CONSOLE = [
     *routes("GET", OPERATIONS | {"surveillance"}, "what-if/ what-if/gone/"),
     *routes("GET POST", OPERATIONS, "operations/halt/"),
     *routes("GET POST", OPERATIONS, "clearing/pricereview/correct/?day={day}&symbol=Sep"),
-    *routes("POST", OPERATIONS, "clearing/pricereview/{pricereview}/"),
+    *routes("POST", OPERATIONS, "clearing/pricereview/{pricereview}/ clearing/transfer/{transfer}/"),
+    *routes("GET POST", OPERATIONS, "clearing/transfer/add/"),
     *routes("GET", STAFF, "controls/"),
     *routes("POST", OPERATIONS, "controls/"),
     *routes(

@@ -11,7 +11,7 @@ from django.contrib.contenttypes.models import ContentType
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auctions.certification.runs import start_run
-from auctions.clearing import days, follower, runs
+from auctions.clearing import days, follower, runs, transfers
 from auctions.clearing.models import JobRun, PriceReview
 from auctions.engine.answers import Ack
 from auctions.engine.reference import Instrument, Leg, Product, RfcRules, RfsRules
@@ -69,7 +69,7 @@ def build(venue):
     stream = _trade(venue)
     _fill_the_console(named["staffuser"])
     for model in admin.site._registry:
-        if model._meta.model_name not in (*named, "reportday"):
+        if model._meta.model_name not in (*named, "margincall", "reportday"):
             named[model._meta.model_name] = model._default_manager.order_by("pk")[0]
     for name in ("member", "account", "itm", "certification"):
         named[f"{name}_version"] = named[name].history.first()
@@ -105,6 +105,9 @@ def _fill_the_console(staff):
     models.Calendar.objects.create(name="Hours")
     models.Instrument.objects.get(symbol="Dec").supplied_prices.create(day=days.today(), price=Decimal(1))
     JobRun.objects.create(task="job")
+    transfers.request(
+        Account.objects.get(code="M100002"), "deposit", Decimal(1), author="Someone", reason="Why"
+    )
     PriceReview.objects.create(day=days.today(), symbol="Sep", kind="final", created_at=days.now())
     models.ImportJob.objects.create(kind="instruments", file_name="a.csv", content=b"", status="refused")
     product = models.Product.objects.get(code="FUT")

@@ -11,7 +11,7 @@ import msgspec
 from django.conf import settings
 from django.utils import timezone
 
-from auctions.engine.inputs import Define
+from auctions.engine.inputs import BookCash, Define
 from auctions.sequencer.entries import JOURNAL_FORMAT, pack_checkpoint
 from auctions.sequencer.stores import Journal, open_journal
 from venue.backups import fix_sessions, tables
@@ -48,11 +48,13 @@ def _fill(archive: ZipFile, journal: Journal) -> Manifest:
 
 @contextmanager
 def _tables_and_head(journal: Journal) -> Iterator[int]:
-    """Freeze the tables at a moment when the journal holds no reference data that they lack."""
+    """Freeze the tables at a moment when the journal holds no reference data or cash that they lack."""
     while True:
         before = journal.head()
         with tables.frozen():
             head = journal.head()
-            if not any(isinstance(entry.input, Define) for entry in journal.entries(before, head - before)):
+            if not any(
+                isinstance(entry.input, Define | BookCash) for entry in journal.entries(before, head - before)
+            ):
                 yield head
                 return

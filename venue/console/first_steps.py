@@ -5,6 +5,7 @@ from typing import NamedTuple
 from django.http import HttpRequest
 from django.urls import reverse
 
+from auctions.clearing.models import Transfer
 from auctions.rulebook.models import Instrument, Product
 from participants.models import Account, Itm, Member
 
@@ -48,7 +49,8 @@ def _collateral(request: HttpRequest) -> Step:
         "Set collateral",
         "An account needs some to trade an instrument that has a margin.",
         reverse("admin:rulebook_collateral_changelist"),
-        Account.objects.filter(member__robot=False, collateral__gt=0).exists(),
+        Account.objects.filter(member__robot=False, collateral__gt=0).exists()
+        or Transfer.objects.filter(status=Transfer.Status.BOOKED).exists(),
         request.user.has_perm("rulebook.change_collateral"),
     )
 

@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
 
-from auctions.clearing.models import PriceReview
+from auctions.clearing.models import PriceReview, Transfer
 from auctions.rulebook.models import Change
 from participants.models import Application
 from participants.models.applications import WITH_STAFF
@@ -51,7 +51,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Listed("Minimum volumes", "vertical_align_bottom", "rulebook.minimumvolume"),
         Listed("Penalty table", "stairs", "rulebook.penaltytable"),
         Listed("Calendars", "calendar_month", "rulebook.calendar"),
-        Listed("Collateral", "account_balance", "rulebook.collateral"),
+        Listed("Opening collateral", "savings", "rulebook.collateral"),
         Listed("Changes", "published_with_changes", "rulebook.change"),
         Page("What-if", "experiment", "console:what_if", "venue.run_what_if"),
         Listed("Imports and exports", "upload_file", "rulebook.importjob"),
@@ -69,6 +69,9 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Listed("LP terms", "description", "participants.lpterms"),
     ],
     "Clearing": [
+        Listed("Balances", "account_balance", "clearing.accountbalance"),
+        Listed("Deposits and withdrawals", "currency_exchange", "clearing.transfer"),
+        Listed("Margin calls", "warning", "clearing.margincall"),
         Listed("Positions", "balance", "clearing.position"),
         Listed("Contracts", "receipt_long", "clearing.contract"),
         Listed("Clearing runs", "task_alt", "clearing.clearingrun"),
@@ -161,6 +164,8 @@ def _waiting(entry: Page | Listed) -> int:
             return Finding.objects.filter(resolution="").count()
         case Listed(model="rulebook.change"):
             return Change.objects.filter(status=Change.Status.PENDING).count()
+        case Listed(model="clearing.transfer"):
+            return Transfer.objects.waiting().count()
         case Listed(model="clearing.pricereview"):
             return PriceReview.objects.waiting().count()
     return 0

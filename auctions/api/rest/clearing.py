@@ -1,4 +1,4 @@
-"""A day's positions, cash and prices; reports; and the scorecard."""
+"""A day's positions, cash and prices; the collateral statement; reports; and the scorecard."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -15,7 +15,8 @@ from rest_framework.response import Response
 from auctions.api.openapi import download, many, one
 from auctions.api.paging import listing
 from auctions.api.rest.base import Form, KeyView, PagedView
-from auctions.clearing import days, follower, scorecards, statements
+from auctions.clearing import collateral_statements, days, follower, scorecards, statements
+from auctions.clearing.forms import MAX_DAYS
 from auctions.clearing.models import Settlement
 from auctions.clearing.reports import archive
 from auctions.clearing.reports.downloads import report_download
@@ -39,6 +40,14 @@ class PeriodQuery(Form):
         return attrs
 
 
+class StatementQuery(PeriodQuery):
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        attrs = super().validate(attrs)
+        if (attrs["to_day"] - attrs["from_day"]).days >= MAX_DAYS:
+            raise serializers.ValidationError({"from_day": f"Ask for at most {MAX_DAYS} days."})
+        return attrs
+
+
 class SettlementRow(Struct, frozen=True):
     day: date
     symbol: str
@@ -57,7 +66,7 @@ class Positions(KeyView):
 class Cash(KeyView):
     @extend_schema(parameters=[DayQuery], responses={200: many(statements.CashLine)})
     def get(self, request: Request) -> Response:
-        """One day's variation margin and premium. A negative amount is paid by the account."""
+        """One day's variation margin, premium and corrections. A negative amount is paid by the account."""
         return listing(statements.cash(self.viewer, self.query(DayQuery)["day"]))
 
 
@@ -69,6 +78,17 @@ class SettlementPrices(PagedView):
 
     def rows(self) -> QuerySet[Any]:
         return statements.settlement_prices(self.query(DayQuery)["day"])
+
+
+class CollateralStatement(KeyView):
+    @extend_schema(
+        parameters=[StatementQuery], responses={200: one(collateral_statements.CollateralStatement)}
+    )
+    def get(self, request: Request) -> Response:
+        """Each account's opening and closing collateral, and every movement between them."""
+        period = self.query(StatementQuery)
+        follower.catch_up()
+        return Response(collateral_statements.statement(self.viewer, period["from_day"], period["to_day"]))
 
 
 class Reports(KeyView):

@@ -14,6 +14,8 @@ from rest_framework.response import Response
 from auctions.api.openapi import one
 from auctions.api.permissions import AdministratorKey
 from auctions.api.rest.base import Form, KeyView, PagedView, shaped
+from auctions.clearing import collateral_statements, follower
+from auctions.clearing.money import exactly
 from auctions.engine.reference import AccountType
 from participants import notifications, walls
 from participants.errors import NotAllowed
@@ -114,6 +116,12 @@ class Membership(KeyView):
         accounts, firms = access.visible_accounts(), member.firms.all()
         if access.confined:
             firms = firms.filter(accounts__in=accounts).distinct()
+        follower.catch_up()
+        booked = collateral_statements.booked(self.viewer)
+        for account in accounts:
+            # The model holds only the opening figure.
+            with exactly():
+                account.collateral += booked.get(account.code, 0)
         record = {
             "code": member.code,
             "name": member.name,

@@ -5,10 +5,16 @@ from typing import Any, ClassVar, Self
 
 from django import forms
 from django.http import HttpRequest
-from unfold.widgets import UnfoldAdminTextInputWidget
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextInputWidget
 
+from auctions.clearing.models import Transfer
 from auctions.engine.parsing import DECIMALS, WHOLE_DIGITS
+from auctions.rulebook.models import VenueSettings
 from participants.admin.pages import text_field
+from participants.models import Account
+from participants.models.membership import CODE_COLUMN
+
+AMOUNT_DIGITS = 18
 
 
 def decimal_field(label: str, whole_digits: int = WHOLE_DIGITS, **options: Any) -> forms.DecimalField:
@@ -64,3 +70,29 @@ class PriceToCorrectForm(forms.Form):
 class RunForm(forms.Form):
     run = forms.IntegerField(required=False, min_value=1, max_value=2**62)
     q = forms.CharField(required=False, max_length=64)
+
+
+class TransferForm(forms.Form):
+    account = forms.CharField(
+        max_length=CODE_COLUMN, widget=UnfoldAdminTextInputWidget({"autocomplete": "off"})
+    )
+    kind = forms.ChoiceField(choices=[("", "Choose"), *Transfer.Kind.choices], widget=UnfoldAdminSelectWidget)
+    amount = decimal_field("Amount", AMOUNT_DIGITS)
+    reason = text_field(help_text="The member sees this on its statement.")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["amount"].label = f"Amount in {VenueSettings.current().currency}"
+
+    def clean_account(self) -> Account:
+        """A retired account is allowed: its collateral has to be paid out."""
+        code, accounts = self.cleaned_data["account"], Account.objects.select_related("member")
+        account = accounts.filter(code=code).first() or accounts.filter(code=code.upper()).first()
+        if account is None:
+            raise forms.ValidationError(f"There is no account {code}.")
+        return account
+
+    def clean_amount(self) -> Decimal:
+        if self.cleaned_data["amount"] <= 0:
+            raise forms.ValidationError("Give an amount above zero. Its kind says which way it goes.")
+        return self.cleaned_data["amount"]

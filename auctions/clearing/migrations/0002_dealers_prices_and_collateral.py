@@ -1,15 +1,69 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
+import auctions.clearing.models.collateral
 import participants.fields
 
 
 class Migration(migrations.Migration):
     dependencies = [
         ("clearing", "0001_initial"),
+        ("participants", "0005_holders_and_bars"),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Booking",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sequence", models.BigIntegerField()),
+                ("at_ns", models.BigIntegerField()),
+                ("day", models.DateField(verbose_name="trading day")),
+                ("reference", models.CharField(unique=True)),
+                ("kind", models.CharField()),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="CollateralMovement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sequence", models.BigIntegerField()),
+                ("at_ns", models.BigIntegerField()),
+                ("day", models.DateField(verbose_name="trading day")),
+                ("member", models.CharField()),
+                ("number", models.BigIntegerField()),
+                ("account", models.CharField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("opening_balance", "Opening Balance"),
+                            ("clearing", "Clearing"),
+                            ("deposit", "Deposit"),
+                            ("withdrawal", "Withdrawal"),
+                        ]
+                    ),
+                ),
+                ("reference", models.CharField()),
+                ("amount", participants.fields.ExactDecimalField(decimal_places=12, max_digits=38)),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
         migrations.CreateModel(
             name="Edition",
             fields=[
@@ -26,6 +80,30 @@ class Migration(migrations.Migration):
             ],
             options={
                 "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="MarginCall",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sequence", models.BigIntegerField()),
+                ("at_ns", models.BigIntegerField()),
+                ("day", models.DateField(verbose_name="trading day")),
+                ("member", models.CharField()),
+                ("number", models.BigIntegerField()),
+                ("account", models.CharField()),
+                ("requirement", participants.fields.ExactDecimalField(decimal_places=12, max_digits=38)),
+                ("collateral", participants.fields.ExactDecimalField(decimal_places=12, max_digits=38)),
+                ("ended_ns", models.BigIntegerField(null=True)),
+                ("ended_sequence", models.BigIntegerField(null=True)),
+            ],
+            options={
+                "default_permissions": ("view",),
             },
         ),
         migrations.CreateModel(
@@ -168,6 +246,68 @@ class Migration(migrations.Migration):
                 "default_permissions": (),
             },
         ),
+        migrations.CreateModel(
+            name="Transfer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("author", models.CharField(blank=True)),
+                ("reason", models.TextField(blank=True)),
+                ("created_at", models.DateTimeField()),
+                ("decided_by", models.CharField(blank=True)),
+                ("decided_at", models.DateTimeField(null=True)),
+                ("outcome", models.TextField(blank=True, help_text="Why it did not go ahead.")),
+                (
+                    "reference",
+                    models.CharField(default=auctions.clearing.models.collateral.new_reference, unique=True),
+                ),
+                ("member", models.CharField()),
+                ("account", models.CharField()),
+                ("kind", models.CharField(choices=[("deposit", "Deposit"), ("withdrawal", "Withdrawal")])),
+                (
+                    "amount",
+                    participants.fields.ExactDecimalField(
+                        decimal_places=12, help_text="Above zero, in the venue's currency.", max_digits=38
+                    ),
+                ),
+                ("currency", models.CharField()),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "Needs approval"),
+                            ("approved", "Being booked"),
+                            ("booked", "Booked"),
+                            ("rejected", "Rejected"),
+                            ("refused", "Not covered"),
+                        ],
+                        db_index=True,
+                        default="pending",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "deposit or withdrawal",
+                "verbose_name_plural": "deposits and withdrawals",
+                "default_permissions": ("add", "change", "view"),
+            },
+        ),
+        migrations.CreateModel(
+            name="AccountBalance",
+            fields=[],
+            options={
+                "verbose_name": "balance",
+                "proxy": True,
+                "default_permissions": ("view",),
+                "indexes": [],
+                "constraints": [],
+            },
+            bases=("participants.account",),
+        ),
         migrations.AddField(
             model_name="accept",
             name="consumer_itm",
@@ -182,6 +322,33 @@ class Migration(migrations.Migration):
             model_name="auction",
             name="cancelled",
             field=models.BigIntegerField(default=0, help_text="Lots of its trades that staff cancelled."),
+        ),
+        migrations.AddField(
+            model_name="clearingrun",
+            name="booked",
+            field=models.BooleanField(default=False, help_text="The engine has acknowledged its cash."),
+        ),
+        migrations.AddField(
+            model_name="clearingrun",
+            name="moves_collateral",
+            field=models.BooleanField(default=False),
+        ),
+        migrations.AddField(
+            model_name="clearingrun",
+            name="rates",
+            field=models.JSONField(
+                default=dict, help_text="Units of the venue's currency for one of each other."
+            ),
+        ),
+        migrations.AddField(
+            model_name="clearingrun",
+            name="reference",
+            field=models.CharField(db_index=True, default=""),
+        ),
+        migrations.AddField(
+            model_name="cursor",
+            name="notified",
+            field=models.BigIntegerField(default=0),
         ),
         migrations.AddField(
             model_name="fill",
@@ -287,12 +454,32 @@ class Migration(migrations.Migration):
             index=models.Index(condition=models.Q(("kind", "restart")), fields=["at_ns"], name="restarts"),
         ),
         migrations.AddIndex(
+            model_name="penalty",
+            index=models.Index(fields=["sequence"], name="clearing_pe_sequenc_395621_idx"),
+        ),
+        migrations.AddIndex(
             model_name="trade",
             index=models.Index(
                 condition=models.Q(("cancelled", True)),
                 fields=["cancelled_sequence"],
                 name="cancelled_trades",
             ),
+        ),
+        migrations.AddIndex(
+            model_name="collateralmovement",
+            index=models.Index(fields=["member", "number"], name="clearing_co_member_11c9eb_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="margincall",
+            index=models.Index(fields=["account"], name="clearing_ma_account_41e6cf_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="margincall",
+            index=models.Index(fields=["sequence"], name="clearing_ma_sequenc_fb703f_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="margincall",
+            index=models.Index(fields=["ended_sequence"], name="clearing_ma_ended_s_da832e_idx"),
         ),
         migrations.AddField(
             model_name="pricereview",

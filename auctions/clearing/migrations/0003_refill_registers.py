@@ -1,6 +1,7 @@
 """Bring what 1.0.0 stored up to date."""
 
 from django.db import migrations
+from django.db.models import F
 
 REGISTERS = (
     "Accept Auction Contract Definition Fill JournalIndex Order Participation Penalty Position Quote Trade "
@@ -13,6 +14,8 @@ def empty_registers(apps, schema_editor):
     for name in REGISTERS.split():
         schema_editor.execute(f"DELETE FROM {apps.get_model('clearing', name)._meta.db_table}")
     cursors = apps.get_model("clearing", "Cursor").objects.using(schema_editor.connection.alias)
+    # Nobody is alerted to what happened before the upgrade.
+    cursors.update(notified=F("sequence"))
     cursors.update(sequence=0, time_ns=0, day=None, numbers={})
 
 

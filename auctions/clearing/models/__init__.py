@@ -4,6 +4,13 @@ Codes are plain text rather than foreign keys: history outlives the reference da
 """
 
 from auctions.clearing.models.auctions import Accept, Auction, Participation, Penalty, Quote, auction_key
+from auctions.clearing.models.collateral import (
+    AccountBalance,
+    Booking,
+    CollateralMovement,
+    MarginCall,
+    Transfer,
+)
 from auctions.clearing.models.journal import Cursor, Definition, Edition, JournalIndex, TradingDay
 from auctions.clearing.models.prices import PriceReview, RunPrice
 from auctions.clearing.models.settlement import (
@@ -19,9 +26,12 @@ from auctions.clearing.models.trading import Contract, Fill, Order, Position, Tr
 
 __all__ = [
     "Accept",
+    "AccountBalance",
     "Auction",
+    "Booking",
     "CashFlow",
     "ClearingRun",
+    "CollateralMovement",
     "Contract",
     "Cursor",
     "Definition",
@@ -30,6 +40,7 @@ __all__ = [
     "Holding",
     "JobRun",
     "JournalIndex",
+    "MarginCall",
     "Order",
     "Participation",
     "Penalty",
@@ -42,6 +53,7 @@ __all__ = [
     "Settlement",
     "Trade",
     "TradingDay",
+    "Transfer",
     "Turnover",
     "auction_key",
 ]

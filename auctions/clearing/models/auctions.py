@@ -211,7 +211,7 @@ class Penalty(Owned):
 
     class Meta:
         verbose_name_plural = "penalties"
-        indexes = [models.Index(fields=["member", "number"])]
+        indexes = [models.Index(fields=["member", "number"]), models.Index(fields=["sequence"])]
 
     def __str__(self) -> str:
         return f"{self.account}: {self.cause}"

@@ -13,6 +13,8 @@ class Cursor(models.Model):
     day = models.DateField(null=True)
     # The last number given to each member in each register.
     numbers = models.JSONField(default=dict)
+    # Alerts have been sent up to this entry. A rebuild leaves it, so that none is sent again.
+    notified = models.BigIntegerField(default=0)
 
     class Meta:
         default_permissions = ()

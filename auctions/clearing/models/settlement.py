@@ -1,5 +1,7 @@
 """The results of clearing runs and scheduled jobs. They are not registers, so a rebuild keeps them."""
 
+from decimal import Decimal
+
 from django.db import models
 
 from participants.fields import ExactDecimalField
@@ -21,12 +23,20 @@ class ClearingRun(models.Model):
     sequence = models.BigIntegerField("last journal entry")
     contracts = models.BigIntegerField()
     ran_at = models.DateTimeField()
+    # Its cash reaches the engine under this reference. Runs of release 1.0.0 have none, and are never sent.
+    reference = models.CharField(default="", db_index=True)
+    booked = models.BooleanField(default=False, help_text="The engine has acknowledged its cash.")
+    moves_collateral = models.BooleanField(default=False)
+    rates = models.JSONField(default=dict, help_text="Units of the venue's currency for one of each other.")
 
     class Meta:
         indexes = [models.Index(fields=["day"])]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} run of {self.day}"
+
+    def rate_of(self, currency: str) -> Decimal:
+        return Decimal(self.rates.get(currency, 1))
 
 
 class Settlement(models.Model):

@@ -6,7 +6,7 @@ import msgspec
 
 from auctions.clearing import models
 from auctions.clearing.models.base import moment
-from auctions.clearing.registers import auctions, trading
+from auctions.clearing.registers import auctions, collateral, trading
 from auctions.clearing.registers.batch import Batch
 from auctions.clearing.registers.facilities import REGISTERS
 from auctions.clearing.registers.facilities.base import Handler
@@ -15,7 +15,7 @@ from auctions.clearing.registers.tables import RECORDED, Insert
 from auctions.clearing.terms import Kept, code_of, kind_of
 from auctions.engine import events
 from auctions.engine.answers import Reject
-from auctions.engine.inputs import Define, Submission
+from auctions.engine.inputs import BookCash, Define, Submission
 from auctions.engine.reference import Account, Withdrawal
 from auctions.sequencer.entries import Entry
 
@@ -42,8 +42,8 @@ HANDLERS: dict[type, tuple[Handler, ...]] = {
     events.PermissionsChanged: (),
     events.EditionStarted: (lambda batch, began: batch.record(EDITIONS, began.at_ns, began.edition),),
     events.RulesChanged: (),
-    events.CashBooked: (),
-    events.MarginCall: (),
+    events.CashBooked: (collateral.cash_booked,),
+    events.MarginCall: (collateral.margin_call,),
     events.ExitDeferred: (),
     events.ProtectionChanged: (),
     events.ProtectionTripped: (),
@@ -61,6 +61,8 @@ def enter(batch: Batch, entry: Entry) -> None:
         _start_day(batch, moment(entry.time_ns).date())
     if isinstance(entry.input, Define) and not isinstance(entry.answer, Reject):
         _define(batch, entry.input, entry.time_ns)
+    elif isinstance(entry.input, BookCash) and not isinstance(entry.answer, Reject):
+        collateral.booking_accepted(batch, entry.input)
     for event in entry.events:
         for handler in HANDLERS.get(type(event), ()):
             handler(batch, event)
@@ -73,6 +75,8 @@ def _define(batch: Batch, define: Define, at_ns: int) -> None:
             # A retired account is offered no more streams, which the scorecards need to know.
             account = batch.terms.find(Account, spec.code)
             spec = msgspec.structs.replace(account, lp=False) if account else spec
+        if isinstance(spec, Account):
+            collateral.account_defined(batch, spec)
         if isinstance(spec, Kept):
             batch.terms.define(spec)
             batch.record(

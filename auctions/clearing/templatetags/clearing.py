@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django import template
 
-from auctions.clearing import charts
+from auctions.clearing import charts, money
 from auctions.clearing.models import CashFlow
 from auctions.rulebook.units import number
 
@@ -23,8 +23,7 @@ def figure(value: Decimal | int | None, unit: str = "") -> str:
 
 @register.filter
 def cash(amount: Decimal) -> str:
-    """At least two decimals, and never fewer than it has."""
-    return f"{amount:,.2f}" if amount == round(amount, 2) else f"{amount:,f}"
+    return money.shown(amount)
 
 
 @register.filter

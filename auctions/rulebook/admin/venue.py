@@ -1,12 +1,14 @@
-"""The penalty table, the venue's settings, and accounts' collateral."""
+"""The penalty table, the venue's settings, and accounts' opening collateral."""
 
 from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from unfold.decorators import display
 
+from auctions.rulebook import usage
 from auctions.rulebook.admin.controlled import ControlledAdmin, SingletonAdmin
 from auctions.rulebook.admin.forms import ValuesForm
 from auctions.rulebook.admin.pages import worded
@@ -28,24 +30,40 @@ class VenueSettingsAdmin(SingletonAdmin):
 
 
 class CollateralForm(ValuesForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "collateral" in self.fields:
+            self.fields["collateral"].label = "Opening collateral"
+
     def clean_collateral(self) -> Decimal:
+        if "collateral" in self.changed_data and self.instance.code in usage.current().moved_accounts:
+            raise ValidationError(
+                "This account's collateral has moved since it opened. Make a deposit or a withdrawal."
+            )
         COLLATERAL_LIMITS.run_validators(self.cleaned_data["collateral"])
         return self.cleaned_data["collateral"]
 
 
 @admin.register(Collateral)
 class CollateralAdmin(ControlledAdmin):
-    lead = "An account may not raise its margin requirement above its collateral."
+    lead = (
+        "What each account starts with. After that, its collateral changes by deposits, withdrawals and "
+        "clearing: see Balances, under Clearing."
+    )
     form = CollateralForm
     file_kind = "collateral"
     readonly_fields = ("account", "member", "kind")
     fields = (*readonly_fields, "collateral")
-    list_display = ("account", "name", "member", "kind", worded(Collateral, "collateral"))
+    list_display = ("account", "name", "member", "kind", "opening")
     list_select_related = ("member",)
     search_fields = ("code", "name", "member__name")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
+
+    @display(description="Opening collateral")
+    def opening(self, record: Any) -> str:
+        return worded(Collateral, "collateral")(record)
 
     @display(description="Account", ordering="code")
     def account(self, record: Any) -> str:

@@ -141,8 +141,8 @@ class VenueSettings(Singleton):
     def clean(self) -> None:
         if self.currency in self.rates:
             raise ValidationError({"rates": f"{self.currency} is the venue's currency, so it has no rate."})
-        in_another = VenueSettings.objects.filter(cash_moves_collateral=True).exclude(currency=self.currency)
-        if (stored := in_another.first()) and usage.current().traded:
+        stored, used = VenueSettings.objects.exclude(currency=self.currency).first(), usage.current()
+        if stored and (used.moved_accounts or (stored.cash_moves_collateral and used.traded)):
             why = f"Collateral has been moved in {stored.currency}, and another currency would revalue it."
             raise ValidationError({"currency": why})
 

@@ -2,9 +2,12 @@
 
 from django import forms
 
-from auctions.clearing import follower
+from auctions.clearing import follower, history
 from auctions.clearing.models import Trade
+from auctions.engine.answers import Refusal
+from auctions.engine.operations import check_cancellable
 from auctions.rulebook.models import Instrument, Product
+from auctions.sequencer.gateway import current
 from participants.admin.pages import text_field
 from venue.console import live
 from venue.console.fields import code_field, select, whole_number
@@ -80,3 +83,13 @@ class TradeForm(InterventionForm):
         code = self["code"].value() or ""
         follower.catch_up()
         return Trade.objects.filter(trade=code.strip().upper()).first() if code.isprintable() else None
+
+    def obstacle(self) -> str:
+        """Why the engine would refuse to cancel the trade now, if it would."""
+        row = self.trade()
+        if trade := row and history.trade_event(row.trade):
+            try:
+                current().read(lambda engine: check_cancellable(engine.market, trade))
+            except Refusal as refusal:
+                return str(refusal.message)
+        return ""

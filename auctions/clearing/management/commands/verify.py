@@ -11,13 +11,15 @@ OTHER_RULES = 3
 
 
 class Command(BaseCommand):
-    help = "Check the journal's hash chain, replay it, and compare it with the stored trades and positions."
+    help = "Check the journal's hash chain, replay it, and compare it with the registers and the cash."
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             findings = verify()
         except JournalError as error:
             raise CommandError(error) from None
+        for warning in findings.warnings:
+            self.stdout.write(f"Warning: {warning} An earlier release allowed that.")
         unreplayed = [_explained(stretch) for stretch in findings.unreplayed]
         if findings.problems:
             advice = "Where the registers differ, `crosshall rebuild` builds them from the journal again."
