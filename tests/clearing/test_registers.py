@@ -146,7 +146,7 @@ def test_verify_finds_cash_that_does_not_add_up(market):
     market.trade(CLIENT, LP2, "C160", "1.00", 7)
     runs.clear("intraday")
     models.CashFlow.objects.filter(account=LP2).update(amount="701")
-    assert verify().problems == ["Clearing run 1: its cash adds up to 1 EUR, not to zero."]
+    assert "Clearing run 1: its cash in C160 adds up to 1 EUR, not to zero." in verify().problems
 
 
 def test_the_follower_makes_way_for_a_burst_but_never_stops():

@@ -157,7 +157,7 @@ def test_an_instrument_trades_until_the_evening_run_of_its_last_day(market):
     runs.clear("evening")
     assert list(expire(market).waiting) == ["NEAR"]
     reviews.decide(PriceReview.objects.get(), Decimal(102), author="staff")
-    assert expire(market).closed == {"NEAR": 102}
+    assert expiries.expire_due().closed == {"NEAR": 102}
     assert Instrument.objects.get(symbol="NEAR").status == "expired"
     assert (positions(), cash()) == ({}, {(CLIENT, "NEAR"): 20, (LP2, "NEAR"): -20})
     assert not any(market.engine.market.collateral.all_positions().values())
