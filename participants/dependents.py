@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from django.dispatch import Signal
 
@@ -23,7 +24,8 @@ class Dependent:
 
 
 def in_other_apps(record: object) -> list[Dependent]:
-    return [each for _, found in listing.send(sender=type(record), record=record) for each in found]
+    answers: Any = listing.send(sender=type(record), record=record)
+    return [each for _, found in answers for each in found]
 
 
 def end_all(dependents: Iterable[Dependent]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from django.db import transaction
 from django.dispatch import Signal
@@ -23,7 +24,7 @@ retiring = Signal()
 
 def check(record: Retirable) -> None:
     """Raise NotAllowed if something must be dealt with by hand before `record` can be retired."""
-    held = {"accounts": record.accounts} if isinstance(record, Member | Firm) else {}
+    held: dict[str, Any] = {"accounts": record.accounts} if isinstance(record, Member | Firm) else {}
     held |= {"ITMs": record.itms} if isinstance(record, Member) else {}
     in_use = {
         noun: list(rows.filter(retired=False).values_list("code", flat=True)) for noun, rows in held.items()

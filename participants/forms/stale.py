@@ -83,7 +83,7 @@ class MergingForm(forms.Form):
                 data.setlist(
                     name, ["on"] * now if isinstance(now, bool) else now if isinstance(now, list) else [now]
                 )
-                self.kept.append(self[name].label)
+                self.kept.append(str(self[name].label))
             else:
                 conflicts[name] = now
         data["loaded"] = json.dumps(present)

@@ -43,11 +43,9 @@ class KeyRecord(Struct, frozen=True, omit_defaults=True):
 def key_record(key: models.ApiKey, secret: str | None = None) -> KeyRecord:
     accounts = codes(key.accounts) if key.confined else None
     powers = (key.read_only, key.office, accounts)
-    times, holding = (
-        (key.created_at, key.revoked_at),
-        (key.holder and key.holder.email, key.status == "paused"),
-    )
-    return KeyRecord(key.pk, key.itm.code, key.name, key.prefix, *powers, *times, secret, *holding)
+    holder, paused = key.holder.email if key.holder else None, key.status == "paused"
+    times = (key.created_at, key.revoked_at)
+    return KeyRecord(key.pk, key.itm.code, key.name, key.prefix, *powers, *times, secret, holder, paused)
 
 
 class KeyForm(Form):
