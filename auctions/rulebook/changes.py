@@ -262,7 +262,7 @@ def _import_change(job: ImportJob) -> Change:
         action=Action.IMPORT,
         job=job,
         differences=jobs.differences(job),
-        public=kind.public,
+        public=kind.public and job.preview["changes_something"],
     )
 
 

@@ -19,6 +19,7 @@ Action = Change.Action
 # A label, the value before and the value after, in words.
 Difference = tuple[str, str, str]
 
+MOST_PROBLEMS = 10
 GONE = "The record no longer exists."
 
 
@@ -38,6 +39,17 @@ def check(change: Change) -> None:
         change.differences = _combined(change, [_checked(change, part) for part in change.parts()])
     except ObjectDoesNotExist:
         raise ValidationError(GONE) from None
+
+
+def refresh(change: Change) -> list[str]:
+    """Compare a waiting change with the records as they are now, and return what would stop it."""
+    importing = change.job_id and Change.objects.due().filter(pk=change.pk).exists()
+    try:
+        if change.is_open and not importing:
+            check(change)
+    except ValidationError as error:
+        return error.messages[:MOST_PROBLEMS]
+    return []
 
 
 def write(change: Change) -> None:

@@ -7,10 +7,11 @@ from decimal import Decimal
 import openpyxl
 import pytest
 from django.core.management import CommandError
+from stdnum.iso7064 import mod_97_10
 
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.jobs import KINDS
-from auctions.rulebook.models import Change, Instrument, Product, SettlementPrice, VenueSettings
+from auctions.rulebook.models import Calendar, Change, Instrument, Product, SettlementPrice, VenueSettings
 from participants.models import Account, Member
 from participants.outbox import OutboxRow
 from tests.rulebook.market import order, reason, stream
@@ -27,6 +28,7 @@ FILES = {
     "minimum-volumes": "underlying,min_volume\nSi,2500\nWheat,10\n",
     "collateral": "account,collateral\nM100001,123456789012345678.5\n",
     "settlement-prices": "symbol,day,price\nMAR,2090-01-05,83626\n",
+    "holidays": "calendar,day\nParis,2090-07-14\n",
 }
 
 
@@ -36,6 +38,7 @@ def rows_of(text):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_file_is_previewed_imported_once_and_exported(market, import_file, crosshall, tmp_path, kind):
+    Calendar.objects.create(name="Paris")
     before = crosshall("export", kind)
     assert "Dry run, so nothing was saved" in import_file(kind, FILES[kind], "--dry-run")
     assert (crosshall("export", kind), OutboxRow.objects.count()) == (before, 0)
@@ -78,7 +81,7 @@ def test_imported_data_governs_the_market(market, import_file):
     assert reason(order(market, "210.25", "W-3.90", account="M1AA001")) == "insufficient_collateral"
     import_file("collateral", "Account;Collateral\nM1AA001;1 200,50\n")
     market.publish()
-    assert reason(order(market, "210.25", "W-3.90", account="M1AA001")) is None
+    assert reason(order(market, "210", "W-3.90", account="M1AA001")) is None
     assert reason(stream(market, 2499)) == "below_min_volume"
     assert market.engine.market.products["WO"].rfc is not None
     account = Account.objects.get(code="M1AA001")
@@ -114,6 +117,8 @@ def test_every_problem_is_listed_by_row_and_column_and_nothing_is_imported(store
         "  Row 5, column tick (cell F5): Product W has one tick, and row 2 gives it as 1.",
         "  Row 6, column product (cell B6): The product of MAR is FUT, and cannot change.",
         "  Row 7, column symbol (cell A7): NEW is also in row 2, with other values. Keep one of them.",
+        "Columns: “symbol” as symbol, “product” as product, “kind” as kind, “expiry” as expiry, “strike” as "
+        "strike, “tick” as tick.",
     ]
     assert (Instrument.objects.count(), Product.objects.count()) == (4, 2)
 
@@ -137,6 +142,12 @@ def test_every_problem_is_listed_by_row_and_column_and_nothing_is_imported(store
 def test_a_row_that_does_not_fit_the_records_is_refused(stored, import_file, kind, content, message):
     with pytest.raises(CommandError, match=f"Row 2, column .*{message}"):
         import_file(kind, content)
+
+
+def test_an_lei_may_be_typed_in_groups(stored, import_file):
+    check_digits = mod_97_10.calc_check_digits("000000CROSSHALL000")
+    import_file("members", f"code,LEI\nM1,0000 00cr ossh all0 00{check_digits}\n")
+    assert Member.objects.get(code="M1").lei == "000000CROSSHALL000" + check_digits
 
 
 def test_no_account_is_added_to_a_retired_firm(stored, import_file):

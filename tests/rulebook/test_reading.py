@@ -1,10 +1,12 @@
 """A file as people really save it means the same as a clean one; one that is ambiguous says where."""
 
 import csv
+import gzip
 import io
 import zipfile
 from datetime import date, datetime
 from decimal import Decimal
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -17,6 +19,7 @@ from auctions.rulebook.imports.base import Hints, ImportRefused
 from auctions.rulebook.imports.jobs import KINDS
 from auctions.rulebook.imports.sheets import read_sheet
 
+FILES = Path(__file__).parent / "files"
 HEADER = ["symbol", "underlying", "kind", "expiry", "tick", "initial_margin"]
 ROWS = [
     ["W-3.90", "Wheat", "future", "2090-03-04", "0.25", "1234567.5"],
@@ -105,6 +108,11 @@ SAVED = {
     "dates with points": text(with_columns(expiry=["04.03.2090", "16.06.2090"])),
     "months by name": text(with_columns(expiry=["March 4th, 2090", "16 июня 2090 г."])),
     "compact dates and serial numbers": text(with_columns(expiry=["20900304", "69565"])),
+    "footnotes": text([HEADER, *ROWS, [], ["Source: the exchange"], ["Prices are indicative."]]),
+    "an old workbook": (FILES / "listing.xls").read_bytes(),
+    "an OpenDocument workbook": (FILES / "listing.ods").read_bytes(),
+    "a web page": "<html><table><tr><td colspan=6>Listing</tr>"
+    + "".join(f"<tr>{''.join(f'<td><b>{cell}</b>' for cell in row)}</tr>" for row in (HEADER, *ROWS)),
     "a workbook": workbook(
         Notes=[["Read me"]],
         Data=[
@@ -133,6 +141,16 @@ def test_a_file_means_the_same_however_it_was_saved(how):
         ("Société Fictive – €", "cp1252"),
         ("Müller & Größe", "cp1252"),
         ("Crédit à Terme", "cp1252"),
+        ("가나다 증권", "cp949"),
+        ("KB선물", "cp949"),
+        ("さくら商事", "cp932"),
+        ("北方期货有限公司", "gb18030"),
+        ("台灣期貨股份有限公司", "cp950"),
+        ("Spółka Żuraw", "cp1250"),
+        ("Güneş Yatırım", "cp1254"),
+        ("Τράπεζα Αθηνών", "cp1253"),
+        ("Банк Берёзка", "cp866"),
+        ("Müller & Größe", "mac_roman"),
     ],
 )
 def test_a_windows_code_page_is_recognised(name, encoding):
@@ -257,8 +275,10 @@ REFUSED = {
     "It may have been cut off": "symbol,tick,strike\nA,1,100\nB,1",
     "holds a NUL byte": b"symbol,underlying\nA,Wheat and barley\0\n",
     "is not utf-8 text": "symbol\nBlé\n".encode() + b"\xff\n",
-    "old .xls workbook": b"\xd0\xcf\x11\xe0" + bytes(100),
-    "not an .xlsx workbook": zip_of({"notes.txt": "x"}),
+    "has a password": b"\xd0\xcf\x11\xe0" + bytes(100),
+    "Unpack it, and import one": zip_of({"a.csv": "symbol", "b.csv": "symbol"}),
+    "The archive is damaged": gzip.compress(b"symbol\nA\n")[:-9],
+    "fewer than 256 columns": "symbol" + ",other" * 300,
     "formula has no result": workbook(A=[["symbol", "tick"], ["A", "=1/4"]]),
     "has made this a date": workbook(A=[["symbol"], [date(2090, 3, 1)]]),
     "has an error here, #REF!": "symbol,tick\nA,#REF!\n",
@@ -274,6 +294,15 @@ REFUSED = {
 @pytest.mark.parametrize("message", REFUSED)
 def test_a_bad_file_is_refused_with_its_cause(message):
     assert message in problems(REFUSED[message])[0]
+
+
+def test_a_workbook_that_would_fill_the_memory_is_refused():
+    with zipfile.ZipFile(FILES / "listing.ods") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    gap = b'<table:table-row><table:table-cell table:number-columns-repeated="1000"/>'
+    stray = gap + b'<table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
+    parts["content.xml"] = parts["content.xml"].replace(b"</table:table>", stray + b"</table:table>")
+    assert "too large" in problems(zip_of(parts))[0]
 
 
 def test_the_limits_are_stated(monkeypatch):

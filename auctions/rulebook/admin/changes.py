@@ -19,22 +19,9 @@ from auctions.rulebook.external import EXTERNAL
 from auctions.rulebook.models import Change
 from participants.admin.pages import text_field
 
-MOST_PROBLEMS = 10
-
 
 class StopForm(forms.Form):
     why = text_field("Why it should not go ahead")
-
-
-def _refresh(change: Change) -> list[str]:
-    """Compare a waiting change with the records as they are now, and return what would stop it."""
-    importing = change.job_id and Change.objects.due().filter(pk=change.pk).exists()
-    try:
-        if change.is_open and not importing:
-            proposals.check(change)
-    except ValidationError as error:
-        return error.messages[:MOST_PROBLEMS]
-    return []
 
 
 def _digest(change: Change) -> str:
@@ -86,7 +73,7 @@ class ChangeAdmin(RulebookAdmin):
             if "_approve" in request.POST or form.is_valid():
                 self._decide(request, change, form)
                 return redirect(request.path)
-        pending, problems = change.status == Change.Status.PENDING, _refresh(change)
+        pending, problems = change.status == Change.Status.PENDING, proposals.refresh(change)
         return self.page(
             request,
             "change",

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import QuerySet
@@ -10,55 +9,20 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
 from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
-from unfold import widgets
 from unfold.decorators import display
 
-from auctions.rulebook import changes
+from auctions.rulebook import changes, proposals
 from auctions.rulebook.admin.forms import ProposalForm
+from auctions.rulebook.admin.import_forms import HintsForm, ReadAgainForm, UploadForm
 from auctions.rulebook.admin.pages import TONES, RulebookAdmin, posted
-from auctions.rulebook.imports import dates, exports, jobs
-from auctions.rulebook.imports.base import MOST_BYTES, MOST_ROWS, TOO_LARGE, Hints
-from auctions.rulebook.imports.decoding import ENCODINGS
+from auctions.rulebook.imports import exports, jobs
+from auctions.rulebook.imports.base import Hints, Use
 from auctions.rulebook.imports.plans import Kind
-from auctions.rulebook.models import Change, ImportJob
+from auctions.rulebook.models import Change, ColumnMapping, ImportJob
 
 CSV_TYPE = "text/csv; charset=utf-8"
-
-
-def _hint(label: str, choices: dict[str, str]) -> forms.ChoiceField:
-    options = [("", "Work it out"), *choices.items()]
-    return forms.ChoiceField(
-        label=label, choices=options, required=False, widget=widgets.UnfoldAdminSelectWidget
-    )
-
-
-class HintsForm(forms.Form):
-    decimal = _hint("Decimal mark", {"point": "Point (1,500.25)", "comma": "Comma (1.500,25)"})
-    dates = _hint("Order of dates", dates.ORDERS)
-    encoding = _hint("Encoding", ENCODINGS)
-    sheet = forms.CharField(
-        label="Sheet of a workbook", required=False, max_length=100, widget=widgets.UnfoldAdminTextInputWidget
-    )
-
-
-class UploadForm(forms.Form):
-    kind = forms.ChoiceField(label="Contents", widget=widgets.UnfoldAdminSelectWidget)
-    file = forms.FileField(
-        max_length=255,
-        widget=forms.FileInput({"class": "rulebook-file"}),
-        help_text=f"CSV or xlsx with a header, of at most {MOST_ROWS:,} rows and {MOST_BYTES // 2**20} MiB.",
-    )
-
-    def __init__(self, kinds: list[type[Kind]], *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        field: Any = self.fields["kind"]
-        field.choices = [(kind.name, kind.title) for kind in kinds]
-
-    def clean_file(self) -> Any:
-        if self.cleaned_data["file"].size > MOST_BYTES:
-            raise ValidationError(TOO_LARGE)
-        return self.cleaned_data["file"]
 
 
 def importable(request: HttpRequest) -> list[type[Kind]]:
@@ -94,6 +58,9 @@ class ImportAdmin(RulebookAdmin):
         view = self.admin_site.admin_view
         return [
             path("export/<slug:kind>.<slug:ending>", view(self.export), name="rulebook_export"),
+            path(
+                "mappings/<int:pk>/forget/", view(require_POST(self.forget)), name="rulebook_forget_mapping"
+            ),
             path("<object_id>/progress/", view(self.progress), name="rulebook_importjob_progress"),
             path("<object_id>/values.csv", view(self.values), name="rulebook_importjob_values"),
             *super().get_urls(),
@@ -110,12 +77,14 @@ class ImportAdmin(RulebookAdmin):
     standing = status_label  # The name in 1.0.0.
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        saved = list(ColumnMapping.objects.all())
         kinds = [
             {
                 "name": kind.name,
                 "title": kind.title,
                 "header": kind.header(),
                 "mine": kind in importable(request),
+                "mappings": [each for each in saved if each.kind == kind.name],
             }
             for kind in jobs.KINDS.values()
         ]
@@ -139,7 +108,8 @@ class ImportAdmin(RulebookAdmin):
         if request.method == "POST" and not may_import:
             raise PermissionDenied
         form = posted(request, ProposalForm, "_confirm")
-        hints = HintsForm(request.POST if "_again" in request.POST else None, initial=job.hints)
+        again = request.POST if "_again" in request.POST else None
+        hints = ReadAgainForm(jobs.KINDS[job.kind], jobs.columns_of(job), Hints(**job.hints), again)
         if hints.is_valid():
             return self._start(request, job.kind, job.file_name, bytes(job.content), hints)
         if form.is_valid():
@@ -148,6 +118,7 @@ class ImportAdmin(RulebookAdmin):
             except ValidationError as error:
                 messages.error(request, error.messages[0])
             return redirect(request.path)
+        conflicts = proposals.refresh(job.change) if hasattr(job, "change") else []
         return self.page(
             request,
             "imports/job",
@@ -160,11 +131,26 @@ class ImportAdmin(RulebookAdmin):
             progress=_progress(job),
             interrupted=jobs.was_interrupted(job),
             problems=jobs.problems_of(job),
+            conflicts=conflicts,
+            columns=sorted(
+                (use for use in jobs.columns_of(job) if use.heading or use.field), key=_used_first
+            ),
             edit_header=jobs.EDIT_HEADER,
             may_import=may_import,
+            has_effect=job.preview.get("changes_something") or job.preview.get("save_as"),
             form=form,
             hints=hints,
         )
+
+    def forget(self, request: HttpRequest, pk: int) -> HttpResponse:
+        if not (kinds := importable(request)):
+            raise PermissionDenied
+        if mapping := ColumnMapping.objects.filter(pk=pk).first():
+            if jobs.KINDS[mapping.kind] not in kinds:
+                raise PermissionDenied
+            mapping.delete()
+        messages.success(request, "That mapping is no longer used.")
+        return redirect(self.url("changelist"))
 
     def progress(self, request: HttpRequest, object_id: str) -> HttpResponse:
         progress = _progress(self.found(request, object_id))
@@ -193,11 +179,15 @@ class ImportAdmin(RulebookAdmin):
             kind=kind,
             file_name=name,
             content=content,
-            hints=Hints(**hints.cleaned_data)._asdict(),
+            hints=hints.hints()._asdict(),
             author=request.user.get_username(),
         )
         jobs.check_in_background(job)
         return redirect(self.url("change", job.pk))
+
+
+def _used_first(use: Use) -> bool:
+    return not use.field
 
 
 def _progress(job: ImportJob) -> dict[str, Any] | None:

@@ -162,6 +162,7 @@ class MinimumVolumeAdmin(DeletableAdmin):
 @admin.register(Calendar)
 class CalendarAdmin(DeletableAdmin):
     lead = "Trading hours and holidays, in local time. Choose a calendar on each product's page."
+    file_kind = "holidays"
     fields = ("name", "timezone", "sessions", "holidays")
     list_display = ("name", "timezone", worded(Calendar, "sessions"), "holiday_count", "product_count")
     search_fields = ("name",)

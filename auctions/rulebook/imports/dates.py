@@ -37,6 +37,12 @@ _TIME = re.compile(r"(?:t|,? +)(\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?)(?: ?[ap]m)? ?(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)[-/. ](\d\d?)|(\d\d)(\d\d))", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)", re.ASCII)
+_WEEKDAY_AFTER = re.compile(r",? *\(?\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\)?$| *\(\w{1,3}\)$")
+# Korean, Japanese and Chinese: 2035. 1. 7., or each number followed by its unit.
+_EAST_ASIAN = re.compile(r"(\d{4}) ?(?:[.年]|년) ?(\d\d?) ?(?:[.月]|월) ?(\d\d?) ?(?:[.日]|일)?")
+_IN_TEXT = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d\d?[- ][^\W\d]{3,9}[- ]\d{4}|[^\W\d]{3,9} \d\d?, \d{4}|\b\d{8}\b"
+)
 _FILLERS = frozenset({"st", "nd", "rd", "th", "of", "er", "г", "года"})
 
 
@@ -53,15 +59,38 @@ def read(cell: object) -> Written:
         day = cell.date() if isinstance(cell, datetime) else cell
         written = Written(_valid("", day.year, day.month, day.day))
     else:
+        cell = int(cell) if isinstance(cell, float) and cell.is_integer() else cell
         written = _from_text(_without_time(str(cell)[:80], cell), cell)
     if not written.readings:
         raise ValueError(f"{quoted(cell)} is not a date. Write it like 2027-03-19.")
     return written
 
 
+def are_dates(cells: Iterable[object]) -> bool:
+    """Whether most of a column's cells are plainly dates. A spreadsheet's serial number could be anything."""
+    filled = [cell for cell in cells if cell is not None]
+    dated = [cell for cell in filled if not re.fullmatch(r"\d{1,6}(\.\d+)?", str(cell)) and _readings(cell)]
+    return len(dated) > len(filled) / 2
+
+
+def found_in(text: str) -> list[date]:
+    """Every day that some part of a title could mean."""
+    return [day for written in _IN_TEXT.findall(text) for day in _readings(written)]
+
+
+def _readings(cell: object) -> list[date]:
+    try:
+        return list(read(cell).readings.values())
+    except ValueError:
+        return []
+
+
 def _without_time(text: str, cell: object) -> str:
+    if found := _EAST_ASIAN.fullmatch(_WEEKDAY_AFTER.sub("", text)):
+        return "-".join(found.groups())
     plain = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
     plain = _WEEKDAY.sub("", plain.removeprefix("'").replace("–", "-"))
+    plain = _WEEKDAY_AFTER.sub("", plain)
     time = _TIME.search(plain)
     if time and time[2] and time[1].strip("0:."):
         raise ValueError(

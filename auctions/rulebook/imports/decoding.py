@@ -1,16 +1,12 @@
 """From a file's bytes to its text."""
 
 import codecs
-import re
-from collections import Counter
 
+from auctions.rulebook.imports import code_pages
 from auctions.rulebook.imports.base import quoted, refusal
 
-ENCODINGS = {
-    "utf-8": "UTF-8",
-    "utf-16": "UTF-16",
-    "windows-1251": "Windows-1251 (Cyrillic)",
-    "windows-1252": "Windows-1252 (Western)",
+ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16"} | {
+    page.codec: page.label for page in code_pages.CODE_PAGES
 }
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,17 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SAMPLE_BYTES = 4096
-# Dashes, quotation marks, the no-break space and a few signs are the same in both code pages.
-_SHARED = rb"\x85\x91-\x97\x99\xa0\xa7\xa9\xab\xad\xae\xb0\xb1\xb7\xbb"
-_UNSHARED = re.compile(rb"[^\x00-\x7f" + _SHARED + rb"]")
-_WORD = re.compile(rb"[^\x00-\x40\x5b-\x60\x7b-\x7f" + _SHARED + rb"]+")
-# A Russian word is all high bytes; a Western one has an accent or two among plain letters.
-_CYRILLIC = re.compile(rb"[A-Za-z]*[\xa8\xb8\xc0-\xff]{3,}[A-Za-z]*|[\xa8\xb8\xc0-\xff]{2}|\xb9")
-_WESTERN = re.compile(
-    rb"(?=.*[A-Za-z])(?!.*[\x80-\xff]{3})[A-Za-z\x8a\x8c\x8e\x9a\x9c\x9e\xc0-\xff]+|[\x80\xa3]"
-)
-_CAPITAL_INSIDE = re.compile(rb"[a-z][\x8a\x8c\x8e\xc0-\xde]")
-_UTF8_LETTERS = re.compile(rb"\xc3[\x80-\xbf]|(?:[\xd0\xd1][\x80-\xbf]){2}")
 
 
 def decode(content: bytes, hint: str = "") -> tuple[str, str]:
@@ -67,29 +52,35 @@ def _guess(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return "utf-8" if b"\0" in content or _UTF8_LETTERS.search(content) else _code_page(content)
+        return "utf-8" if b"\0" in content or _is_mostly_utf8(content) else _code_page(content)
     return "utf-8"
 
 
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Such a file is damaged, or was joined from two, and no code page would read all of it."""
+    cells = code_pages.sample_of(content).split(b"\n")
+    whole = [cell for cell in cells if "\ufffd" not in cell.decode(errors="replace")]
+    return len(whole) >= len(cells) / 2
+
+
 def _code_page(content: bytes) -> str:
-    first = _UNSHARED.search(content)
-    if first is None:
-        return "windows-1252"
-    words = {word for word in set(_WORD.findall(content)) if not word.isascii()}
-    votes = Counter(_language(word) for word in words if len(word) > 1 or word in b"\x80\xa3\xb9")
-    for encoding, count in votes.most_common(1):
-        if encoding and count >= 0.75 * votes.total():
-            return encoding
-    word = next(found for found in _WORD.finditer(content) if found.end() > first.start())[0]
-    cyrillic, western = (quoted(word.decode(page, "replace")) for page in ("cp1251", "cp1252"))
+    if found := code_pages.detect(content):
+        return found
+    cell = code_pages.sample_of(content).partition(b"\n")[0]
+    cyrillic, western = (quoted(cell.decode(page, "replace")) for page in ("cp1251", "cp1252"))
     raise refusal(
         f"The file's encoding is unclear: this row has {cyrillic} in Windows-1251, or {western} in "
         "Windows-1252. Save it as CSV UTF-8, or name its encoding (--encoding windows-1251).",
-        content.count(b"\n", 0, first.start()) + 1,
+        content.count(b"\n", 0, content.index(cell)) + 1,
     )
 
 
-def _language(word: bytes) -> str | None:
-    if _CYRILLIC.fullmatch(word):
-        return "windows-1251"
-    return "windows-1252" if _WESTERN.fullmatch(word) and not _CAPITAL_INSIDE.search(word) else None
+def guess_note(content: bytes, encoding: str, hint: str) -> list[str]:
+    """For a code page that was worked out: some of its text, for staff to check."""
+    if hint or encoding.startswith("utf"):
+        return []
+    cells = code_pages.sample_of(content).decode(encoding, "replace").split("\n")[:3]
+    return [
+        f"The encoding was worked out from text such as {', '.join(map(quoted, cells))}. If that looks "
+        "wrong, name the encoding (--encoding)."
+    ]

@@ -1,7 +1,6 @@
-"""The minimum volumes and settlement prices files."""
+"""The minimum volumes file."""
 
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+from collections.abc import Iterable
 
 from django.db.models import F
 
@@ -9,14 +8,12 @@ from auctions.rulebook import units
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.plans import Kind, Plan, field_of, only
+from auctions.rulebook.imports.settlements import SettlementPrices as SettlementPrices  # Here in 1.0.0.
 from auctions.rulebook.imports.sheets import Values
 from auctions.rulebook.models import (
     ANY_UNDERLYING,
-    Instrument,
     MinimumVolume,
     Product,
-    SettlementPrice,
-    VenueSettings,
 )
 from auctions.rulebook.models.products import MinimumVolumes
 
@@ -35,8 +32,9 @@ class MinimumVolumeTable(Kind):
             "min_volume",
             "whole",
             field_of(MinimumVolume, "volume"),
-            ("minimum volume", "volume", "minimum"),
+            ("minimum volume", "minimum size", "min size", "minimum", "volume"),
             required=True,
+            doubtful="min|lots|size",
         ),
     )
 
@@ -45,7 +43,9 @@ class MinimumVolumeTable(Kind):
 
     def complete(self, given: Values) -> Values:
         return (
-            given | {"underlying": ANY_UNDERLYING} if given["underlying"].lower() in _DEFAULT_NAMES else given
+            given | {"underlying": ANY_UNDERLYING}
+            if given.get("underlying", "").lower() in _DEFAULT_NAMES
+            else given
         )
 
     def finish(self, plan: Plan) -> None:
@@ -65,52 +65,3 @@ class MinimumVolumeTable(Kind):
         writer.update(MinimumVolume, only(plan.changed, "id", volume="min_volume"))
         following = Product.objects.filter(rfs_enabled=True, rfs_min_volume=None)
         writer.publish("product", list(following.values_list("code", flat=True)))
-
-
-class SettlementPrices(Kind):
-    name = "settlement-prices"
-    title = "Settlement prices"
-    permission = "rulebook.change_settlementprice"
-    key = ("symbol", "day")
-    columns = (
-        Column("symbol", "text", aliases=("instrument", "ticker"), required=True),
-        Column("day", "date", aliases=("date", "trading day", "trade date", "settlement date")),
-        Column(
-            "price",
-            "number",
-            field_of(SettlementPrice, "price"),
-            ("settlement price", "settlement", "settle"),
-            required=True,
-        ),
-    )
-
-    def __init__(self) -> None:
-        self._today = VenueSettings.current().today()
-
-    @cached_property
-    def _outrights(self) -> dict[str, tuple[int, bool]]:
-        found = (
-            Instrument.objects.outrights().values_list("symbol", "id", "product__allow_negative").order_by()
-        )
-        return {symbol: (pk, allow_negative) for symbol, pk, allow_negative in found}
-
-    def stored(self) -> Iterable[Values]:
-        prices = SettlementPrice.objects.values("id", "day", "price", symbol=F("instrument__symbol"))
-        return map(dict, prices.order_by())
-
-    def complete(self, given: Values) -> Values:
-        return {"day": self._today} | given
-
-    def problems(
-        self, number: int, row: Values, given: Values, old: Values | None
-    ) -> Iterator[tuple[str, str]]:
-        if row["symbol"] not in self._outrights:
-            yield "symbol", f"No future or option is listed as {row['symbol'][:64]}. Import it first."
-        elif row["price"] < 0 and not self._outrights[row["symbol"]][1]:
-            yield "price", f"The product of {row['symbol']} has no prices below zero."
-
-    def write(self, plan: Plan, writer: Writer, reason: str) -> None:
-        for row in plan.added:
-            row["instrument_id"] = self._outrights[row["symbol"]][0]
-        writer.insert(SettlementPrice(), only(plan.added, "instrument_id", "day", "price"))
-        writer.update(SettlementPrice, only(plan.changed, "id", "price"))

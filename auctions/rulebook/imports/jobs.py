@@ -11,19 +11,29 @@ from django.utils import timezone
 
 from auctions.rulebook import background, spreadsheets
 from auctions.rulebook.fields import NO_VALUE
-from auctions.rulebook.imports import sheets
-from auctions.rulebook.imports.base import Hints, ImportRefused, Problem, Progress, refusal
+from auctions.rulebook.imports import mappings, sheets
+from auctions.rulebook.imports.base import Hints, ImportRefused, Problem, Progress, Use, refusal
 from auctions.rulebook.imports.bulk import Writer
-from auctions.rulebook.imports.figures import MinimumVolumeTable, SettlementPrices
+from auctions.rulebook.imports.figures import MinimumVolumeTable
+from auctions.rulebook.imports.holidays import Holidays
 from auctions.rulebook.imports.instruments import Instruments
 from auctions.rulebook.imports.parties import Accounts, CollateralFile, Members
 from auctions.rulebook.imports.plans import Kind, Plan
+from auctions.rulebook.imports.settlements import SettlementPrices
 from auctions.rulebook.imports.sheets import Sheet
 from auctions.rulebook.models import ImportJob
 
 KINDS: dict[str, type[Kind]] = {
     kind.name: kind
-    for kind in (Instruments, Members, Accounts, MinimumVolumeTable, CollateralFile, SettlementPrices)
+    for kind in (
+        Instruments,
+        Members,
+        Accounts,
+        MinimumVolumeTable,
+        CollateralFile,
+        SettlementPrices,
+        Holidays,
+    )
 }
 SHOWN_ROWS = 50
 EDIT_HEADER = ("record", "column", "before", "after")
@@ -34,9 +44,11 @@ logger = logging.getLogger(__name__)
 
 
 def read(job: ImportJob, progress: Progress | None = None) -> Sheet:
-    columns = KINDS[job.kind].columns
+    kind, hints = KINDS[job.kind], Hints(**job.hints)
+    mappings.check_name(hints)
+    layouts = (*mappings.saved_layouts(job.kind), *kind.layouts)
     return sheets.read_sheet(
-        bytes(job.content), columns, Hints(**job.hints), progress or _shared_progress(job)
+        bytes(job.content), kind.columns, hints, progress or _shared_progress(job), layouts
     )
 
 
@@ -56,6 +68,8 @@ def apply(job: ImportJob, sheet: Sheet, reason: str, progress: Progress | None =
     plan = _plan(job, kind, sheet, progress)
     if job.preview["changes_something"]:
         kind.write(plan, Writer(progress), f"{job.author}, by import: {reason}")
+    if sheet.hints.save_as:
+        mappings.save(job.kind, sheet, job.author)
     if job.pk:
         job.rows = b""
         job.save(update_fields=["rows", "preview", "before_and_after"])
@@ -92,6 +106,10 @@ def problems_of(job: ImportJob) -> list[Problem]:
     return [Problem(*problem) for problem in job.preview.get("problems", ())]
 
 
+def columns_of(job: ImportJob) -> list[Use]:
+    return [Use(*use) for use in job.preview.get("columns", ())]
+
+
 def differences(job: ImportJob) -> list[tuple[str, str, str]]:
     """The before and after in brief. It names no instrument or party, so members may be shown it."""
     title, preview = KINDS[job.kind].title, job.preview
@@ -110,6 +128,9 @@ def _plan(job: ImportJob, kind: Kind, sheet: Sheet, progress: Progress) -> Plan:
         "changed": len(plan.changed),
         "unchanged": plan.unchanged,
         "changes_something": bool(plan.added or plan.edits),
+        "columns": sheet.uses,
+        "save_as": sheet.hints.save_as,
+        "warnings": plan.warnings,
         "notes": plan.notes,
         "rule_changes": plan.rule_changes[:SHOWN_ROWS],
         "header": header,
@@ -128,7 +149,7 @@ def _shown(values: Iterator[Any] | tuple[Any, ...]) -> list[str]:
 
 def _refuse(job: ImportJob, refused: ImportRefused) -> None:
     job.status = ImportJob.Status.REFUSED
-    job.preview = {"problems": refused.problems, "problem_count": refused.count}
+    job.preview = {"problems": refused.problems, "problem_count": refused.count, "columns": refused.uses}
 
 
 def _shared_progress(job: ImportJob) -> Progress:

@@ -18,6 +18,10 @@ from participants.models.membership import FIRM_CODE_LENGTH
 MEMBER_CODE_LENGTH = 2
 
 
+def _lei(text: str) -> str:
+    return "".join(text.split()).upper()
+
+
 class Parties(Kind):
     model: Any
 
@@ -50,9 +54,15 @@ class Members(Parties):
     model = Member
     key = ("code",)
     columns = (
-        Column("code", "text", aliases=("member", "member code"), required=True),
-        Column("name", "text", field_of(Member, "name"), ("member name",)),
-        Column("lei", "text", field_of(Member, "lei")),
+        Column("code", "text", aliases=("member code", "member id", "member"), required=True),
+        Column(
+            "name",
+            "text",
+            field_of(Member, "name"),
+            ("member name", "legal name", "company name"),
+            doubtful="name",
+        ),
+        Column("lei", "text", field_of(Member, "lei"), ("legal entity identifier", "lei code"), meaning=_lei),
     )
 
     @cached_property
@@ -61,9 +71,6 @@ class Members(Parties):
 
     def stored(self) -> Iterable[Values]:
         return map(dict, Member.objects.values("id", "code", "name", "lei"))
-
-    def complete(self, given: Values) -> Values:
-        return given | {"lei": given["lei"].upper()} if "lei" in given else given
 
     def defaults(self, given: Values) -> Values:
         return {"lei": ""}
@@ -91,12 +98,14 @@ class Accounts(Parties):
     model = Account
     key = ("code",)
     columns = (
-        Column("code", "text", aliases=("account", "account code"), required=True),
+        Column(
+            "code", "text", aliases=("account code", "account number", "account id", "account"), required=True
+        ),
         Column("member", "text", aliases=("member code",)),
         Column(
             "type",
             "text",
-            aliases=("kind", "account type"),
+            aliases=("account type", "kind"),
             choices={kind: kind for kind in Account.Kind.values},
         ),
         Column("name", "text", field_of(Account, "name"), ("account name",)),
@@ -162,7 +171,9 @@ class CollateralFile(Parties):
     model = Account
     key = ("account",)
     columns = (
-        Column("account", "text", aliases=("code", "account code"), required=True),
+        Column(
+            "account", "text", aliases=("account code", "account number", "account id", "code"), required=True
+        ),
         Column("collateral", "number", COLLATERAL_LIMITS, ("amount", "balance"), required=True),
     )
 

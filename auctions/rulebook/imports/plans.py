@@ -2,14 +2,17 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from auctions.rulebook.imports.base import ImportRefused, Progress, watched
+from auctions.rulebook import units
+from auctions.rulebook.imports.base import Problem, Progress, refused_with, watched
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.columns import Column
-from auctions.rulebook.imports.sheets import Sheet, Values
+from auctions.rulebook.imports.layouts import Layout
+from auctions.rulebook.imports.sheets import EMPTY, Sheet, Values
 
 Key = tuple[Any, ...]
 
@@ -26,6 +29,12 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     # For members' notices, as (label, before, after).
     rule_changes: list[tuple[str, str, str]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, sentence: str, names: Iterable[str]) -> None:
+        """Nothing is said if there are no names."""
+        if listed := sorted(set(names)):
+            self.warnings.append(f"{sentence}: {units.some(listed)}.")
 
 
 class Kind(ABC):
@@ -38,6 +47,12 @@ class Kind(ABC):
     public: ClassVar[bool] = False
     columns: ClassVar[tuple[Column, ...]]
     key: ClassVar[tuple[str, ...]]
+    # Exchanges' and brokers' files of this kind.
+    layouts: ClassVar[tuple[Layout, ...]] = ()
+    # The fields of `Hints` that only this kind has a use for.
+    hints: ClassVar[tuple[str, ...]] = ()
+    # The file that is being planned.
+    sheet: Sheet
 
     @abstractmethod
     def stored(self) -> Iterable[Values]:
@@ -49,6 +64,25 @@ class Kind(ABC):
     def complete(self, given: Values) -> Values:
         """A row with whatever is implied by leaving it out, for new and stored records alike."""
         return given
+
+    def questions(self) -> Iterator[Problem]:
+        """What must be settled about the whole file before any row can be used."""
+        yield from ()
+
+    def passed_over(self, given: Values) -> str:
+        """Why a row is of no concern to this venue, whatever its problems. Empty if it is to be used."""
+        return ""
+
+    def excused(self, given: Values) -> str:
+        """Why a row that leaves a required cell empty is passed over. Empty if that is a problem."""
+        return ""
+
+    def expanded(self, given: Values) -> list[Values]:
+        """The records that one row stands for."""
+        return [given]
+
+    def label_of(self, given: Values) -> str:
+        return str(given.get(self.key[0], ""))
 
     def defaults(self, given: Values) -> Values:
         """What a new record has where the file says nothing."""
@@ -71,6 +105,11 @@ class Kind(ABC):
         return [column.name for column in cls.columns if not column.extra]
 
     @classmethod
+    def compared(cls) -> list[str]:
+        """The columns that a file can change in a stored record."""
+        return cls.header()
+
+    @classmethod
     def view_permission(cls) -> str:
         return re.sub(r"\.(add|change)_", ".view_", cls.permission)
 
@@ -79,13 +118,15 @@ class Kind(ABC):
 
     def plan(self, sheet: Sheet, progress: Progress) -> Plan:
         """Raises ImportRefused, with every problem in the file."""
-        plan, problems = Plan(), list(sheet.problems)
+        self.sheet, plan = sheet, Plan()
+        if questions := list(self.questions()):
+            raise refused_with(sheet.uses, questions)
+        rows, problems = self._wanted_rows(plan)
         stored = {self.key_of(record): record for record in self.stored()}
-        names = self.header()
+        names = self.compared()
         empty = dict.fromkeys(names)
         seen: dict[Key, tuple[int, Values]] = {}
-        for number, values in watched(sheet.rows, "Comparing", progress):
-            given = self.complete(values)
+        for number, given in watched(rows, "Comparing", progress):
             key = self.key_of(given)
             first, first_given = seen.setdefault(key, (number, given))
             if first != number:
@@ -106,12 +147,38 @@ class Kind(ABC):
             else:
                 plan.unchanged += 1
         if problems:
-            raise ImportRefused(problems)
+            raise refused_with(sheet.uses, problems)
         self.finish(plan)
         plan.notes += sheet.notes
-        if absent := [name for name in names if name not in sheet.positions]:
+        if absent := [name for name in self.header() if name not in sheet.positions]:
             plan.notes.append(f"Columns that the file does not have: {', '.join(absent)}.")
         return plan
+
+    def _wanted_rows(self, plan: Plan) -> tuple[list[tuple[int, Values]], list[Problem]]:
+        """The rows to use, completed, and the problems of those that are not passed over."""
+        sheet, rows = self.sheet, []
+        passed: dict[str, dict[int, str]] = defaultdict(dict)
+        unreadable = {problem.row for problem in sheet.problems if problem.message != EMPTY}
+        for number, values in sheet.rows:
+            given = self.complete(values)
+            if why := self.passed_over(given):
+                passed[why][number] = self.label_of(given)
+            else:
+                rows += [(number, each) for each in self.expanded(given)]
+        for number, values in sheet.faulty:
+            given = self.complete(values)
+            if why := self.passed_over(given) or ("" if number in unreadable else self.excused(given)):
+                passed[why][number] = self.label_of(given)
+        for why, labels in passed.items():
+            named = units.some([label for label in dict.fromkeys(labels.values()) if label])
+            plan.warnings.append(
+                f"Passed over, {units.counted(len(labels), 'row')} {why}: {named or 'unnamed'}."
+            )
+        dropped = {number for labels in passed.values() for number in labels}
+        problems = [problem for problem in sheet.problems if problem.row not in dropped]
+        if passed and not rows and not problems:
+            problems = [Problem(f"No row can be used. {' '.join(plan.warnings)}")]
+        return rows, problems
 
 
 def field_of(model: Any, name: str) -> Any:

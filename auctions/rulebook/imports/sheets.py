@@ -1,7 +1,7 @@
 """From a table of cells to rows of checked values."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,8 +10,9 @@ import msgspec
 
 from auctions.rulebook.chunks import chunks
 from auctions.rulebook.imports import dates, numbers
-from auctions.rulebook.imports.base import Hints, Problem, Progress, quoted, watched
+from auctions.rulebook.imports.base import Hints, Problem, Progress, Use, quoted, watched
 from auctions.rulebook.imports.columns import Column
+from auctions.rulebook.imports.layouts import Layout
 from auctions.rulebook.imports.tables import Table, read_table
 from auctions.rulebook.imports.workbooks import Uncalculated
 
@@ -20,6 +21,11 @@ _NOTHING = frozenset({"-", "–", "—", "n/a", "na", "null", "none", "nan", "\\
 _SPREADSHEET_ERRORS = frozenset({"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"})
 _TOTALS = frozenset({"total", "totals", "grand total", "sum", "summe", "итого", "всего"})
 _FROM_TEXT: dict[str, Callable[[str], Any]] = {"number": Decimal, "date": date.fromisoformat}
+EMPTY = "This is empty. Fill it in."
+# In a row: the column and the message of an optional detail that could not be read.
+UNREADABLE = "unreadable"
+# A file with this many columns that are of no use was not made for this venue.
+_VENDORS_SPARE_COLUMNS = 2
 
 Values = dict[str, Any]
 
@@ -33,6 +39,20 @@ class Sheet(NamedTuple):
     # What was passed over, for the preview.
     notes: list[str]
     read_as: str
+    uses: Sequence[Use] = ()
+    hints: Hints = Hints()
+    # What could be read of the rows that have a problem, which may be rows to pass over.
+    faulty: Sequence[tuple[int, Values]] = ()
+    # The fields whose heading could also mean something else.
+    vague: Sequence[str] = ()
+    # Whether it seems to be an exchange's or a broker's file, which has more than this venue lists.
+    from_vendor: bool = False
+    # The text above the header, and the currency that its publisher deals in.
+    title: str = ""
+    currency: str = ""
+
+    def heading_of(self, column: str) -> str:
+        return self.uses[self.positions[column]].heading
 
     def problem(self, row: int, column: str, message: str) -> Problem:
         return Problem(message, row, column, self.positions.get(column))
@@ -40,14 +60,15 @@ class Sheet(NamedTuple):
 
 def pack(sheet: Sheet) -> bytes:
     """A line of JSON for each few rows: in one call, it would keep the sequencer's thread waiting."""
-    parts = (sheet._replace(rows=[]), *chunks(sheet.rows))
+    parts = (sheet._replace(rows=[], problems=[], faulty=[]), *chunks(sheet.rows))
     return b"\n".join([msgspec.json.encode(part) for part in parts])
 
 
 def unpack(packed: bytes, columns: tuple[Column, ...]) -> Sheet:
-    """Only a sheet without problems is ever packed."""
+    """Rows with problems are not packed: in a file that was accepted, they were passed over."""
     head, *lines = packed.split(b"\n")
     sheet = Sheet(*msgspec.json.decode(head))
+    sheet = sheet._replace(uses=[Use(*use) for use in sheet.uses], hints=Hints(*sheet.hints))
     for line in lines:
         sheet.rows.extend(msgspec.json.decode(line))
     for column in columns:
@@ -58,28 +79,54 @@ def unpack(packed: bytes, columns: tuple[Column, ...]) -> Sheet:
     return sheet
 
 
-def read_sheet(content: bytes, columns: tuple[Column, ...], hints: Hints, progress: Progress) -> Sheet:
-    table = read_table(content, columns, hints, progress)
+def read_sheet(
+    content: bytes,
+    columns: tuple[Column, ...],
+    hints: Hints,
+    progress: Progress,
+    layouts: Sequence[Layout] = (),
+) -> Sheet:
+    table = read_table(content, columns, hints, progress, layouts)
     present = [column for column in columns if column.name in table.positions]
     meanings = _meanings(table, present, hints, progress)
-    sheet = Sheet([], [], table.positions, [], table.read_as)
-    if table.ignored:
-        sheet.notes.append(f"Columns that are not used: {', '.join(map(quoted, table.ignored))}.")
+    sheet, faulty = _empty_sheet(table, present, hints), []
     if _ends_with_totals(table, present, meanings):
         sheet.notes.append(f"Row {table.rows.pop()[0]} holds totals, and is not used.")
     for number, cells in watched(table.rows, "Checking rows", progress):
-        values, problems_before = {}, len(sheet.problems)
+        values: Values = {}
+        problems_before = len(sheet.problems)
         for column in present:
             value = meanings[column.name][_cell(cells, table.positions[column.name])]
-            if isinstance(value, ValueError):
+            if isinstance(value, ValueError) and column.optional_detail:
+                values[UNREADABLE] = (column.name, str(value))
+            elif isinstance(value, ValueError):
                 sheet.problems.append(sheet.problem(number, column.name, str(value)))
             elif value is not None:
                 values[column.name] = value
             elif column.required:
-                sheet.problems.append(sheet.problem(number, column.name, "This is empty. Fill it in."))
-        if len(sheet.problems) == problems_before:
-            sheet.rows.append((number, values))
-    return sheet
+                sheet.problems.append(sheet.problem(number, column.name, EMPTY))
+        (sheet.rows if len(sheet.problems) == problems_before else faulty).append((number, values))
+    return sheet._replace(faulty=faulty)
+
+
+def _empty_sheet(table: Table, present: list[Column], hints: Hints) -> Sheet:
+    found = table.assignment
+    assert found is not None
+    published = found.layout is not None and bool(found.layout.marks)
+    spare = len(table.ignored) + sum(column.optional_detail for column in present)
+    return Sheet(
+        rows=[],
+        problems=[],
+        positions=table.positions,
+        notes=list(table.notes),
+        read_as=table.read_as,
+        uses=found.uses,
+        hints=hints,
+        vague=found.vague,
+        from_vendor=published or spare >= _VENDORS_SPARE_COLUMNS,
+        title=table.title,
+        currency=found.layout.currency if found.layout else "",
+    )
 
 
 def _ends_with_totals(table: Table, columns: list[Column], meanings: dict[str, dict[Any, Any]]) -> bool:
@@ -164,7 +211,7 @@ def _read(column: Column, cell: Any) -> Any:
     return dates.read(cell) if column.type == "date" else numbers.read(cell)
 
 
-def _text(column: Column, cell: Any) -> str:
+def _text(column: Column, cell: Any) -> str | None:
     if isinstance(cell, date):
         raise ValueError(
             "The spreadsheet has made this a date. Format the column as text, and type it again."
@@ -175,7 +222,7 @@ def _text(column: Column, cell: Any) -> str:
     if not text.isprintable():
         raise ValueError(f"{quoted(text)} holds a line break or a control character. Remove it.")
     if column.choices is None:
-        return text
+        return column.meaning(text) if column.meaning else text
     if text.lower() not in column.choices:
         raise ValueError(
             f"{quoted(text)} is not one of: {', '.join(dict.fromkeys(column.choices.values()))}."

@@ -1,10 +1,13 @@
 """Products, their calendars, and minimum volumes by underlying."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
+from django.utils.timezone import localdate
 
 from auctions.engine.facilities import AUCTIONS, FACILITIES
 from auctions.engine.reference import RFS_DEFAULT_MIN_VOLUME
@@ -50,6 +53,9 @@ class Calendar(Published):
 
     def __str__(self) -> str:
         return self.name
+
+    def today(self) -> date:
+        return localdate(timezone=ZoneInfo(self.timezone))
 
     def outbox_keys(self) -> list[str]:
         return list(self.products.values_list("code", flat=True))
