@@ -4,6 +4,8 @@ BIN := $(VENV)/bin
 # The tests start many processes, and without stored bytecode each compiles the whole project again.
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+# Several times quicker, but it ignores pip's configuration, so pip is the fallback.
+QUICK_INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock
 # More than two cores can keep busy, since browser and process tests spend much of their time waiting.
 WORKERS ?= --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
@@ -19,7 +21,7 @@ test: $(VENV)/.installed-dev  ## Run the tests (ARGS are passed to pytest)
 	$(BIN)/python -m pytest $(WORKERS) $(ARGS)
 
 test-postgresql: $(VENV)/.installed-dev  ## Run the database tests again, on a private PostgreSQL server
-	$(BIN)/python -m tests.support.backends $(WORKERS) $(ARGS)
+	$(BIN)/python -m tests.support.backends $(WORKERS) $(if $(WORKERS),--maxprocesses 2) $(ARGS)
 
 test-release: $(VENV)/.installed-dev  ## Install from the wheel and from git, and run each as a demo and in production
 	$(BIN)/python -m pytest tests/release/installed.py
@@ -56,6 +58,7 @@ $(VENV)/.installed: pyproject.toml requirements.lock | $(BIN)/python
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml requirements.lock | $(BIN)/python
-	@echo "Installing Crosshall and its test tools into $(VENV). This takes a minute or two, once."
-	@$(INSTALL) --no-compile --editable '.[dev,bench]'
+	@echo "Installing Crosshall and its test tools into $(VENV)."
+	@$(INSTALL) uv
+	@$(QUICK_INSTALL) --editable '.[dev,bench]' || $(INSTALL) --no-compile --editable '.[dev,bench]'
 	@touch $@ $(VENV)/.installed

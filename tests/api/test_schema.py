@@ -1,7 +1,6 @@
 """The OpenAPI schema says what the API does."""
 
 import os
-from contextlib import suppress
 
 import pytest
 import schemathesis
@@ -10,9 +9,7 @@ from django.core.signals import request_finished, request_started
 from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections, transaction
 from hypothesis import HealthCheck, Phase, given, settings
-from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode
-from schemathesis.core.control import SkipTest
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
     response_schema_conformance,
@@ -56,6 +53,13 @@ def served(market, api, settings):
         signal.connect(close_old_connections)
 
 
+def can_be_sent_wrongly(operation):
+    """Not if it takes nothing but free text in its address."""
+    described = openapi()["paths"][operation.path][operation.method]
+    parameters = described.get("parameters", ())
+    return "requestBody" in described or any(each["schema"] != {"type": "string"} for each in parameters)
+
+
 def fuzz(operation, mode, real):
     @settings(
         max_examples=EXAMPLES,
@@ -81,9 +85,10 @@ def fuzz(operation, mode, real):
 def test_schemathesis_finds_no_server_error_or_breach(served, mode, subtests):
     real = REAL | {"id": Application.objects.get().pk}
     for found in served.get_all_operations():
-        # An operation with no input has no bad input either.
-        with subtests.test(found.ok().label), suppress(SkipTest, Unsatisfiable):
-            fuzz(found.ok(), mode, real)
+        operation = found.ok()
+        if mode is GenerationMode.POSITIVE or can_be_sent_wrongly(operation):
+            with subtests.test(operation.label):
+                fuzz(operation, mode, real)
 
 
 def test_the_schema_is_valid_and_made_without_a_warning(tmp_path):

@@ -4,21 +4,25 @@ import re
 import signal
 import subprocess
 import sys
-import venv
 from functools import partial
+from pathlib import Path
 from urllib.parse import urljoin
 
 import httpx
 import pytest
 from django.urls import reverse
 
-from tests.support.server import ROOT, WAIT_S, environment, free_port, wait_for
+from tests.support.server import ROOT, WAIT_S, environment, free_port
 from venue.demo.cast import PARTS
 
 pytestmark = pytest.mark.timeout(900)
-AUCTIONED = (
-    "from auctions.clearing.models import Trade; exit(not Trade.objects.exclude(facility='book').exists())"
-)
+AWAIT_AN_AUCTION = """
+import time
+from auctions.clearing.models import Trade
+
+while not Trade.objects.exclude(facility="book").exists():
+    time.sleep(0.1)
+"""
 IMPORT_EVERYTHING = """
 import importlib, importlib.metadata
 for path in importlib.metadata.files("crosshall"):
@@ -35,36 +39,45 @@ PeriodicTask.objects.create(name="Soon", task="crosshall.evening_clearing", inte
 while not JobRun.objects.filter(task="crosshall.evening_clearing", status="succeeded").exists():
     time.sleep(0.1)
 """
+FOLDERS = ("auctions", "crosshall_templates", "participants", "venue")
 LINKED = re.compile(r'<(?:script|link|img)\b[^>]*?\b(?:src|href)="([^"]+)"')
 
 
+def run(*arguments, cwd):
+    return subprocess.run(arguments, check=True, cwd=cwd, stdout=subprocess.PIPE, text=True).stdout
+
+
 @pytest.fixture(scope="module")
-def elsewhere(tmp_path_factory):
+def crosshall(tmp_path_factory):
+    """The command, installed from a wheel. No test tool is beside it, to hide a missing dependency."""
     folder = tmp_path_factory.mktemp("installed")
-    venv.create(folder / "venv", with_pip=True)
-    return folder
+    run(sys.executable, "-m", "uv", "build", "--quiet", "--out-dir", folder, ROOT, cwd=folder)
+    run(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=folder)
+    install = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--python", "venv"]
+    run(*install, "-c", ROOT / "requirements.lock", *folder.glob("*.whl"), cwd=folder)
+    return folder / "venv/bin/crosshall"
 
 
-def wheel(folder):
-    subprocess.run([sys.executable, "-m", "build", "--outdir", folder / "dist", ROOT], check=True)
-    return str(*(folder / "dist").glob("*.whl"))
+def installed_files(site):
+    """Each module, template and static file; and what the package says that it needs and provides."""
+    [info] = site.glob("crosshall-*.dist-info")
+    paths = [path for folder in FOLDERS for path in (site / folder).rglob("*")]
+    paths += [info / "METADATA", info / "entry_points.txt"]
+    return {
+        path.relative_to(site): path.read_bytes()
+        for path in paths
+        if path.is_file() and path.suffix != ".pyc"
+    }
 
 
-def git_url(folder):
-    return f"git+{ROOT.as_uri()}"
-
-
-@pytest.fixture(scope="module", params=[wheel, git_url])
-def crosshall(elsewhere, request):
-    """The installed command. None of the test tools is beside it, to hide a missing dependency."""
-    pip = [elsewhere / "venv/bin/python", "-m", "pip", "--quiet"]
-    subprocess.run([*pip, "uninstall", "--yes", "crosshall"], check=True, cwd=elsewhere)
-    subprocess.run(
-        [*pip, "install", "--no-compile", "-c", ROOT / "requirements.lock", request.param(elsewhere)],
-        check=True,
-        cwd=elsewhere,
-    )
-    return elsewhere / "venv/bin/crosshall"
+def test_pip_installs_from_git_just_what_the_wheel_holds(crosshall, tmp_path):
+    install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile"]
+    run(*install, "--target", tmp_path, f"git+{ROOT.as_uri()}", cwd=tmp_path)
+    [site] = crosshall.parents[1].glob("lib/*/site-packages")
+    from_git, from_wheel = installed_files(tmp_path), installed_files(site)
+    assert Path("crosshall_templates/api/docs.html") in from_git
+    differing = [path for path in from_git | from_wheel if from_git.get(path) != from_wheel.get(path)]
+    assert differing == [], "The wheel is built from the working tree: is everything committed?"
 
 
 @pytest.fixture
@@ -84,9 +97,7 @@ def test_the_installed_demo_serves_its_pages_and_runs_an_auction(crosshall, env,
             in_demo = partial(
                 subprocess.run, cwd=tmp_path, env=env | {"CROSSHALL_HOME": str(tmp_path / "demo")}
             )
-            wait_for(
-                lambda: in_demo([crosshall, "shell", "-c", AUCTIONED]).returncode == 0, "an auction's trade"
-            )
+            in_demo([crosshall, "shell", "-c", AWAIT_AN_AUCTION], check=True, timeout=WAIT_S)
         finally:
             demo.send_signal(signal.SIGINT)
     assert demo.returncode == 0

@@ -1,18 +1,22 @@
 """A pytest plugin that keeps only the tests whose outcome can depend on the kind of database."""
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
-# These use the database only to sign in or to start a run, as tests beside them do. The rest is the engine's.
+# These use the database only to sign in or to start a run, as tests beside them do, or only open pages
+# that tests/access opens too.
 INDIFFERENT = (
     "tests/api/test_floods.py",
     "tests/api/test_reconnecting.py",
     "tests/api/test_socket.py",
     "tests/certification/test_scripts.py",
+    "tests/console/test_roles.py",
     "tests/demo/test_robots.py",
     "tests/doors/",
     "tests/fix/",
     "tests/portal/browser/",
+    "tests/portal/test_builder.py",
     "tests/portal/test_commands.py",
     "tests/portal/test_live.py",
+    "tests/portal/test_navigation.py",
 )
 
 

@@ -6,7 +6,7 @@ from tests.support.portal import Workstation
 from tests.support.server import Server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def floor(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("floor"), SCENARIO) as server:
         yield Floor(server)
