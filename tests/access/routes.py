@@ -239,8 +239,9 @@ CONSOLE = [
     ),
     # These only lead on to another page, which has its own guard.
     *routes("POST", ANYONE, "logout/ password_change/"),
-    *routes("GET", STAFF - {"membership"}, "surveillance/"),
-    *routes("GET", OPERATIONS | {"surveillance"}, "what-if/ what-if/gone/"),
+    *routes("GET", STAFF - {"membership"}, "surveillance/ findings/ findings/{finding}/ what-if/gone/"),
+    *routes("POST", SUPERUSER | {"surveillance"}, "findings/{finding}/"),
+    *routes("GET", OPERATIONS | {"surveillance"}, "what-if/"),
     *routes("GET POST", OPERATIONS, "operations/halt/"),
     *routes("GET POST", OPERATIONS, "clearing/pricereview/correct/?day={day}&symbol=Sep"),
     *routes("POST", OPERATIONS, "clearing/pricereview/{pricereview}/ clearing/transfer/{transfer}/"),

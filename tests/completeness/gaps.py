@@ -29,6 +29,8 @@ from auctions.engine.records.base import DeadlineKind
 from auctions.feeds import messages, routing
 from auctions.feeds.explain import EXPLAINERS, wording
 from auctions.feeds.facilities import FEEDS
+from auctions.fix import tables as fix_tables
+from auctions.fix.facilities import FACILITIES as FIX_FACILITIES
 from auctions.portal.facilities import PORTAL, TICKETS
 from auctions.portal.facilities.base import Card
 from auctions.rulebook import models
@@ -124,6 +126,7 @@ def _facilities():
         (FEEDS, "feeds.facilities.FEEDS"),
         (REGISTERS, "clearing.registers.facilities.REGISTERS"),
         (PORTAL, "portal.facilities.PORTAL"),
+        (FIX_FACILITIES, "fix.facilities.FACILITIES"),
         (STAFF, "venue.facilities.STAFF"),
     ):
         yield from _missing(sorted(codes), table, where)
@@ -132,6 +135,8 @@ def _facilities():
     yield from _missing([each.number_field for each in AUCTIONS.values()], Ack.__struct_fields__, "Ack")
     columns = {field.name for field in models.Product._meta.fields}
     for code, facility in FACILITIES.items():
+        if code in FIX_FACILITIES:
+            yield from _missing(facility.order_kinds, FIX_FACILITIES[code].order_kinds, "FIX's order_kinds")
         if facility.rules:
             names = [f"{code}_{name}" for name in ("enabled", *facility.rules.__struct_fields__)]
             yield from _missing([code], reference.Product.__struct_fields__, "engine.reference.Product")
@@ -159,6 +164,7 @@ def _commands():
     yield from _missing(tags, parsing.COMMAND_TYPES, "the parser")
     yield from _missing(tags, _schema_tags("ClientFrame"), "the socket's schema")
     yield from _missing(commands, TICKETS, "portal.facilities.TICKETS")
+    yield from _missing(commands, fix_tables.commands(), "FIX's commands")
     for command, ticket in TICKETS.items():
         if ticket.form.reviewed:
             yield from _no_template(f"portal/review/{command.__struct_config__.tag}.html")
@@ -206,6 +212,7 @@ def _messages():
         [each.__struct_config__.tag for each in kinds], _schema_tags("Event"), "the socket's schema"
     )
     yield from _missing(kinds, (*shared, *on_cards), "its facility's cards in portal.facilities")
+    yield from _missing(kinds, fix_tables.messages(), "FIX's messages")
     for card in _subclasses(Card):
         yield from _no_template(f"portal/live/{card.template}.html")
     yield from (

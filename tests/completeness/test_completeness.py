@@ -12,6 +12,7 @@ from auctions.engine.facilities import FACILITIES
 from auctions.engine.market import Market
 from auctions.feeds import messages, routing
 from auctions.feeds.explain import EXPLAINERS
+from auctions.fix.facilities import FACILITIES as FIX_FACILITIES
 from auctions.portal.facilities import PORTAL, TICKETS
 from tests.completeness.gaps import gaps
 from venue import narration
@@ -23,7 +24,6 @@ ABOUT_ONE_FACILITY = (
     "auctions/certification/scripts/",
     "auctions/clearing/reports/moex.py",
     "auctions/feeds/explain/",
-    "auctions/fix/reports/",
     "venue/console/findings/detectors.py",
     "venue/console/surveillance.py",
 )
@@ -46,6 +46,7 @@ def test_every_layer_knows_every_facility_command_event_message_and_deadline():
         (HANDLERS, events.RfcEnded, "RfcEnded is missing from clearing.registers.entries.HANDLERS"),
         (STAFF, "rfs", "rfs is missing from venue.facilities.STAFF"),
         (narration.NARRATION, events.Trade, "Trade is missing from venue.narration.NARRATION"),
+        (FIX_FACILITIES, "rfs", "RfsQuote is missing from FIX's commands"),
         (TICKETS, commands.Rfq, "Rfq is missing from portal.facilities.TICKETS"),
         (PORTAL["rfs"].cards, messages.RfsBest, "RfsBest is missing from its facility's cards"),
     ],

@@ -154,12 +154,15 @@ def test_it_lists_the_accounts_on_margin_call_by_their_shortfall(console, floor,
     )
     page = text(console.get(HOME))
     assert "2 on margin call" in page
-    assert "M200002 1,000.00 250.00 750.00 Positions Alder Brokers M100001 1,000.00 900.00 100.00" in page
+    assert (
+        "M200002 1,000.00 250.00 750.00 Positions · Deposit Alder Brokers M100001 1,000.00 900.00 100.00"
+        in page
+    )
     venue.ask(BookCash("one", "deposit", {"M200002": Decimal(750)}))
     assert "1 on margin call" in text(console.get(HOME))
     assert (
-        "Cash is booked: deposit, one The collateral of Birch Markets (M200002) moves by +750 to 1000 (deposit) "
-        "Birch Markets (M200002) is no longer on margin call"
+        "Cash is booked: deposit, one The collateral of Birch Markets (M200002) moves by +750 to 1000 "
+        "(deposit) Birch Markets (M200002) is no longer on margin call"
     ) in text(console.get("/console/journal/"))
 
 

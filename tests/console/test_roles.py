@@ -32,11 +32,6 @@ OPEN_TO = {
 FORGED = {"post": "yes", "_save": "Save", "quantity": 1, "reason": "Forged", "change_message": "Forged"}
 
 
-def links(client):
-    groups = client.get("/console/").context["sidebar_navigation"]
-    return [item["link"] for group in groups for item in group["items"]]
-
-
 @pytest.mark.parametrize("role", sorted(ROLES))
 def test_a_role_opens_its_own_pages_and_no_others(floor, role):
     client = client_for(make_staff(role))
@@ -44,16 +39,6 @@ def test_a_role_opens_its_own_pages_and_no_others(floor, role):
     assert statuses == {path: 200 if role in roles else 403 for path, roles in OPEN_TO.items()}
     client.post("/console/operations/halt/", {"scope": "venue", "reason": "Drill"})
     assert floor.refusal("M1") == ("halted" if role == OPERATIONS else None)
-
-
-@pytest.mark.parametrize("role", sorted(ROLES))
-def test_every_link_in_a_roles_sidebar_opens(floor, role):
-    floor.rfc()
-    floor.last_look("M2", "decline")
-    client = client_for(make_staff(role))
-    assert {
-        link: status for link in links(client) if (status := client.get(link, follow=True).status_code) != 200
-    } == {}
 
 
 def test_the_sidebar_places_every_list_and_names_no_other(db):

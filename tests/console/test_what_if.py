@@ -13,7 +13,9 @@ from auctions.engine.reference import PenaltyLevel, PenaltyTable
 from auctions.rulebook import changes
 from auctions.rulebook.models import Product, VenueSettings
 from tests.console.floor import text
+from tests.support.people import client_for, make_staff
 from tests.support.server import wait_for
+from venue.console import roles
 from venue.console.whatif import jobs
 from venue.console.whatif.comparison import compare
 from venue.console.whatif.replay import Proposal, replay
@@ -222,3 +224,13 @@ def test_a_day_is_replayed_under_its_own_edition_of_the_rules(floor, venue):
         return next(event.buy.itm for event in engine.market.events if isinstance(event, Trade))
 
     assert (buyer(None), buyer(2)) == ("M1A", "M1B")
+
+
+def test_an_auditor_reads_a_result_that_is_passed_on_and_is_offered_no_run(console, floor, venue):
+    floor.rfc()
+    address = console.post(f"{PAGE}?product=FUT", AS_IT_WAS | {"day": venue.engine.market.day}).url
+    wait_for(lambda: not jobs.find(address.split("/")[-2]).running, "the replay")
+    auditor = client_for(make_staff(roles.AUDITOR))
+    assert "Try other values" in text(console.get(address))
+    assert "under these values Pickup 60%" in text(auditor.get(address))
+    assert auditor.get(f"{PAGE}gone/").url == "/console/"

@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from auctions.clearing import days
-from auctions.clearing.models import Auction, Cursor, JobRun, PriceReview, Trade
+from auctions.clearing.models import Auction, Cursor, JobRun, PriceReview, Trade, Transfer
 from auctions.rulebook import safeguards
 from auctions.rulebook.models import Change, VenueSettings
 from participants import presence
@@ -80,6 +80,7 @@ def _today() -> dict[str, Any]:
     return {
         "failed_jobs": JobRun.objects.filter(pk__in=latest_runs, status=JobRun.Status.FAILED),
         "prices_waiting": PriceReview.objects.waiting().count(),
+        "transfers_waiting": Transfer.objects.waiting().count(),
         "open_findings": Finding.objects.filter(resolution="").count(),
         "controls_off": len(safeguards.gaps()),
         "volumes": volumes,

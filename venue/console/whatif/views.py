@@ -49,12 +49,13 @@ def _subject(request: HttpRequest, products: list[Product]) -> Product | Penalty
 
 
 @require_safe
-@staff_view("venue.run_what_if")
+@staff_view("venue.view_surveillance")
 def outcome(request: HttpRequest, token: str) -> HttpResponse:
+    """A result is passed on by its address, so an auditor, who runs none, may read it."""
     job = jobs.find(token)
     if job is None:
-        messages.warning(request, "That replay is no longer kept. Run it again.")
-        return redirect("console:what_if")
+        messages.warning(request, "That replay is no longer kept. It has to be run again.")
+        return redirect("console:what_if" if request.user.has_perm("venue.run_what_if") else "admin:index")
     trials = [(_label(trial), trial) for trial in job.comparison.trials] if job.comparison else []
     title = f"What-if: {job.subject}"
     return page(request, "what_if_outcome", title, job=job, trials=trials, names=member_names())
