@@ -39,7 +39,8 @@ class MergingForm(forms.Form):
 
     def full_clean(self) -> None:
         self.kept = []
-        conflicts = self._merge() if self.is_bound else {}
+        is_new = isinstance(self, forms.ModelForm) and self.instance._state.adding
+        conflicts = self._merge() if self.is_bound and not is_new else {}
         super().full_clean()
         for name, value in conflicts.items():
             theirs = _in_words(self.fields[name], value)
