@@ -76,8 +76,7 @@ def of_run(run: ClearingRun) -> Iterator[BookCash]:
         settled, collateral = [], defaultdict[str, Decimal](Decimal)
         with exactly():
             for flow in rows:
-                # A closed position has no cost left to settle, so its correction is only cash.
-                if flow.kind != CashFlow.Kind.FINAL_CORRECTION:
+                if flow.kind in CashFlow.SETTLING:
                     settled.append(CashLine(flow.account, flow.symbol, flow.amount))
                 if run.moves_collateral:
                     collateral[flow.account] += flow.amount * run.rate_of(flow.currency)

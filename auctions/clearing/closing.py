@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from django.db.models import F, Q, QuerySet
@@ -73,7 +73,11 @@ class ClosingMarket:
         """When the day's last session ended; or now, if it is still open. None if none has opened."""
         return self._close(product.calendar)
 
-    def booked_symbols(self, product: reference.Product) -> Iterable[str]:
+    @cached_property
+    def traded_symbols(self) -> set[str]:
+        return set(public_trades(self._day).values_list("symbol", flat=True).distinct())
+
+    def symbols_with_orders(self, product: reference.Product) -> Iterable[str]:
         """The instruments, of any product, that had resting orders at this product's close."""
         close_ns = self.close_ns(product)
         return () if close_ns is None else self._books(close_ns)
@@ -130,6 +134,8 @@ class ClosingMarket:
         return Finding(price, f"{said}; its middle is {price:f}.{left_out}")
 
     def _trades(self, symbol: str) -> QuerySet[Trade]:
+        if symbol not in self.traded_symbols:
+            return Trade.objects.none()
         return public_trades(self._day).filter(symbol=symbol, sequence__lte=self._through)
 
     def _close_of(self, calendar: reference.Calendar | None) -> int | None:

@@ -148,12 +148,8 @@ def _held_on(day: date, symbol: str) -> dict[Owner, int]:
 
 
 def _closed(correction: PriceReview) -> list[Contract]:
-    """The contracts that closed positions at this final price. Options' underlying may have traded on."""
-    outlived = Instrument.objects.filter(symbol=correction.symbol, expiry__gt=correction.day)
-    if outlived.exclude(expiry__gt=days.today(), status=Instrument.Status.EXPIRED).exists():
-        return []
-    closing = Contract.objects.filter(kind=Contract.Kind.EXPIRY, symbol=correction.symbol)
-    return list(closing.filter(day__gte=correction.day).order_by("id"))
+    """The contracts that closed positions at this final price."""
+    return list(price_history.closing_contracts(correction.symbol, correction.day))
 
 
 def _dependent_options(correction: PriceReview) -> Iterator[PriceReview]:

@@ -33,7 +33,7 @@ def at(sequence: int, without: QuerySet[ClearingRun] | None = None) -> Costs:
             Decimal, {key: each * terms.product_of(key[1]).multiplier for key, each in points.items()}
         )
         if without is not None:
-            flows = CashFlow.objects.filter(run__in=without).exclude(kind=CashFlow.Kind.FINAL_CORRECTION)
+            flows = CashFlow.objects.filter(run__in=without, kind__in=CashFlow.SETTLING)
             for flow in flows.iterator(ROWS_AT_A_TIME):
                 costs[flow.account, flow.symbol] -= flow.amount
     return {key: plain(cost) for key, cost in costs.items() if cost}

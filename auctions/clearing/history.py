@@ -21,8 +21,8 @@ def entry(sequence: int) -> Entry | None:
 
 def edition_began(number: int) -> int:
     """The entry at which an upgrade began this edition, or a later one. 0 if the venue began under it."""
-    began = Edition.objects.filter(number__gte=number).order_by("sequence")
-    return began.values_list("sequence", flat=True).first() or 0
+    began = Edition.objects.filter(number__gte=number).order_by("sequence").first()
+    return began.sequence if began and began.upgrade else 0
 
 
 def entries_of(facility: str, number: int) -> list[Entry]:

@@ -5,8 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.db.models import Exists, OuterRef, QuerySet
+
 from auctions.clearing.models import Contract, PriceReview, Settlement
-from auctions.rulebook.models import SettlementPrice
+from auctions.rulebook.models import Instrument, SettlementPrice
 
 Source, Kind = Settlement.Source, PriceReview.Kind
 
@@ -55,8 +57,18 @@ def final_price(symbol: str, day: date) -> Decimal | None:
     if decided:
         return decided.price
     # Release 1.0.0 closed positions without a review.
-    closed = Contract.objects.filter(day__gte=day, symbol=symbol, kind=Contract.Kind.EXPIRY).first()
+    closed = closing_contracts(symbol, day).first()
     return closed.price if closed else None
+
+
+def closing_contracts(symbol: str, day: date) -> QuerySet[Contract]:
+    """The contracts that closed an instrument which expired on `day`.
+
+    There are none for a future that only gave that day's options their price, and expired later itself.
+    """
+    closing = Contract.objects.filter(kind=Contract.Kind.EXPIRY, symbol=symbol, day__gte=day).order_by("id")
+    later = Instrument.objects.filter(symbol=symbol, expiry__gt=day).values("expiry")
+    return closing.filter(~Exists(later.filter(expiry__lte=OuterRef("day"))))
 
 
 def _latest_records(symbol: str, day: date) -> Iterator[_Record]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from auctions.clearing import price_history
-from auctions.clearing.closing import ClosingMarket, Finding, public_trades
+from auctions.clearing.closing import ClosingMarket, Finding
 from auctions.clearing.models import PriceReview, Settlement
 from auctions.clearing.price_history import DatedPrice
 from auctions.clearing.price_history import imported as imported
@@ -58,15 +58,17 @@ class DayPrices:
             *self._imported,
             *self._decisions,
             *Settlement.objects.filter(day=self._day).values_list("symbol", flat=True),
-            *public_trades(self._day).values_list("symbol", flat=True).distinct(),
+            *self._market.traded_symbols,
         }
 
-    def booked_symbols(self) -> set[str]:
+    def symbols_with_orders(self) -> set[str]:
         """The instruments that a closing BBO might price."""
         averaged = (code for code in self._rules if self._averages(code))
         products = filter(None, (self._terms.find(reference.Product, code) for code in averaged))
         by_close = {self._market.close_ns(product): product for product in products if not product.test}
-        return {symbol for product in by_close.values() for symbol in self._market.booked_symbols(product)}
+        return {
+            symbol for product in by_close.values() for symbol in self._market.symbols_with_orders(product)
+        }
 
     def price(self, instrument: Instrument) -> Pricing:
         symbol = instrument.symbol

@@ -54,8 +54,11 @@ def hold(day: date, kind: str, pricings: Mapping[str, Pricing], through: int) ->
 def lapse(day: date, priced: Collection[str]) -> None:
     """Close the reviews of large moves, up to `day`, of instruments that have since been given a price."""
     undecided = PriceReview.objects.undecided().filter(day__lte=day, kind=Kind.MOVE)
-    overtaken = [pk for pk, symbol in undecided.values_list("pk", "symbol") if symbol in priced]
-    PriceReview.objects.filter(pk__in=overtaken).update(status=Status.LAPSED, decided_at=days.now())
+    for review in list(undecided):
+        if review.symbol in priced:
+            undecided.filter(pk=review.pk).update(status=Status.LAPSED, decided_at=days.now())
+            # Staff may have entered that day's price after its final run.
+            corrections.move_reference_price(review.day, review.symbol)
 
 
 @transaction.atomic

@@ -108,6 +108,16 @@ def unpriced() -> list[str]:
     return sorted(set(waiting.values_list("symbol", flat=True)))
 
 
+def unrated(made: list[ClearingRun]) -> list[str]:
+    """Currencies whose cash these runs added to collateral one for one, because they have no rate."""
+    own = rulebook.VenueSettings.current().currency
+    missing: set[str] = set()
+    for run in made:
+        if run.moves_collateral:
+            missing |= set(run.cash.values_list("currency", flat=True).distinct()) - {own, *run.rates}
+    return sorted(missing)
+
+
 def _last_and_reached() -> tuple[ClearingRun | None, Cursor]:
     last, reached = last_run(), follower.catch_up()
     if last is not None:
@@ -173,14 +183,16 @@ def _price(outcome: Outcome, terms: Terms, by_symbol: dict[str, InstrumentBalanc
     prices = DayPrices(day, outcome.run.sequence, terms)
     fixed = _fixed_prices(day, by_symbol)
     needed = {*by_symbol, *prices.symbols()}
-    for symbol in sorted(needed | prices.booked_symbols()):
+    for symbol in sorted(needed | prices.symbols_with_orders()):
         instrument = terms.find(Instrument, symbol)
         if instrument is None or instrument.legs:
+            continue
+        if symbol not in needed and not prices.market_price(instrument, Pricing()):
             continue
         pricing = fixed.get(symbol) or prices.price(instrument)
         if pricing.held:
             outcome.held[symbol] = pricing
-        elif pricing.found and (symbol in needed or pricing.found.source == Source.CLOSING_BBO):
+        elif pricing.found:
             outcome.prices[symbol], outcome.evidence[symbol] = pricing.found, pricing.evidence
 
 

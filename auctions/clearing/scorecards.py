@@ -1,4 +1,4 @@
-"""How a member has done as provider, initiator and consumer, from nothing but what it was told itself."""
+"""A member's results as provider, initiator and consumer. They use only what that member may know."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable

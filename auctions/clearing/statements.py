@@ -28,7 +28,7 @@ class PositionLine(Struct, frozen=True):
 
 
 class CashLine(Struct, frozen=True):
-    """Runs are shown by kind alone: how many there were would tell of other members' private trades."""
+    """Summed by kind of run, because the number of runs would reveal other members' private trades."""
 
     day: date
     run: str

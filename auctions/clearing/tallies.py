@@ -68,7 +68,7 @@ def tallies(period: Period) -> Tallies:
 
 
 def _count_offers(period: Period, terms: Terms, found: Tallies) -> None:
-    """The requests that each member could have quoted: it then had an LP account besides the one asking."""
+    """Count the requests that each member could have quoted, having an LP account other than the consumer."""
     versions = Definition.objects.filter(kind=kind_of(Account)).order_by("-id")
     changes = list(versions.values_list("sequence", "spec"))
     providers: dict[str, set[str]] = {}

@@ -26,7 +26,7 @@ class Terms:
     """Each record's latest definition up to `sequence`, fetched once. A withdrawal does not erase it."""
 
     def __init__(self, sequence: int, earlier: "Terms | None" = None) -> None:
-        """`earlier` saves fetching again. It must have been told of every definition up to `sequence`."""
+        """Reuses the cache of `earlier`, which must have been given every definition up to `sequence`."""
         self._sequence = sequence
         self._known: dict[tuple[type, str], Kept | None] = {}
         if earlier is not None and len(earlier._known) <= MOST_CARRIED_OVER:
@@ -36,7 +36,7 @@ class Terms:
         self._known[type(spec), code_of(spec)] = spec
 
     def prefetch(self, symbols: QuerySet[Any, Any]) -> None:
-        """These instruments and every product, in two queries."""
+        """Load these instruments and every product, in two queries."""
         versions = Definition.objects.filter(sequence__lte=self._sequence)
         for spec, wanted in ((Instrument, versions.filter(code__in=symbols)), (Product, versions)):
             latest = wanted.filter(kind=kind_of(spec)).values("code").annotate(last=Max("id")).values("last")

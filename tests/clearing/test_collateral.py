@@ -93,6 +93,12 @@ def test_currencies_are_converted_at_the_rate_of_the_run_and_rounded_once(funded
     assert verify().problems == []
 
 
+def test_a_run_names_a_currency_that_has_no_rate(funded):
+    change(funded, VenueSettings, {}, rates={})
+    import_price("FAR", MONDAY, "99")
+    assert (runs.unrated(runs.clear("intraday")), balance(funded)) == (["RUB"], 900)
+
+
 @pytest.mark.parametrize("acknowledged", [0, 1, 2])
 def test_a_crash_while_a_run_is_sent_neither_loses_nor_doubles_its_cash(funded, monkeypatch, acknowledged):
     send, sent = bookings._send, []

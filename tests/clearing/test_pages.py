@@ -10,14 +10,14 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from auctions.clearing import runs
+from auctions.clearing import follower, runs
 from auctions.clearing.reports.downloads import Download
 from participants.models import Member
 from tests.clearing.market import CLIENT, HOUSE, LP2, LP3, MONDAY, TUESDAY, report, unzipped
 from tests.support.people import client_for, make_staff, make_user
 from tests.support.secrecy import figures
 
-MEMBER_PAGES = ["/reports/", f"/reports/{MONDAY}/", "/scorecard/"]
+MEMBER_PAGES = ["/reports/", f"/reports/{MONDAY}/", "/scorecard/", "/collateral/"]
 LISTS = [
     "clearingrun",
     "settlement",
@@ -27,6 +27,9 @@ LISTS = [
     "reportday",
     "scorecard",
     "pricereview",
+    "accountbalance",
+    "transfer",
+    "margincall",
 ]
 STAFF_PAGES = [f"/console/clearing/{name}/" for name in LISTS]
 STAFF_FILES = [
@@ -45,7 +48,7 @@ def traded(market):
 
 def test_a_member_sees_and_downloads_its_own_day(traded):
     client = client_for(make_user("M2", "read_only"))
-    listing, statement, scorecard = (client.get(path).text for path in MEMBER_PAGES)
+    listing, statement, scorecard, _ = (client.get(path).text for path in MEMBER_PAGES)
     assert "3,750.00 EUR" in listing
     assert "3,750.00 EUR" in statement
     assert "Quoted in 0 of 1 request" in scorecard
@@ -109,6 +112,7 @@ def test_no_page_makes_more_queries_for_more_rows(traded):
     visits = [(client_for(make_user("M1")), MEMBER_PAGES), (client_for(make_staff()), STAFF_PAGES)]
 
     def queries():
+        follower.catch_up()
         with CaptureQueriesContext(connection) as captured:
             assert {client.get(path).status_code for client, paths in visits for path in paths} == {200}
         return len(captured)

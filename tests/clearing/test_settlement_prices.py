@@ -252,3 +252,10 @@ def test_a_review_lapses_when_its_trade_is_cancelled_or_a_price_is_entered(moved
         import_price("FAR", MONDAY, "100")
     runs.clear("evening")
     assert (PriceReview.objects.get().status, cash()[LP4, "FAR"]) == ("lapsed", 50 * 10 * 10)
+
+
+def test_a_price_entered_after_a_held_day_ended_becomes_the_reference_price(moved):
+    settle(moved)
+    import_price("FAR", MONDAY, "119")
+    runs.clear("intraday")
+    assert (prices(TUESDAY)["FAR"], reference_price()) == (("119", "previous"), 119)

@@ -119,6 +119,8 @@ def _settled(made: list[runs.ClearingRun]) -> str:
         said = f"Settled {contracts} of {_span([run.day for run in made])}."
     if unpriced := runs.unpriced():
         said += f" Variation margin waits for a settlement price in {some(unpriced)}."
+    if unrated := runs.unrated(made):
+        said += f" Cash in {some(unrated)} counted one for one as collateral: set an exchange rate."
     return said
 
 

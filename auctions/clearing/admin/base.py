@@ -12,7 +12,7 @@ def in_utc(when: datetime) -> str:
 
 
 class RecordAdmin(ConsoleAdmin):
-    """A list that nobody can change, and whose rows say all that there is to say."""
+    """A read-only list whose rows have no page of their own."""
 
     templates = "clearing/console"
     list_display_links: tuple[str, ...] | None = None
@@ -25,7 +25,7 @@ class RecordAdmin(ConsoleAdmin):
 
 
 class RegisterAdmin(RecordAdmin):
-    """A list that includes the journal's last moments."""
+    """A read-only list of a register, which is first brought up to date with the journal."""
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         follower.catch_up()

@@ -77,6 +77,10 @@ class Migration(migrations.Migration):
                 ("at_ns", models.BigIntegerField()),
                 ("day", models.DateField(verbose_name="trading day")),
                 ("number", models.IntegerField()),
+                (
+                    "upgrade",
+                    models.BooleanField(help_text="False for the edition that a new venue began under."),
+                ),
             ],
             options={
                 "default_permissions": (),

@@ -37,9 +37,10 @@ class TradingDay(models.Model):
 
 
 class Edition(Recorded):
-    """The entry at which an upgrade began a new edition of the rules."""
+    """The entry at which an edition of the rules began."""
 
     number = models.IntegerField()
+    upgrade = models.BooleanField(help_text="False for the edition that a new venue began under.")
 
     class Meta:
         default_permissions = ()

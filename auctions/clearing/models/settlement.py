@@ -92,6 +92,9 @@ class CashFlow(models.Model):
         CORRECTION = "correction", "Corrected settlement price"
         FINAL_CORRECTION = "final_correction", "Corrected final price"
 
+    # The kinds that pay towards what a position cost. Any other is only cash.
+    SETTLING = (Kind.VARIATION_MARGIN, Kind.PREMIUM, Kind.CORRECTION)
+
     run = models.ForeignKey(ClearingRun, models.PROTECT, related_name="cash")
     day = models.DateField("trading day")
     member = models.CharField()

@@ -15,12 +15,12 @@ from auctions.clearing.registers.tables import RECORDED, Insert
 from auctions.clearing.terms import Kept, code_of, kind_of
 from auctions.engine import events
 from auctions.engine.answers import Reject
-from auctions.engine.inputs import BookCash, Define, Submission
+from auctions.engine.inputs import BookCash, Define, Restart, Submission
 from auctions.engine.reference import Account, Withdrawal
 from auctions.sequencer.entries import Entry
 
 DAYS = Insert(models.TradingDay, "day sequence", "(day) DO NOTHING")
-EDITIONS = Insert(models.Edition, f"{RECORDED} number")
+EDITIONS = Insert(models.Edition, f"{RECORDED} number upgrade")
 DEFINITIONS = Insert(models.Definition, f"{RECORDED} kind code spec")
 
 
@@ -40,7 +40,7 @@ HANDLERS: dict[type, tuple[Handler, ...]] = {
     events.MarketChanged: (),
     events.KillSwitchUsed: (),
     events.PermissionsChanged: (),
-    events.EditionStarted: (lambda batch, began: batch.record(EDITIONS, began.at_ns, began.edition),),
+    events.EditionStarted: (lambda batch, began: batch.record(EDITIONS, began.at_ns, began.edition, True),),
     events.RulesChanged: (),
     events.CashBooked: (collateral.cash_booked,),
     events.MarginCall: (collateral.margin_call,),
@@ -59,6 +59,8 @@ def enter(batch: Batch, entry: Entry) -> None:
     batch.submission = entry.input if isinstance(entry.input, Submission) else None
     if not batch.day:
         _start_day(batch, moment(entry.time_ns).date())
+        if isinstance(entry.input, Restart) and entry.input.edition:
+            batch.record(EDITIONS, entry.time_ns, entry.input.edition, False)
     if isinstance(entry.input, Define) and not isinstance(entry.answer, Reject):
         _define(batch, entry.input, entry.time_ns)
     elif isinstance(entry.input, BookCash) and not isinstance(entry.answer, Reject):

@@ -129,7 +129,7 @@ def _temporary(write: FileWriter, day: date) -> IO[bytes]:
 
 
 def _replace(path: Path, write: Callable[[IO[bytes]], None]) -> None:
-    """Whoever collects the file never sees half of one."""
+    """Write to a draft and rename it, so that a reader never sees a partial file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     for abandoned in path.parent.glob(f"{DRAFT}*"):
         with suppress(FileNotFoundError):

@@ -15,7 +15,7 @@ TRADING_MODE = "rfs"
 
 
 def traded_quote_id(stream: int) -> str:
-    """A stream trades once, so its number names the quote without counting the others or naming anyone."""
+    """A stream trades once, so its number identifies the quote and reveals nothing about the others."""
     return f"Q{stream}"
 
 

@@ -1,4 +1,4 @@
-"""What every report is made of: a scope, a sheet of rows, and a way to put sheets in a zip."""
+"""Helpers that write CSV sheets, and add them to a zip."""
 
 import io
 import shutil
@@ -80,7 +80,7 @@ def timestamp(time_ns: int | None, places: int = 3) -> str:
 
 
 def _as_text_file(file: IO[bytes]) -> io.TextIOWrapper:
-    # The codec that writes the mark itself is several times slower.
+    # Written by hand, because the utf-8-sig codec is several times slower.
     file.write(BOM_UTF8)
     return io.TextIOWrapper(file, "utf-8", newline="")
 
