@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, cast
 
 import msgspec
 from msgspec import Meta, Struct
@@ -66,6 +66,17 @@ class ProductSection(Section):
     test: bool = False
 
 
+if TYPE_CHECKING:
+    _FullProductSection = ProductSection
+else:
+    # Any facility that is not named above gets its section from the table.
+    _FullProductSection = msgspec.defstruct(
+        "ProductSection",
+        [(code, dict[str, Any] | None, None) for code, facility in FACILITIES.items() if facility.rules],
+        bases=(ProductSection,),
+    )
+
+
 class InstrumentSection(Section):
     symbol: Code
     product: Code
@@ -95,7 +106,7 @@ class MemberSection(Section):
 
 
 class Setup(Section):
-    products: tuple[ProductSection, ...] = ()
+    products: tuple[_FullProductSection, ...] = ()
     instruments: tuple[InstrumentSection, ...] = ()
     members: tuple[MemberSection, ...] = ()
     penalties: dict[str, Any] | None = None

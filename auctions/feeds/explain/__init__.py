@@ -14,9 +14,9 @@ __all__ = ["EXPLAINERS", "Explanation", "explain"]
 
 # For each facility, the event that ends an auction, and what explains it then.
 EXPLAINERS: dict[e.FacilityCode, tuple[type[e.BaseEvent], Callable[[Witness, Any], Explanation | None]]] = {
-    "rfc": (e.RfcEnded, rfc.explain),
-    "rcross": (e.CrossClosed, cross.explain),
-    "rfs": (e.StreamEnded, stream.explain),
+    "rfc": rfc.EXPLAINER,
+    "rcross": cross.EXPLAINER,
+    "rfs": stream.EXPLAINER,
 }
 
 

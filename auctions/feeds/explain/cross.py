@@ -102,3 +102,6 @@ def _timeline(witness: Witness) -> Iterator[Moment]:
             case m.OrderReport(kind="cross", status="cancelled"):
                 rest = f"{lots(message.leaves)} of your {message.side} side"
                 yield Moment(message.at_ms, f"{CAUSES[message.cause]} ({rest})", "warn")
+
+
+EXPLAINER = (e.CrossClosed, explain)

@@ -156,3 +156,6 @@ def _timeline(witness: Witness, outcome: str) -> Iterator[Moment]:
                 )
             case m.RfcEnded():
                 yield Moment(message.at_ms, outcome, "ok" if message.outcome == "completed" else "warn")
+
+
+EXPLAINER = (e.RfcEnded, explain)

@@ -73,3 +73,6 @@ def _moment(message: m.Message) -> Moment | None:
             why = f": {CAUSES[message.cause].lower()}" if message.cause else ""
             return Moment(at_ms, f"The stream ended{why}", "info")
     return None
+
+
+EXPLAINER = (e.StreamEnded, explain)
