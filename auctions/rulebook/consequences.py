@@ -1,7 +1,7 @@
 """Warnings of what a change would do to the live market, for its review."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from django.core.exceptions import ObjectDoesNotExist
@@ -62,11 +62,32 @@ def of(change: Change) -> list[str]:
     """Sentences for the author and the approver."""
     try:
         if change.action == Change.Action.BATCH:
-            return [_OF_CONTROLS, *_of_money({name for part in change.parts() for name in part.values})]
+            return [
+                _OF_CONTROLS,
+                *_of_money({name for part in change.parts() for name in part.values}),
+                *of_missing_rates(),
+            ]
+        if change.action == Change.Action.ADD and change.model == "product":
+            return of_missing_rates([change.values["currency"]])
         edit = change.action == Change.Action.EDIT and change.model not in EXTERNAL
         return _of_edit(change) if edit else []
     except ObjectDoesNotExist:
         return ["The record no longer exists, so this change will fail."]
+
+
+def of_missing_rates(
+    currencies: Iterable[str] | None = None, settings: VenueSettings | None = None
+) -> list[str]:
+    """A warning if any of these currencies, or else of those that products use, has no rate."""
+    settings = settings or VenueSettings.current()
+    if currencies is None:
+        currencies = Product.objects.filter(retired=False, test=False).values_list("currency", flat=True)
+    missing = sorted(set(currencies) - {settings.currency, *settings.rates})
+    warning = (
+        f"There is no exchange rate for {units.some(missing)}, so one unit counts as 1 {settings.currency} "
+        "against collateral. Set rates under Venue settings."
+    )
+    return [warning] if missing else []
 
 
 def _of_edit(change: Change) -> list[str]:
@@ -83,7 +104,8 @@ def _of_edit(change: Change) -> list[str]:
         case PenaltyTable():
             return [_OF_PENALTIES]
         case VenueSettings():
-            return [*_of_time_zone(change), *(_of_money(touched) if record.cash_moves_collateral else ())]
+            money = _of_money(touched) if record.cash_moves_collateral else ()
+            return [*_of_time_zone(change), *money, *of_missing_rates(settings=record)]
     return []
 
 
@@ -95,6 +117,7 @@ def _of_product(product: Product, touched: set[str]) -> Iterator[str]:
         yield _OF_HOURS
     if touched & {"multiplier", "currency"}:
         yield _OF_NEW_TERMS
+        yield from of_missing_rates([product.currency])
     retiring = "retired" in touched and product.retired
     if retiring or "test" in touched:
         yield _OF_WITHDRAWAL

@@ -8,7 +8,8 @@ from msgspec import Struct
 from auctions.engine import reference
 from auctions.engine.facilities import FACILITIES
 from auctions.rulebook import fields, specs
-from auctions.rulebook.models import Calendar, PenaltyTable, Product
+from auctions.rulebook.models import Calendar, PenaltyTable, Product, VenueSettings
+from auctions.rulebook.models.settlement import SETTLEMENT_PARAMETERS
 
 FACILITY_TITLES: dict[str, str] = {
     code: facility.title for code, facility in FACILITIES.items() if facility.rules
@@ -24,10 +25,14 @@ CONTRACT = (
     "reference_bbo_max_age_ms",
 )
 CONTROLS = reference.Controls.__struct_fields__
+MONEY = ("cash_moves_collateral", "currency", "rates")
 # This venue's own choices, where the exchanges that it follows publish none.
 OURS = frozenset(
     {
         *CONTROLS,
+        *SETTLEMENT_PARAMETERS,
+        "cash_moves_collateral",
+        "rates",
         "reference_bbo_max_age_ms",
         *(name for base in Product.__bases__ for name in vars(base).get("ours", ())),
     }
@@ -62,20 +67,39 @@ def describe(product: reference.Product) -> list[Section]:
         _hours(product.calendar),
         *(section(FACILITY_TITLES[name], parameters_of(name)) for name in facilities),
         section("Fair-market controls", CONTROLS),
+        *_settlement(product.code),
     ]
 
 
 def describe_penalties(table: reference.PenaltyTable) -> list[Section]:
     levels: Any = PenaltyTable._meta.get_field("levels")
     rows = [Row(label, measures.capitalize()) for label, measures in levels.measures_by_level(table.levels)]
-    return [Section("Penalties", [*rows, _row(PenaltyTable, "decay_ms", table.decay_ms)])]
+    return [Section("Penalties", [*rows, *_rows(PenaltyTable, table, ("decay_ms", "scope"))])]
+
+
+def describe_money(policy: reference.Policy) -> list[Section]:
+    return [Section("Money", _rows(VenueSettings, policy, MONEY))]
+
+
+def _settlement(code: str) -> list[Section]:
+    """Clearing reads these from the rulebook, so the engine does not have them."""
+    product = Product.objects.filter(code=code).first()
+    if product is None:
+        return []
+    averaged = product.settlement_method == Product.SettlementMethod.CLOSING_AVERAGE
+    names = [name for name in SETTLEMENT_PARAMETERS if averaged or not name.startswith("closing_")]
+    return [Section("Settlement prices", _rows(Product, product, names))]
 
 
 def _hours(calendar: reference.Calendar | None) -> Section:
     if calendar is None:
         return Section("Hours", [Row("Trading hours", "Always open")])
     names = reference.Calendar.__struct_fields__
-    return Section("Hours", [_row(Calendar, name, getattr(calendar, name)) for name in names])
+    return Section("Hours", _rows(Calendar, calendar, names))
+
+
+def _rows(model: Any, values: object, names: Iterable[str]) -> list[Row]:
+    return [_row(model, name, getattr(values, name)) for name in names]
 
 
 def _row(model: Any, name: str, value: object) -> Row:

@@ -107,7 +107,16 @@ def _products(codes: Collection[str]) -> Found:
 def _instruments(symbols: Collection[str]) -> Found:
     instruments = Instrument.objects.active().filter(symbol__in=symbols)
     # Outrights come by the hundred thousand, so they are read without making models of them.
-    terms = ("symbol", "kind", "expiry", "strike", "initial_margin", "reference_price", "members")
+    terms = (
+        "symbol",
+        "kind",
+        "expiry",
+        "strike",
+        "initial_margin",
+        "reference_price",
+        "members",
+        "underlying_symbol",
+    )
     outrights: Any = instruments.outrights().order_by("pk").values("product__code", *terms)
     for row in outrights:
         yield row["symbol"], reference.Instrument(product=row.pop("product__code"), **row)

@@ -248,6 +248,7 @@ CONSOLE = [
     *routes("GET POST", OPERATIONS, "clearing/transfer/add/"),
     *routes("GET", STAFF, "controls/"),
     *routes("POST", OPERATIONS, "controls/"),
+    *routes("POST", OPERATIONS | MEMBERSHIP, "rulebook/importjob/mappings/1/forget/"),
     *routes(
         "GET POST",
         MEMBERSHIP,

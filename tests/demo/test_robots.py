@@ -13,6 +13,7 @@ from auctions.engine.events import AcceptResolved, Trade
 from auctions.engine.inputs import Submission
 from auctions.feeds.messages import CrossState
 from auctions.feeds.viewer import Viewer
+from auctions.rulebook import consequences, safeguards
 from auctions.rulebook.models import Instrument
 from participants.models import Application, Member, User
 from tests.support.venue import publish_to
@@ -49,6 +50,7 @@ async def let_robots_trade(venue, monkeypatch, seconds, arrivals):
 def test_robots_keep_every_book_and_use_every_mechanism(db, venue, monkeypatch):
     monkeypatch.setattr(robots.dealer, "DECLINE_CHANCE", 1)
     seed(timezone.localdate())
+    assert (safeguards.gaps(), consequences.of_missing_rates()) == ([], [])
     # As on a first start, the robots are up before the market has reached the engine.
     market = []
     publish_to(lambda define: market.append(define) or Ack(None))

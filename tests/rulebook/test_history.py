@@ -117,13 +117,14 @@ def test_retiring_says_what_becomes_of_positions(market, operator):
         assert f"These positions are open: {POSITIONS}. Their holders cannot trade out" in review.text
 
 
-def test_an_option_is_on_the_future_that_it_names_or_else_the_next(stored, operator):
+def test_an_option_is_on_the_future_that_it_names_or_else_the_next(market, operator):
     def underlying():
         return Instrument.objects.get(symbol="C100").underlying_future().symbol
 
     assert underlying() == "MAR"
     operator.change(page("C100"), underlying_symbol="jun")
-    assert underlying() == "JUN"
+    market.publish()
+    assert underlying() == market.engine.market.instruments["C100"].underlying_symbol == "JUN"
     for symbol, typed, message in (
         ("C110", {"underlying_symbol": "C100"}, "No future is listed as C100"),
         ("C110", {"underlying_symbol": "MAR", "expiry": FAR}, f"MAR expires on {NEAR}, before"),

@@ -1,13 +1,19 @@
 """Which controls are on in a new venue and in a loaded one, and the change that turns them on."""
 
 from decimal import Decimal
+from importlib import import_module
+from types import SimpleNamespace
 
+from django.apps import apps
+from django.db import connection
 from django.urls import reverse
+from django.utils.html import escape
 
 from auctions.rulebook import presets, safeguards
 from auctions.rulebook.models import Change, PenaltyTable, Product, VenueSettings
 from tests.rulebook.market import order, reason
 from tests.rulebook.staff import Staff, page_of
+from tests.support.people import client_for, make_member, make_user
 
 CONTROLS = reverse("console:controls")
 
@@ -21,6 +27,34 @@ def test_a_new_venue_with_any_preset_has_every_control_on(operator):
         presets.create_product(code, code=code, underlying="X")
     assert off() == {}
     assert "Every control is on" in operator.get(CONTROLS).text
+
+
+def test_the_engine_of_a_new_venue_has_its_settings_and_members_can_read_them(operator, venue):
+    terms = {"preset": "cme_rcross", "code": "NEW", "underlying": "X"}
+    assert "no exchange rate for USD" in operator.review(page_of("product", "add"), **terms).text
+    operator.change(page_of("product", "add"), **terms)
+    rates = {"rates-currency": ["usd"], "rates-rate": ["0,9"]}
+    operator.change(page_of("venuesettings", "change", 1), **rates)
+    assert "no exchange rate" not in operator.get(CONTROLS).text
+    make_member("M1")
+    venue.publish()
+    market = venue.engine.market
+    assert (market.penalty_table.scope, market.policy.cash_moves_collateral) == ("member", True)
+    assert market.policy.rates == {"USD": Decimal("0.9")}
+
+    page = client_for(make_user("M1")).get(reverse("portal:rules")).text
+    for control in safeguards.CONTROLS:
+        assert escape(control.field.help_text) in page, control.name
+    assert "USD 0.9" in page
+
+
+def test_an_upgrade_turns_nothing_on_and_takes_the_products_currency(db):
+    presets.create_product("moex_rfs", code="OLD", underlying="X")
+    migration = import_module("auctions.rulebook.migrations.0003_keep_rules_on_upgrade")
+    migration.keep_rules(apps, SimpleNamespace(connection=connection))
+    names = [control.name for control in safeguards.CONTROLS]
+    assert list(off()) == names[names.index("firm_means_firm") + 1 :]
+    assert VenueSettings.current().currency == "RUB"
 
 
 def test_a_venue_made_from_a_scenario_has_every_control_off(stored):

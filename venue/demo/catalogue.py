@@ -12,6 +12,8 @@ from auctions.engine.reference import Instrument, Leg
 
 NEAREST_EXPIRY = timedelta(days=21)
 VOLATILITY = 0.25
+# Round figures, in euros.
+EXCHANGE_RATES = {"RUB": Decimal("0.01"), "USD": Decimal("0.9")}
 OPTION_KINDS: tuple[Literal["call", "put"], ...] = ("call", "put")
 
 

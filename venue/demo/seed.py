@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from auctions.rulebook import presets, setups
-from auctions.rulebook.models import Instrument, Product
+from auctions.rulebook.models import Instrument, Product, VenueSettings
 from participants import access, applications
 from participants.models import AccountScope, Application, Certification, LpTerms, Member, User
 from venue.demo import catalogue
@@ -34,6 +34,8 @@ def seed(today: date) -> None:
 
 def _list_contracts(today: date) -> None:
     products = set(Product.objects.values_list("code", flat=True))
+    if not products:
+        VenueSettings.objects.update_or_create(pk=1, defaults={"rates": catalogue.EXCHANGE_RATES})
     for listing in catalogue.LISTINGS:
         if listing.code not in products:
             presets.create_product(

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
-from auctions.rulebook import safeguards
+from auctions.rulebook import consequences, safeguards
 from auctions.rulebook.admin.controlled import review
 from auctions.rulebook.admin.pages import RulebookAdmin
 from auctions.rulebook.models import Product
@@ -36,4 +36,11 @@ def controls(request: HttpRequest) -> HttpResponse:
                 return review(request, safeguards.draft_turning_on(chosen), page, then=request.path)
         except ValidationError as error:
             messages.error(request, " ".join(error.messages))
-    return page("controls", "Controls that are off", gaps=gaps, chosen=chosen, may_change=may_change)
+    return page(
+        "controls",
+        "Controls that are off",
+        gaps=gaps,
+        chosen=chosen,
+        may_change=may_change,
+        consequences=consequences.of_missing_rates(),
+    )

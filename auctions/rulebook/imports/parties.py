@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import F
 from django.utils import timezone
 
+from auctions.rulebook import usage
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.columns import Column
 from auctions.rulebook.imports.plans import Kind, Plan, field_of, only
@@ -166,7 +167,7 @@ class Accounts(Parties):
 
 class CollateralFile(Parties):
     name = "collateral"
-    title = "Collateral"
+    title = "Opening collateral"
     permission = "rulebook.change_collateral"
     model = Account
     key = ("account",)
@@ -185,6 +186,13 @@ class CollateralFile(Parties):
     ) -> Iterator[tuple[str, str]]:
         if old is None:
             yield "account", f"There is no account {row['account'][:64]}. Import accounts first."
+
+    def finish(self, plan: Plan) -> None:
+        plan.warn(
+            "This changes the opening balance, and what has moved since is added to it. For new money, use a "
+            "deposit. Collateral has moved in",
+            usage.current().moved_accounts.intersection(row["account"] for row in plan.changed),
+        )
 
     def write(self, plan: Plan, writer: Writer, reason: str) -> None:
         writer.update(Account, only(plan.changed, "id", "collateral"))

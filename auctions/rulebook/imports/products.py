@@ -62,6 +62,7 @@ class NamedProducts:
         """`currency`, if given, is for new products whose rows name none."""
         self._new = {code: self._new_product(code, currency) for code in self._presets}
         self._describe_new(plan)
+        plan.warnings += consequences.of_missing_rates(each.currency for each in self._new.values())
         for code, said in self._said.items():
             if product := self.stored.get(code):
                 self._plan_change(plan, product, {name: value for name, (value, _) in said.items()})
