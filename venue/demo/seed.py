@@ -53,8 +53,10 @@ def _admit(house: DemoMember) -> None:
     member = Member.objects.create(code=house.code, name=house.name, robot=house.robot)
     collateral = ROBOT_COLLATERAL if house.robot else COLLATERAL
     roles = [role for role in Certification.Role.values if house.certified_provider or role != "rfs_provider"]
+    # The market maker opens every book at once, which the default throttle would cut short.
+    throttle = {"throttle_per_second": None} if house.robot else {}
     for code, name in zip(house.itms, ("Options desk", "Futures desk"), strict=True):
-        itm = member.itms.create(code=code, name=name)
+        itm = member.itms.create(code=code, name=name, **throttle)
         Certification.objects.bulk_create(
             Certification(itm=itm, role=role, status=Certification.Status.PASSED, passed_at=timezone.now())
             for role in roles
