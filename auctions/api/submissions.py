@@ -2,14 +2,14 @@
 
 from auctions.engine.answers import Reject
 from auctions.engine.commands import Command
-from auctions.engine.inputs import Door, Refused, Submission
+from auctions.engine.inputs import Interface, Refused, Submission
 from participants.access import Access
 
 READ_ONLY = "This API key is read-only. Use a trading key."
 
 
 def input_for(
-    access: Access, parsed: Command | Reject, door: Door, session: str | None = None
+    access: Access, parsed: Command | Reject, door: Interface, session: str | None = None
 ) -> Submission | Refused:
     itm = access.itms[0]
     if isinstance(parsed, Reject):

@@ -69,10 +69,10 @@ def test_a_flood_is_answered_in_full_and_in_order_and_takes_turns_with_others(ma
     assert max(queued) <= limits.COMMANDS_IN_FLIGHT
 
 
-@pytest.mark.parametrize("door", ["ws", "rest"])
-def test_a_flood_is_left_unread_while_another_member_trades(market, connect, api, held_up, door):
+@pytest.mark.parametrize("interface", ["ws", "rest"])
+def test_a_flood_is_left_unread_while_another_member_trades(market, connect, api, held_up, interface):
     noisy = connect("M1A")
-    if door == "ws":
+    if interface == "ws":
         assert connect("M2A").ask(order("M200001"))["type"] == "ack"
     else:
         assert api("M2A").post("commands/", order("M200001")).json()["type"] == "ack"

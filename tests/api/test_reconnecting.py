@@ -60,7 +60,7 @@ def test_a_large_snapshot_comes_in_parts_that_add_up(market, connect, monkeypatc
 
 
 def test_a_client_that_resumes_gets_exactly_what_it_missed(market, connect):
-    first, witness = connect(), connect("M1B")
+    first, observer = connect(), connect("M1B")
     market.send("M1A", **order(price="0.50"))
     seen = first.pending()
     hang_up(market, first)
@@ -69,7 +69,7 @@ def test_a_client_that_resumes_gets_exactly_what_it_missed(market, connect):
     missed = again.pending()
     assert again.welcome["resumed"]
     assert "fill" in [event["type"] for event in missed]
-    assert seen + missed == witness.pending()
+    assert seen + missed == observer.pending()
 
 
 def test_a_feed_outlives_its_last_socket_for_a_while(market, connect, monkeypatch):

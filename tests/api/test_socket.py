@@ -110,14 +110,14 @@ def test_each_party_to_a_stream_gets_its_own_events_and_a_bystander_none(connect
 
 
 def test_events_are_the_feeds_own_numbered_without_gaps(market, connect):
-    socket, told = connect("M3A"), market.listen(Viewer("M3"))
+    socket, messages = connect("M3A"), market.listen(Viewer("M3"))
     trade(market)
     market.send("M1A", **stream())
     market.send("M1A", **rfc())
     market.advance(2000)
     events = socket.pending()
-    assert [event["type"] for event in events] == [message.__struct_config__.tag for message in told]
-    assert [event["seq"] for event in events] == list(range(1, len(told) + 1))
+    assert [event["type"] for event in events] == [message.__struct_config__.tag for message in messages]
+    assert [event["seq"] for event in events] == list(range(1, len(messages) + 1))
     assert "M1" not in json.dumps(events)
 
 

@@ -43,14 +43,15 @@ class ListedInstrument(Struct, frozen=True):
     state: MarketState
     bid: Decimal | None
     ask: Decimal | None
+    underlying_symbol: str | None = None
 
 
 def listed(view: View, symbol: str) -> ListedInstrument | None:
     instrument = view.instrument(symbol)
     if instrument is None:
         return None
-    terms = structs.asdict(instrument)
-    del terms["members"]
+    shown = ListedInstrument.__struct_fields__
+    terms = {name: value for name, value in structs.asdict(instrument).items() if name in shown}
     return ListedInstrument(**terms, state=view.state(symbol), **structs.asdict(view.bbo(symbol)))
 
 

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from auctions.clearing import days, follower, queries
 from auctions.feeds import messages as m
-from auctions.feeds.news import MARKET_DATA
+from auctions.feeds.entry_messages import MARKET_DATA
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 from auctions.portal.live.cards import URGENT, Cards
@@ -65,7 +65,7 @@ class Board:
         self.cards = Cards()
         self.fills: dict[tuple[str, str], m.Fill] = {}
         self.cancelled: set[str] = set()
-        # How many are answering; None until they have been counted.
+        # How many are in force; None until they have been counted.
         self.standing_responses: int | None = None
         self._gateway, self._wake = gateway, wake
         self._inbox: list[m.Message] = []
@@ -122,7 +122,7 @@ class Board:
             case m.PublicTradeCancelled():
                 changes.symbols.add(message.symbol)
             case m.Penalty():
-                changes.topics.update(("penalties", "auctions"))
+                changes.topics.update(("penalties", "auctions", "restrictions"))
             case m.RulesNotice():
                 changes.products.update(message.products or ("",))
                 changes.topics.add(EVERYTHING)

@@ -17,6 +17,7 @@ from participants.access import Access
 
 MOST_CARDS = 40
 MOST_STREAMS = 500
+MOST_TIMEOUTS = 3
 
 
 class OfMember(Region):
@@ -132,6 +133,9 @@ class Restrictions(OfMember):
             yield piece("barred", text=" · ".join(notes))
         if called := [account.account for account in accounts if account.margin_call]:
             yield piece("margin-call", accounts=some(called, 2))
+        timeouts = {end for each in view.penalties() for end in each.timeouts_ms.items()}
+        for symbol, until_ms in sorted(timeouts)[:MOST_TIMEOUTS]:
+            yield piece("timed-out", f"{symbol} {until_ms}", symbol=symbol, until_ms=until_ms)
 
 
 Standing = Restrictions  # The name in 1.0.0.

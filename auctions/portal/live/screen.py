@@ -14,7 +14,8 @@ ANNOUNCED = frozenset({"orders", "fills", "market", "collateral", "restrictions"
 class Screen:
     def __init__(self, regions: Iterable[Region], product: str | None = None) -> None:
         """The page gets an event when the rules of `product` change; with None, when any do."""
-        self.pending = Changes({EVERYTHING})
+        # The clock makes sure of a first frame, without which the page's buttons stay dead.
+        self.pending = Changes({EVERYTHING, "clock"})
         self._regions, self._product = list(regions), product
         self._shown: dict[str, dict[str, Piece]] = {}
 

@@ -9,7 +9,7 @@ from auctions.standing import instructions
 
 
 def by_member() -> dict[str, dict[str, int]]:
-    """How many are answering, for each member and account."""
+    """How many are in force, for each member and account."""
     close_old_connections()
     counts: dict[str, dict[str, int]] = defaultdict(dict)
     rows = instructions.in_force().order_by().values_list("itm__member__code", "account__code")

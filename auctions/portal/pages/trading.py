@@ -135,7 +135,7 @@ def _chosen(request: HttpRequest, access: Access) -> Listing | None:
 def _workstation(request: HttpRequest) -> dict[str, Any]:
     access = of_request(request)
     accounts = list(access.tradable_accounts()) if access.itms else []
-    answering = instructions.visible_to(access).filter(pk__in=instructions.in_force().values("pk"))
+    in_force = instructions.visible_to(access).filter(pk__in=instructions.in_force().values("pk"))
     first = {account.kind: account.code for account in reversed(accounts)}
     return {
         "accounts": accounts,
@@ -143,7 +143,7 @@ def _workstation(request: HttpRequest) -> dict[str, Any]:
         "house_account": first.get("house") or first.get("client"),
         "itms": access.itms,
         "may_stop": instructions.may_stop(access),
-        "standing_responses": markup(standing_count(answering.count())),
+        "standing_responses": markup(standing_count(in_force.count())),
     }
 
 

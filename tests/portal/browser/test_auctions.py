@@ -46,7 +46,7 @@ def test_an_accept_never_takes_a_worse_price_than_was_shown(floor, person, progr
     accept = consumer.review.get_by_role("button", name="Accept 1.03")
 
     provider.quote(number, ask="1.09")
-    expect(consumer.review.get_by_role("alert")).to_contain_text("no longer a quote at 1.03")
+    expect(consumer.review.get_by_role("alert")).to_contain_text("no longer a firm quote at 1.03")
     expect(accept).to_be_disabled()
     provider.quote(number, ask="1.02")
     expect(accept).to_be_enabled()
@@ -123,6 +123,7 @@ def test_a_last_look_is_warned_of_and_declining_it_shows_the_penalty(floor, pers
     ]
     expect(provider.page.locator("#penalties dd")).to_have_text(penalties)
     expect(provider.page.locator("#notice")).to_contain_text(f"is timed out in {symbol}")
+    expect(provider.page.locator("#restrictions")).to_contain_text(f"Time-out in {symbol}")
     expect(provider.stream(second).get_by_role("button", name="Quote")).to_be_disabled()
 
 

@@ -6,6 +6,7 @@ import { refresh } from "./refresh.js";
 // The venue sends at least one frame a second.
 const SILENCE_MS = 5000;
 const RETRY_MS = [250, 500, 1000, 2000];
+const NOTIFIED_MS = 3000;
 const SIGN_IN_AGAIN = 4401;
 const LABELS = { live: "Live", lost: "Offline" };
 
@@ -63,6 +64,8 @@ function onPulse({ dataset, textContent }) {
   setLink(dataset.ready === "1" ? "live" : "lost");
   const events = dataset.events.split(" ").filter(Boolean);
   for (const name of events) refresh(name);
+  // The notification of a time-out or a margin call is stored a moment after it happens.
+  if (events.includes("restrictions")) setTimeout(refresh, NOTIFIED_MS, "notices");
   document.dispatchEvent(new CustomEvent("live:pulse", { detail: { events, notice: textContent } }));
 }
 
