@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, assert_never
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -62,6 +62,8 @@ def store_definitions(
                 VenueSettings.objects.update_or_create(pk=1, defaults=asdict(spec))
             case reference.Withdrawal():
                 raise TypeError("Retire the record instead of storing a withdrawal.")
+            case _:
+                assert_never(spec)
 
 
 def _use_scenario_defaults() -> None:
