@@ -32,13 +32,7 @@ def collar(market: Market, listed: Instrument, product: Product, at: Decimal, fi
         if band and not band[0] <= at <= band[1]:
             raise _outside("collar", band, listed, product, at, field)
     if controls.static_collar_percent is not None:
-        # A running auction keeps its own product's terms, which the stored band may no longer have.
-        current = product is market.products[listed.product]
-        band = market.bands.get(listed.symbol) if current else None
-        if band is None:
-            band = _band(market, listed, product, controls.static_collar_percent, reference_price)
-            if current:
-                market.bands[listed.symbol] = band
+        band = _band(market, listed, product, controls.static_collar_percent, reference_price)
         if band and not band[0] <= at <= band[1]:
             raise _outside("collar around the reference price", band, listed, product, at, field)
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from auctions.engine.commands import OPPOSITE, Side
 from auctions.engine.reference import Account, Instrument, Leg
-from auctions.engine.valuation import COST_PLACES, PLACES, Legs, Terms, Valuations, scaled, unscaled
+from auctions.engine.valuation import COST_PLACES, PLACES, Terms, Valuation, Valuations, scaled, unscaled
 
 # A change to one outright: its symbol, then position, working buys and working sells.
 Change = tuple[str, int, int, int]
@@ -62,15 +62,15 @@ class Funds:
 Ledger = Funds  # The name in 1.0.0.
 
 
-def _no_terms(symbol: str) -> Legs:
-    return ((Leg(symbol, 1), Terms(False, False, None, 0, (1, 1), Decimal(0))),)
+def _margin_only(symbol: str) -> Valuation:
+    return Valuation(((Leg(symbol, 1), Terms(False, False, None, 0, (1, 1), Decimal(0))),), plain=True)
 
 
 class Collateral:
-    def __init__(self, legs_of: Callable[[str], Legs] = _no_terms) -> None:
+    def __init__(self, value: Callable[[str], Valuation] = _margin_only) -> None:
         self.funds: defaultdict[str, Funds] = defaultdict(Funds)
         self.margins: dict[str, int] = {}
-        self.valuations = Valuations(legs_of)
+        self.valuations = Valuations(value)
         # Accounts that may have come onto margin call, or off it.
         self.to_review: set[str] = set()
 
@@ -156,7 +156,7 @@ class Collateral:
         if funds.called or funds.requirement > funds.collateral:
             self.to_review.add(account)
 
-    def stretch(self, account: str, symbol: str, side: Side, lots: int) -> None:
+    def stretch(self, account: str, symbol: str, side: Side, lots: int, loss_per_lot: int = 0) -> None:
         """The account could now end `lots` further to `side`, which costs only past the other extreme."""
         funds = self.funds[account]
         held = funds.exposures[symbol]
@@ -170,6 +170,9 @@ class Collateral:
             funds.requirement += self.margins[symbol] * (lots if after > other else other - before)
         elif after > other:
             funds.requirement += self.margins[symbol] * (after - other)
+        if loss_per_lot:
+            funds.could_owe += loss_per_lot * lots
+            funds.requirement += loss_per_lot * lots
         if funds.called:
             self.to_review.add(account)
 

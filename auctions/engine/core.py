@@ -100,11 +100,9 @@ class Engine:
             if itm is None or itm.member not in market.members:
                 raise Refusal("unknown_itm", f"The ITM {item.itm} is not active at this venue.")
             used = market.used_ids[itm.code]
-            confined = (
-                item.accounts
-                if item.accounts is None or editions.keeps_confined_senders_apart(market)
-                else None
-            )
+            confined = item.accounts
+            if confined is not None and not editions.keeps_confined_senders_apart(market):
+                confined = None
             if command_id in used:
                 return ids.first_answer(used, command, confined)
             if command.parts_with_ids:

@@ -75,7 +75,7 @@ def _repriced(market: Market, changed: list[Definition]) -> set[str]:
 
 
 def store(market: Market, definition: Definition) -> None:
-    market.bands.clear()
+    market.passed_prices.clear()
     match definition:
         case Policy():
             market.policy = definition

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from auctions.engine import collateral, editions
 from auctions.engine.book import Book
 from auctions.engine.collateral import Collateral
+from auctions.engine.commands import Side
 from auctions.engine.deadlines import Deadlines
 from auctions.engine.events import (
     Bbo,
@@ -33,19 +34,19 @@ from auctions.engine.state import (
     Stream,
     Working,
 )
-from auctions.engine.valuation import Legs, terms_of
+from auctions.engine.valuation import Terms, Valuation, terms_of
 
 
 class Market:
     # Past 30 attributes, CPython reads those of an ordinary instance more slowly.
     __slots__ = (
-        "accounts", "accounts_of", "authorisations", "bands", "books", "cancelled_trades", "cash_references",
+        "accounts", "accounts_of", "authorisations", "books", "cancelled_trades", "cash_references",
         "closed_out_ns", "closes_ns", "collateral", "counters", "day", "deadlines", "edition", "events",
         "facilities", "halts", "instruments", "itms", "itms_of", "kill_switches", "lp_accounts_of",
-        "margin_calls", "members", "now_ns", "open_streams", "order_kinds", "penalties", "penalty_table",
-        "policy", "products", "protections", "protections_due", "published_trades", "reference_bbos",
-        "retired_accounts", "rfcs", "sessions", "states", "streams", "suspended", "unpublished", "used_ids",
-        "windows", "withdrawn", "working",
+        "margin_calls", "members", "now_ns", "open_streams", "order_kinds", "passed_prices", "penalties",
+        "penalty_table", "policy", "products", "protections", "protections_due", "published_trades",
+        "reference_bbos", "retired_accounts", "rfcs", "sessions", "states", "streams", "suspended",
+        "unpublished", "used_ids", "windows", "withdrawn", "working",
     )  # fmt: skip
 
     def __init__(self) -> None:
@@ -61,7 +62,7 @@ class Market:
         self.counters = Counters()
         self.deadlines = Deadlines()
         self.used_ids: defaultdict[str, Used] = defaultdict(dict)
-        self.collateral = Collateral(self._valued_legs)
+        self.collateral = Collateral(self._valuation)
         self.cash_references: set[str] = set()
         self.margin_calls: set[str] = set()
 
@@ -86,8 +87,9 @@ class Market:
         self.kill_switches: dict[tuple[PartyScope, str], Literal["member", "staff"]] = {}
         self.sessions: set[str] = set()
         self.reference_bbos: dict[str, tuple[int, Bbo]] = {}
-        # Each instrument's static collar, worked out when first needed.
-        self.bands: dict[str, tuple[Decimal, Decimal] | None] = {}
+        # Book prices that have passed the checks which only reference data can change, by symbol, side and
+        # price: each as the product writes it, with one lot's loss there.
+        self.passed_prices: dict[tuple[str, Side, Decimal], tuple[Decimal, int]] = {}
         # By account, or by member where its accounts share their points.
         self.penalties: dict[str, PenaltyRecord] = {}
         # By account, then product. Those with a fill in this command are due a test, True if a quote filled.
@@ -199,28 +201,28 @@ class Market:
 
     def reserve(self, order: Working | Commitment, before: int, after: int) -> None:
         """Count `after` lots of `order`, not `before`, in its account's requirement."""
-        symbol, funds = order.symbol, self.collateral
-        instrument = self.instruments[symbol]
-        if self.products[instrument.product].test:
-            return
-        valuation = funds.valuations[symbol]
-        if instrument.legs:
-            funds.apply(order.account, collateral.working(instrument, order.side, before, after))
-            side, price = order.side, order.price
-            funds.risk(
-                order.account, valuation.loss(side, price, after) - valuation.loss(side, price, before)
+        funds, side = self.collateral, order.side
+        # Indexing a subclass of dict is slow, and is needed only where the entry has yet to be made.
+        valuation = funds.valuations.get(order.symbol) or funds.valuations[order.symbol]
+        if valuation.plain:
+            loss = valuation.per_lot[side].get(order.price) if valuation.counts else 0
+            if loss is None:
+                loss = valuation.per_lot[side][order.price]
+            funds.stretch(order.account, order.symbol, side, after - before, loss)
+        elif not self.product_of(order.symbol).test:
+            funds.apply(
+                order.account, collateral.working(self.instruments[order.symbol], side, before, after)
             )
-        else:
-            funds.stretch(order.account, symbol, order.side, after - before)
-            if valuation.counts and (loss := valuation.per_lot[order.side][order.price]):
-                funds.risk(order.account, loss * (after - before))
+            loss = valuation.loss(side, order.price, after) - valuation.loss(side, order.price, before)
+            funds.risk(order.account, loss)
 
-    def _valued_legs(self, symbol: str) -> Legs:
-        legs = self.instruments[symbol].legs or (Leg(symbol, 1),)
-        return tuple(
-            (leg, terms_of(self.instruments[leg.symbol], self.product_of(leg.symbol), self.policy))
-            for leg in legs
-        )
+    def _valuation(self, symbol: str) -> Valuation:
+        def terms(outright: str) -> Terms:
+            return terms_of(self.instruments[outright], self.product_of(outright), self.policy)
+
+        legs = self.instruments[symbol].legs
+        plain = not legs and not self.product_of(symbol).test
+        return Valuation(tuple((leg, terms(leg.symbol)) for leg in legs or (Leg(symbol, 1),)), plain)
 
     def report(self, order: Working, status: OrderStatus, cause: Cause) -> None:
         self.events.append(order_event(self.now_ns, order, status, cause))

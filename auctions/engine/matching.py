@@ -16,7 +16,7 @@ def admit(market: Market, order: Working, status: OrderStatus = "working") -> No
 
 
 def rest(market: Market, order: Working) -> None:
-    order.priority = market.next_priority()
+    order.priority = market.counters.priority = market.counters.priority + 1
     book = market.books[order.symbol]
     resting = (book.bids if order.side == "buy" else book.asks).add(order)
     market.events.append(LevelChanged(market.now_ns, order.symbol, order.side, order.price, resting))

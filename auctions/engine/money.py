@@ -74,11 +74,12 @@ def review_margin(market: Market) -> None:
 
 
 def _changed(market: Market, symbols: Set[str]) -> dict[str, Valuation]:
-    valuations = market.collateral.valuations
+    old = market.collateral.valuations
+    fresh = {symbol: old.afresh(symbol) for symbol in symbols}
     return {
-        symbol: Valuation(legs)
-        for symbol in symbols
-        if (legs := valuations.legs_of(symbol)) != valuations[symbol].legs
+        symbol: new
+        for symbol, new in fresh.items()
+        if (new.legs, new.plain) != (old[symbol].legs, old[symbol].plain)
     }
 
 

@@ -8,22 +8,33 @@ from auctions.engine.market import Market
 from auctions.engine.records import book
 from auctions.engine.state import Sender, Working
 
+PRICES_KEPT = 65_536
+
 
 def place(market: Market, sender: Sender, command: Order) -> None:
+    """The commonest command, so it calls a check only where that could refuse."""
     instrument, product = checks.instrument(market, sender, command.symbol)
     account = checks.account(market, sender, command.account)
-    checks.quantity(command.quantity)
-    if instrument.legs:
+    if instrument.legs or not 0 < command.quantity <= checks.MAX_QUANTITY:
+        checks.quantity(command.quantity)
         checks.whole_hedge(instrument, product, command.quantity)
-    price = checks.price(command.price, instrument, product, None)
+    key = (command.symbol, command.side, command.price)
+    passed = market.passed_prices.get(key)
+    price = passed[0] if passed else checks.price(command.price, instrument, product, None)
     controls = product.controls
     if controls.max_quantity is not None or controls.max_value is not None:
         checks.size(product, command.quantity, price)
-    checks.trading(market, instrument)
-    if account.code in market.protections:
+    if market.state(instrument) != "open":
+        checks.trading(market, instrument)
+    if market.protections:
         checks.not_frozen(market, account.code, product.code)
-    if controls.collar_percent is not None or controls.static_collar_percent is not None:
+    if passed is None or controls.collar_percent is not None:
         collars.collar(market, instrument, product, price)
+    if passed is None:
+        if len(market.passed_prices) >= PRICES_KEPT:
+            market.passed_prices.clear()
+        loss = market.collateral.valuations[instrument.symbol].loss(command.side, price, 1)
+        passed = market.passed_prices[key] = (price, loss)
     if instrument.legs:
         collars.leg_collar(market, instrument, product)
     order = Working(
@@ -40,11 +51,11 @@ def place(market: Market, sender: Sender, command: Order) -> None:
         command.tif,
         sender.session,
     )
-    if product.rcross is None and controls.rfq_cross_ban_ms is not None:
+    if controls.rfq_cross_ban_ms is not None and product.rcross is None and rfqs.records(market).bans_ns:
         rfqs.check_no_self_cross(market, order, price, order.leaves)
-    funds = market.collateral
-    loss = funds.valuations[order.symbol].per_lot[order.side][price] if controls.losses_count else 0
-    if instrument.legs or not funds.has_room(order.account, order.symbol, order.leaves, loss):
+    if instrument.legs or not market.collateral.has_room(
+        order.account, order.symbol, order.leaves, passed[1]
+    ):
         checks.covered(market, instrument, product, order)
 
     matching.admit(market, order)
@@ -75,7 +86,7 @@ def amend(market: Market, sender: Sender, command: Amend) -> None:
     if loses_priority:
         collars.collar(market, instrument, product, price)
         collars.leg_collar(market, instrument, product)
-        if product.rcross is None and product.controls.rfq_cross_ban_ms is not None:
+        if product.controls.rfq_cross_ban_ms is not None and product.rcross is None:
             rfqs.check_no_self_cross(market, order, price, leaves)
     new, old = (order.side, price, leaves), (order.side, order.price, order.leaves)
     if checks.shortfall(market, instrument, product, order.account, [new], [old]):

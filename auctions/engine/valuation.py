@@ -17,7 +17,7 @@ PLACES = 8
 # A leg's price can be finer than any that a member may send.
 PRICE_PLACES = 16
 COST_PLACES = PRICE_PLACES + PLACES
-PRICES_KEPT = 4096
+PRICES_KEPT = 1024
 
 
 @lru_cache(maxsize=16_384)
@@ -98,9 +98,11 @@ class LossByPrice(dict[Decimal, int]):
 class Valuation:
     """An instrument's legs and their terms. An outright is its own one leg."""
 
-    __slots__ = ("counts", "legs", "per_lot", "terms")
+    __slots__ = ("counts", "legs", "per_lot", "plain", "terms")
 
-    def __init__(self, legs: Legs) -> None:
+    def __init__(self, legs: Legs, plain: bool) -> None:
+        # An outright that takes collateral: neither a strategy nor in a test product.
+        self.plain = plain
         self.legs = legs
         self.terms = legs[0][1]
         self.counts = any(terms.counts for _, terms in legs)
@@ -125,12 +127,13 @@ class Valuation:
 class Valuations(dict[str, Valuation]):
     """By symbol, made when first needed. One is replaced only by `money.revalue`, with what rests on it."""
 
-    def __init__(self, legs_of: Callable[[str], Legs]) -> None:
-        self.legs_of = legs_of
+    def __init__(self, afresh: Callable[[str], Valuation]) -> None:
+        self.afresh = afresh
 
     def __missing__(self, symbol: str) -> Valuation:
-        self[symbol] = valuation = Valuation(self.legs_of(symbol))
+        self[symbol] = valuation = self.afresh(symbol)
         # A change to a strategy is found through its legs, so they must be here too.
-        for leg, terms in valuation.legs:
-            self.setdefault(leg.symbol, Valuation(((Leg(leg.symbol, 1), terms),)))
+        for leg, _ in valuation.legs:
+            if leg.symbol not in self:
+                self[leg.symbol] = self.afresh(leg.symbol)
         return valuation

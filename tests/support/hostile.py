@@ -12,7 +12,7 @@ SWITCHES = (
 FIGURES = {
     "collar_percent": [None, None, 20, 80],
     "static_collar_percent": [None, None, 30, 90],
-    "stream_limit": [None, 2],
+    "stream_limit": [None, 1, 2],
     "cross_cooldown_ms": [None, 3000],
     "rfq_cross_ban_ms": [None, 20_000],
 }
@@ -22,7 +22,7 @@ class HostileFlow(Flow):
     """`always` fixes some controls. With `published_only`, staff use nothing but the kill switch."""
 
     symbols = [*SYMBOLS, "VOL", "VOL", "VOL"]
-    weights = WEIGHTS | {"rfs_open": 5, "rfs_accept": 8, "protection": 1, "protection_reset": 1}
+    weights = WEIGHTS | {"rfs_open": 5, "rfs_accept": 8, "protection": 3, "protection_reset": 1}
 
     def __init__(self, seed, published_only=False, **always):
         self.always = always
@@ -103,6 +103,15 @@ class HostileFlow(Flow):
 
     def _protection(self, market, member):
         pick = self.random.choice
-        limits = pick([{}, {"quantity": 20}, {"quantity": 60}, {"trades": 1}, {"trades": 2, "quantity": 50}])
+        limits = pick(
+            [
+                {},
+                {"quantity": 20},
+                {"quantity": 60},
+                {"trades": 1},
+                {"quantity": 4},
+                {"trades": 2, "quantity": 50},
+            ]
+        )
         times = {"window_ms": pick([100, 5000]), "freeze_ms": pick([0, 700, 3000, None])}
         return member, {"account": self._account(member), "product": pick(["OPT", "FUT"]), **times, **limits}
