@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from math import gcd
+from typing import assert_never, cast
 
 from msgspec.structs import replace
 
@@ -49,8 +50,10 @@ def define(market: Market, item: Define) -> None:
                 products.add(code)
             case Withdrawal(kind="instrument", code=code):
                 products.add(market.instruments[code].product)
-            case Withdrawal(kind="member" | "itm" | "account" as scope, code=code):
-                members.add(market.member_of(scope, code) or code)
+            case Withdrawal(kind=scope, code=code):
+                members.add(market.member_of(cast(PartyScope, scope), code) or code)
+            case _:
+                assert_never(definition)
         _clear_the_way(market, definition)
         store(market, definition)
         changed.append(definition)
@@ -106,8 +109,10 @@ def store(market: Market, definition: Definition) -> None:
             _mark_suspended(market, "account", definition)
         case Withdrawal(kind="product" | "instrument" as kind, code=code):
             market.withdrawn.add((kind, code))
-        case Withdrawal(kind="member" | "itm" | "account" as scope, code=code):
-            _forget_party(market, scope, code)
+        case Withdrawal(kind=scope, code=code):
+            _forget_party(market, cast(PartyScope, scope), code)
+        case _:
+            assert_never(definition)
 
 
 def all_definitions(market: Market) -> list[Definition]:
@@ -141,9 +146,10 @@ def _is_current(market: Market, definition: Definition) -> bool:
         case Withdrawal(kind="product" | "instrument" as kind, code=code):
             known = market.products if kind == "product" else market.instruments
             return code not in known or (kind, code) in market.withdrawn
-        case Withdrawal(kind="member" | "itm" | "account" as scope, code=code):
-            return market.member_of(scope, code) is None
-    raise AssertionError(definition)
+        case Withdrawal(kind=scope, code=code):
+            return market.member_of(cast(PartyScope, scope), code) is None
+        case _:
+            assert_never(definition)
 
 
 def _clear_the_way(market: Market, new: Definition) -> None:

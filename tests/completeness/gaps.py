@@ -45,7 +45,9 @@ RESTORED_OTHERWISE = {
     "ids": "used_ids",
     "orders, positions and recent_trades": "books working collateral",
     "the code": "facilities order_kinds",
-    "nothing, since they last for one input": "events",
+    "the facilities' restore hooks": "open_streams",
+    "nothing, since it is a cache": "passed_prices",
+    "nothing, since they last for one input": "events protections_due",
 }
 SAMPLES = {
     shapes.IntType: 1,
