@@ -62,7 +62,7 @@ def detach(attachment: Attachment, access: Access) -> None:
 
 
 def download(attachment: Attachment) -> FileResponse:
-    """Never as a page, whatever the file holds."""
+    """Always served as a download, so that a browser never renders it."""
     return FileResponse(
         BytesIO(attachment.content),
         as_attachment=True,

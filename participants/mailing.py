@@ -20,6 +20,10 @@ class MailNotSent(Exception):
     """Its text completes "No e-mail was sent:", and never quotes the server."""
 
 
+def has_server() -> bool:
+    return not settings.EMAIL_BACKEND.endswith("filebased.EmailBackend")
+
+
 def send_now(address: str, subject: str, body: str) -> None:
     """Hand a message to the mail server, or raise MailNotSent."""
     with _reporting_failure():
@@ -63,5 +67,5 @@ def _reporting_failure() -> Iterator[None]:
         raise MailNotSent(
             f"the mail server {'refused it' if answered else 'could not be reached'}"
         ) from error
-    if settings.EMAIL_BACKEND.endswith("filebased.EmailBackend"):
+    if not has_server():
         raise MailNotSent(NO_MAIL_SERVER)

@@ -111,6 +111,9 @@ class PasswordResetForm(ResetPasswordForm):
                 mailing.rehearse(self.cleaned_data["email"])
             return super().save(request, **kwargs)
         except mailing.MailNotSent as error:
+            if not mailing.has_server():
+                # Trying again would not help. The next page explains.
+                return self.cleaned_data["email"]
             messages.error(
                 request, f"No e-mail was sent: {error}. Try again later, or ask the venue's staff."
             )

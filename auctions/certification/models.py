@@ -1,4 +1,4 @@
-"""A run of one certification script by one ITM, and how each of its steps stands."""
+"""A run of one certification script by one ITM, and the status of each step."""
 
 from django.db import models
 from django.urls import reverse

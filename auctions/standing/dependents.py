@@ -24,9 +24,9 @@ def standing_responses_of(record: object, **_: Any) -> list[Dependent]:
     return [
         Dependent(
             "Standing response",
-            f"to {each}",
+            f"of {each.itm} to {each}",
             "stopped",
             partial(active.filter(pk=each.pk).update, active=False),
         )
-        for each in active.filter(dependent)
+        for each in active.filter(dependent).select_related("itm")
     ]

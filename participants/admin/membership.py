@@ -50,7 +50,7 @@ class PartyForm(RetirableForm):
 
 
 class CodedAdmin(KeptAdmin):
-    """The journal names a record by its code, so neither that nor its member ever changes."""
+    """For records that the journal names by code, so that their code and member are read-only."""
 
     search_fields: tuple[str, ...] = ("code", "name")
     fixed: tuple[str, ...] = ("member", "code")
@@ -79,6 +79,7 @@ class CodedAdmin(KeptAdmin):
         self.save_edits(request, obj, [name for name in edited if name != "retired"], reason)
         if "retired" in edited and not form.cleaned_data["retired"]:
             retirement.restore(obj, author=author, reason=reason)
+            messages.info(request, "Keys, users, certifications and LP status that ended with it stay ended.")
         elif "retired" in edited and (ended := retirement.retire(obj, author=author, reason=reason)):
             messages.info(request, f"With it: {'; '.join(map(str, ended))}.")
         outbox.publish_on_commit()

@@ -1,4 +1,4 @@
-"""What the console's model pages have in common, and what membership's add to that."""
+"""Base classes and small forms for the console's model pages."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -85,6 +85,8 @@ class PersonAdmin(KeptAdmin):
                 raise NotAllowed(
                     "retired", f"{user.member} has been retired, so nobody could use the invitation."
                 )
+            if user.status == "suspended":
+                raise NotAllowed("suspended", f"{user} is suspended. Reinstate them first.")
             return self._invite(request, user)
 
         return self.ask_then(

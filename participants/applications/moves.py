@@ -21,7 +21,7 @@ class Move:
     target: Status
     label: str
     summary: str
-    # What to ask for, where the move must come with words.
+    # If set, the step needs a message, and this asks for it.
     prompt: str = ""
 
 

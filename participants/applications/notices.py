@@ -15,7 +15,7 @@ from participants.notifications import notify, notify_users, staff_with
 REMIND_AFTER = timedelta(days=1)
 
 
-def tell_applicant(application: Application, summary: str, text: str) -> None:
+def notify_applicant(application: Application, summary: str, text: str) -> None:
     account = application.account
     if application.status == Status.APPROVED:
         text = f"{text}\n\n{account} is a liquidity provider, under the LP code {account.lp_code}.".strip()
@@ -26,7 +26,7 @@ def tell_applicant(application: Application, summary: str, text: str) -> None:
     notify(account.member, subject, text, link=link, account=account.code, roles=roles)
 
 
-def tell_reviewers(application: Application, summary: str, text: str, actor: Actor | None) -> None:
+def notify_reviewers(application: Application, summary: str, text: str, actor: Actor | None) -> None:
     if application.submitted_at is None:
         return
     reviewers = list(staff_with(REVIEW_PERMISSION))
@@ -37,9 +37,13 @@ def tell_reviewers(application: Application, summary: str, text: str, actor: Act
     notify_users(others, f"{application}: {summary.lower()}", text, link=link)
 
 
+tell_applicant = notify_applicant  # The name in 1.0.0.
+tell_reviewers = notify_reviewers  # The name in 1.0.0.
+
+
 @transaction.atomic
 def remind_waiting() -> int:
-    """Remind whoever's move it has been for a day, at most once a day. Drafts get no reminders."""
+    """Send a daily reminder for each application that has waited a day. Drafts get no reminders."""
     now = timezone.now()
     waiting = list(
         Application.objects.select_for_update().filter(
@@ -51,9 +55,9 @@ def remind_waiting() -> int:
     for application in waiting:
         since = f"It has been waiting since {application.status_since:%d %B %Y, %H:%M} UTC."
         if application.status in WITH_STAFF:
-            tell_reviewers(application, "Waiting for review", since, None)
+            notify_reviewers(application, "Waiting for review", since, None)
         else:
-            tell_applicant(application, "Waiting for your answer", since)
+            notify_applicant(application, "Waiting for your answer", since)
         application.reminded_at = now
         application.save(update_fields=["reminded_at"])
     return len(waiting)

@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 
 from participants.access import Access
 from participants.applications.moves import Actor, lock
-from participants.applications.notices import tell_applicant, tell_reviewers
+from participants.applications.notices import notify_applicant, notify_reviewers
 from participants.errors import NotAllowed, required
 from participants.models import Application, TimelineEntry, User
 from participants.models.applications import TEXT_LIMIT
@@ -37,10 +37,10 @@ def comment(application: Application, actor: Actor, text: str, *, staff_only: bo
             raise NotAllowed("not_permitted", "Only staff can write a staff-only note.")
         return record(application, actor, Kind.NOTE, "Staff-only note", text)
     if by_staff:
-        tell_applicant(application, "New comment", text)
+        notify_applicant(application, "New comment", text)
     else:
         _check_room(application)
-        tell_reviewers(application, "New comment", text, actor)
+        notify_reviewers(application, "New comment", text, actor)
     return record(application, actor, Kind.COMMENT, "Comment", text)
 
 

@@ -7,7 +7,7 @@ from participants import outbox
 from participants.access import Access
 from participants.applications.form import fill, missing
 from participants.applications.moves import MOVES, Actor, lock, may_act
-from participants.applications.notices import tell_applicant, tell_reviewers
+from participants.applications.notices import notify_applicant, notify_reviewers
 from participants.applications.timeline import Kind, plain, record
 from participants.certifications import has_certified_provider
 from participants.errors import NotAllowed, required
@@ -18,7 +18,7 @@ from participants.notifications import notify
 
 @transaction.atomic
 def open_application(access: Access, account: str, *, submit: bool = False, **details: str) -> Application:
-    """Only the account is needed. Whatever else is `missing` holds up approval, not submission."""
+    """Start an application. Details that are `missing` block its approval, but not its submission."""
     if not access.can_apply:
         raise NotAllowed("not_permitted", "Only an administrator or a trading key can apply.")
     found = access.visible_accounts().filter(code=plain(account), retired=False).first()
@@ -62,14 +62,14 @@ def move(application: Application, actor: Actor, action: str, text: str = "") ->
     if step.target in (Status.APPROVED, Status.SUSPENDED, Status.REVOKED):
         _set_lp_status(application, f"{application}: {step.summary.lower()}. {text}".strip())
     record(application, actor, Kind.STEP, step.summary, text)
-    tell_applicant(application, step.summary, text)
-    tell_reviewers(application, step.summary, text, actor)
+    notify_applicant(application, step.summary, text)
+    notify_reviewers(application, step.summary, text, actor)
     return application
 
 
 @transaction.atomic
 def withdraw_lp_status(account: Account, reviewer: User, reason: str) -> None:
-    """Also for an account that was made an LP by a scenario or an import, and so never applied."""
+    """Revoke an account's LP status, whether it came from an application or from a scenario."""
     application = account.applications.filter(status=Status.APPROVED).first()
     if application is not None:
         move(application, reviewer, "revoke", reason)
@@ -103,7 +103,7 @@ def assign(application: Application, actor: User, assignee: User | None) -> None
         application.save(update_fields=["assignee"])
         record(application, actor, Kind.NOTE, f"Assigned to {assignee or 'nobody'}")
         if assignee is not None:
-            tell_reviewers(application, "Assigned to you", "", actor)
+            notify_reviewers(application, "Assigned to you", "", actor)
 
 
 def _check_approvable(application: Application) -> None:

@@ -18,7 +18,7 @@ from participants.models.applications import OPEN, TEXT_LIMIT
 
 
 class ApplicationForm(MergingForm, forms.ModelForm):
-    """Any part may be left for later. The version that was shown is the version that is accepted."""
+    """Every field is optional until approval. It accepts only the version of the terms that it showed."""
 
     account = forms.ModelChoiceField(Account.objects.none(), to_field_name="code", empty_label=None)
     quoting = forms.ChoiceField(choices=Application.Quoting.choices, required=False, widget=forms.RadioSelect)
@@ -64,7 +64,7 @@ def eligible_accounts(member: Member) -> QuerySet[Account]:
 
 
 class MessageForm(forms.Form):
-    """The words that go with a step. Whether it needs any is the workflow's to say."""
+    """The message that goes with a step. The workflow decides whether one is required."""
 
     text = forms.CharField(
         label="Message", required=False, max_length=TEXT_LIMIT, widget=forms.Textarea({"rows": 3})

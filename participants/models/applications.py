@@ -26,7 +26,7 @@ class Status(models.TextChoices):
 WITH_APPLICANT = (Status.DRAFT, Status.INFO_NEEDED)
 WITH_STAFF = (Status.SUBMITTED, Status.IN_REVIEW)
 UNDECIDED = (*WITH_APPLICANT, *WITH_STAFF)
-# While one of these stands, the account cannot apply again.
+# While an application has one of these, the account cannot apply again.
 OPEN = (*UNDECIDED, Status.APPROVED, Status.SUSPENDED)
 
 
@@ -134,7 +134,7 @@ class AttachmentManager(models.Manager["Attachment"]):
 
 
 class Attachment(models.Model):
-    """Kept in the database: no URL serves it unguarded, every process has it, and backups include it."""
+    """A file, stored in the database so that it is access-controlled, shared and backed up."""
 
     application = models.ForeignKey(Application, models.CASCADE, related_name="attachments")
     name = models.CharField(max_length=150)

@@ -6,7 +6,7 @@ from participants.outbox import Published
 
 
 class Certification(Published):
-    """Where one ITM stands in one role. No row means not started."""
+    """One ITM's certification in one role. No row means not started."""
 
     class Role(models.TextChoices):
         RFC_INITIATOR = "rfc_initiator", "RFC initiator"
@@ -49,7 +49,7 @@ class Certification(Published):
 
     @property
     def current_status(self) -> "Certification.Status":
-        """`status`, but expired from the moment that it is, and not from when the job notices."""
+        """`status`, but expired as soon as the date passes, even before the expiry job has run."""
         if self.status == self.Status.PASSED and self.lapsed:
             return self.Status.EXPIRED
         return self.Status(self.status)

@@ -14,7 +14,7 @@ class ApiKeyManager(models.Manager["ApiKey"]):
 
 
 class ApiKey(models.Model):
-    """What a key may do never changes: issue another instead."""
+    """A program's credential for one ITM. Its powers never change: issue another instead."""
 
     class Office(models.TextChoices):
         """Powers over the whole member. Only an owner key appoints administrators and gives offices."""

@@ -5,7 +5,7 @@ from participants.models.users import User
 
 
 class Notification(models.Model):
-    """One user's copy; or, with no user, the copy that a member's programs read (every member's, if none)."""
+    """With no `user`, this is the copy for a member's API keys; with no `member` either, for all keys."""
 
     user = models.ForeignKey(User, models.CASCADE, null=True, related_name="notifications")
     member = models.ForeignKey(Member, models.CASCADE, null=True, related_name="+")

@@ -11,7 +11,7 @@ from participants.paging import paged
 @login_required
 @require_safe
 def listing(request: HttpRequest) -> HttpResponse:
-    """Those on the page count as read from now, and are shown as new this once."""
+    """List the user's notifications, and mark those on the page as read."""
     page = paged(request, Notification.objects.filter(user=request.user.pk))
     if unread := [each.pk for each in page if each.read_at is None]:
         Notification.objects.filter(pk__in=unread).update(read_at=timezone.now())

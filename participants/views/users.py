@@ -1,5 +1,7 @@
 """A member's users, and the page on which an invited person joins."""
 
+from collections.abc import Callable
+
 from allauth.account.utils import perform_login
 from allauth.mfa.models import Authenticator
 from django.contrib import messages
@@ -19,7 +21,7 @@ from participants.models import Role, User
 from participants.paging import paged
 from participants.views.guards import administering_page
 
-CHANGES = {
+CHANGES: dict[str, tuple[Callable[..., None], str]] = {
     "suspend": (users.suspend, "is suspended, and has been signed out"),
     "reinstate": (users.reinstate, "can sign in again"),
     "remove": (users.remove, "has been removed, and signed out"),
@@ -107,16 +109,13 @@ def _apply(action: str, user: User, author: str, heir_form: KeyHeirForm) -> str 
     """Return the link, if the action is an invitation."""
     if action == "invite":
         return users.invite_again(user, author=author)
-    if action == "reinstate":
-        users.reinstate(user)
-    elif not heir_form.is_valid():
+    if not heir_form.is_valid():
         raise NotAllowed(
             "not_an_administrator", "That administrator can no longer hold keys. Choose another."
         )
-    elif action == "suspend":
-        users.suspend(user, **heir_form.cleaned_data)
-    else:
-        users.remove(user, author=author, **heir_form.cleaned_data)
+    heir = heir_form.cleaned_data
+    options = {"suspend": heir, "remove": heir | {"author": author}}.get(action, {})
+    CHANGES[action][0](user, **options)
     return None
 
 

@@ -145,6 +145,12 @@ def test_removing_and_inviting_again_is_no_way_round_the_venue(portal):
     assert fresh(trader).status == "removed"
 
 
+def test_inviting_again_from_the_console_undoes_no_suspension(console, administrator):
+    users.suspend(administrator, by_venue=True)
+    assert "Reinstate them first" in console.post(admin_page("user_reset_sign_in", administrator.pk)).text
+    assert fresh(administrator).status == "suspended"
+
+
 def test_an_expired_invitation_shows_and_no_reset_gets_round_it(portal, client, member, mailoutbox):
     link = invitation_by("Someone", member)
     User.objects.filter(email="new@m1.example").update(invited_at=timezone.now() - timedelta(days=7))

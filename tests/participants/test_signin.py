@@ -162,7 +162,7 @@ def test_staff_in_the_demo_need_no_authenticator(settings):
     assert client_for(make_staff(totp=False)).get("/console/").status_code == 200
 
 
-def test_with_no_mail_server_mail_is_written_to_a_folder(settings, tmp_path, member, committed):
+def test_with_no_mail_server_mail_is_written_to_a_folder(settings, tmp_path, member, committed, client):
     from venue.settings import signin
 
     settings.EMAIL_BACKEND, settings.EMAIL_FILE_PATH = signin.EMAIL_BACKEND, tmp_path
@@ -172,6 +172,10 @@ def test_with_no_mail_server_mail_is_written_to_a_folder(settings, tmp_path, mem
     (written,) = tmp_path.iterdir()
     assert "A & B has invited you" in written.read_text()
     assert "https://venue.example/join/" in written.read_text()
+    assert (
+        "has no mail server"
+        in client.post("/accounts/password/reset/", {"email": "x@m1.example"}, follow=True).text
+    )
 
 
 def test_the_second_step_says_that_a_recovery_code_will_do(client, reviewer):

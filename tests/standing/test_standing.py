@@ -205,7 +205,7 @@ def test_a_stopped_itms_is_not_shown_as_answering_and_sends_nothing(desk, venue)
 def test_it_ends_with_its_itm_or_account_and_is_not_restored_with_them(desk, party):
     instruction = desk.set()
     record = getattr(instruction, party)
-    assert "Standing response to sell in C160: stopped" in map(
+    assert "Standing response of M2A to sell in C160: stopped" in map(
         str, retirement.retire(record, author="Someone")
     )
     assert state_of(instruction) == ("stopped", f"{record} has been retired.")

@@ -1,6 +1,6 @@
 """A member's users, for a key that administers it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 from django.core.exceptions import ValidationError
@@ -27,7 +27,11 @@ from participants import appointments, models, users
 from participants.forms import users as user_forms
 from participants.models import AccountScope, Role
 
-USER_CHANGES = {"suspend": users.suspend, "reinstate": users.reinstate, "remove": users.remove}
+USER_CHANGES: dict[str, Callable[..., None]] = {
+    "suspend": users.suspend,
+    "reinstate": users.reinstate,
+    "remove": users.remove,
+}
 DEEDS = {"suspend": "suspended", "reinstate": "reinstated", "remove": "removed", "invite": "invited"}
 
 
@@ -174,15 +178,14 @@ class UserActions(UserView):
             # A former administrator may hold a key with an office, so handing over takes an owner key too.
             roles = [user.role, *([heir.role] if heir else [])]
             with appointments.of_user(access, DEEDS[action], user.email, *roles):
-                match action:
-                    case "invite":
-                        link = users.invite_again(user, author=access.author)
-                    case "reinstate":
-                        users.reinstate(user)
-                    case "suspend":
-                        users.suspend(user, keys_to=heir)
-                    case "remove":
-                        users.remove(user, author=access.author, keys_to=heir)
+                if action == "invite":
+                    link = users.invite_again(user, author=access.author)
+                else:
+                    options: dict[str, dict[str, Any]] = {
+                        "suspend": {"keys_to": heir},
+                        "remove": {"keys_to": heir, "author": access.author},
+                    }
+                    USER_CHANGES[action](user, **options.get(action, {}))
         return Response(user_record(user, link))
 
     def heir(self, given: dict[str, Any]) -> models.User | None:

@@ -42,11 +42,11 @@ class InstructionForm(MergingForm):
     )
     limit_price = PriceField(label="Limit price", help_text="Nothing is sent past it.")
     reference_ticks = forms.IntegerField(
-        label="Most ticks worse than the reference price",
+        label="Ticks from the reference",
         required=False,
         min_value=0,
         max_value=MOST_REFERENCE_TICKS,
-        help_text="Optional. It stops others from moving the book to draw a bad price from you.",
+        help_text="Optional. Nothing is sent at more ticks worse than the reference price.",
     )
     daily_limit = QuantityField(label="Most lots a day", help_text="Traded, plus still working.")
     itm = forms.ChoiceField(label="ITM")
