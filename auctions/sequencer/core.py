@@ -24,7 +24,7 @@ MS_NS = 1_000_000
 MAX_QUEUED = 256_000
 # Large enough to share one sync of the disk widely; small enough to keep deadlines on time.
 MAX_BATCH = 128
-# For a session whose door died before it could say how long to wait.
+# For a session whose process died before it could say how long to wait.
 DEFAULT_LEASE_MS = 30_000
 
 
@@ -195,14 +195,16 @@ class Sequencer:
     def _commit(self) -> bool:
         if self._batch:
             started = perf_counter()
+            records = [record for record, *_ in self._batch]
             try:
-                self.writer.append([record for record, *_ in self._batch])
+                self.writer.append(records)
             except JournalUnavailable as error:
                 metrics.WRITE_FAILURES.inc()
                 self._abandon_batch(str(error), uncertain=error.uncertain)
                 return False
             metrics.COMMIT_DURATION.observe(perf_counter() - started)
             record, entry, *_ = self._batch[-1]
+            self._replica.remember(records)
             self._replica.reach(record.sequence, entry.time_ns, record.digest)
         if not self._replica.sound:
             try:

@@ -81,6 +81,12 @@ def check_link(record: Record, sequence: int, previous: bytes) -> None:
         raise JournalDamaged(record.sequence, "has been damaged or altered")
 
 
+def follows(record: Record, head: Record | None) -> bool:
+    """Whether `record` is the next link after `head`, which is None in an empty journal."""
+    sequence, _, digest = head or (0, b"", GENESIS)
+    return record.sequence == sequence + 1 and chain(digest, record.body) == record.digest
+
+
 def replay(engine: Engine, entry: Entry) -> None:
     """Apply an entry again; it must do what it did. The wording of a rejection is free to improve."""
     try:

@@ -1,5 +1,7 @@
 """What can go wrong with a journal. Each message is written for the operator."""
 
+from pathlib import Path
+
 
 class JournalError(Exception):
     pass
@@ -11,6 +13,23 @@ class JournalUnavailable(JournalError):
     def __init__(self, cause: object, *, uncertain: bool = False) -> None:
         super().__init__(f"The journal is unavailable: {str(cause).strip()}")
         self.uncertain = uncertain
+
+
+class JournalBehind(JournalUnavailable):
+    def __init__(self, head: int, published: int) -> None:
+        super().__init__(
+            f"it ends at entry {head}, but entry {published} has been published, so the database has lost "
+            "commits. Trading waits until it has them again."
+        )
+
+
+class JournalForked(JournalError):
+    def __init__(self, sequence: int, saved: Path | None) -> None:
+        super().__init__(
+            f"Journal entry {sequence} is not the one that this process published: the database lost "
+            "commits, and a sequencer wrote on without them."
+            + (f" What was lost is in {saved}." if saved else "")
+        )
 
 
 class JournalDamaged(JournalError):

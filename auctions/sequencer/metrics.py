@@ -13,3 +13,6 @@ DEADLINE_LATENESS = Histogram(
 COMMIT_DURATION = Histogram("crosshall_commit_seconds", "One write of the journal", buckets=SECONDS)
 WRITE_FAILURES = Counter("crosshall_journal_write_failures", "Failed writes, each of which stopped trading")
 ENGINE_FAULTS = Counter("crosshall_engine_faults", "Inputs refused because the engine raised an error")
+ENTRIES_PUT_BACK = Counter(
+    "crosshall_journal_entries_put_back", "Entries written again after the database lost them"
+)

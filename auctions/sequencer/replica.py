@@ -1,6 +1,7 @@
 """The market as one process knows it: an engine kept level with the journal, and the feeds from it."""
 
 import logging
+from collections import deque
 from collections.abc import Callable, Iterable
 
 from auctions.engine.core import Engine
@@ -12,6 +13,9 @@ from auctions.sequencer.stores import Journal
 
 logger = logging.getLogger(__name__)
 
+RECENT_BYTES = 32 * 1024 * 1024
+UNSEEN_KEPT = 50_000
+
 
 class Replica:
     def __init__(self, journal: Journal) -> None:
@@ -21,6 +25,9 @@ class Replica:
         self.time_ns = 0
         self.digest = GENESIS
         self.checkpointed = 0
+        # The entries that it applied last, in case the database loses them.
+        self.recent: deque[Record] = deque()
+        self._recent_bytes = 0
         self._engine: Engine | None = None
         self._published: int | None = None
 
@@ -50,22 +57,30 @@ class Replica:
         self._engine = None
         engine, (sequence, time_ns, digest) = self._latest_snapshot()
         self.checkpointed = sequence
+        unseen: deque[Record] = deque(maxlen=UNSEEN_KEPT)
         for record in self.journal.records(after=sequence):
             check_link(record, sequence, digest)
             entry = unseal(record)
             replay(engine, entry)
             sequence, time_ns, digest = record.sequence, entry.time_ns, record.digest
+            if sequence > self.sequence:
+                unseen.append(record)
         if sequence < self.sequence:
             raise JournalDamaged(sequence + 1, "was committed, and is now missing")
+        self.journal.confirm(sequence)
         self._engine = engine
+        self.remember(unseen)
         self.reach(sequence, time_ns, digest)
         if self._published is None:
             self._published = self.hub.sequence = sequence
 
     def catch_up(self, upto: int | None = None) -> None:
-        """Come level with the journal, and tell the feeds of every entry that they have not had."""
+        """Apply what the journal has gained, and publish every entry that the feeds have not had."""
         if self.sound:
-            self.follow(self.journal.records(self.sequence, None if upto is None else upto - self.sequence))
+            head = self.journal.head() if upto is None else min(upto, self.journal.head())
+            if head > self.sequence:
+                self.journal.confirm(head)
+                self.follow(self.journal.records(self.sequence, head - self.sequence))
         else:
             self.recover()
         assert self._published is not None
@@ -84,8 +99,23 @@ class Replica:
             replay(engine, entry)
             self._engine = engine
             self.reach(record.sequence, entry.time_ns, record.digest)
+            self.remember([record])
             entries.append(entry)
         return entries
+
+    def remember(self, records: Iterable[Record]) -> None:
+        """Add to `recent`, if the journal is of a kind that can lose its end."""
+        if not self.journal.can_fail_over:
+            return
+        for record in records:
+            if self.recent and self.recent[-1].sequence + 1 != record.sequence:
+                # A snapshot has been loaded, which skipped some.
+                self.recent.clear()
+                self._recent_bytes = 0
+            self.recent.append(record)
+            self._recent_bytes += len(record.body)
+        while self._recent_bytes > RECENT_BYTES:
+            self._recent_bytes -= len(self.recent.popleft().body)
 
     def reach(self, sequence: int, time_ns: int, digest: bytes) -> None:
         self.sequence, self.time_ns, self.digest = sequence, time_ns, digest

@@ -21,15 +21,22 @@ from tests.faults.trading import SCENARIO, Audit, start_last_look, trading, wait
 from tests.support.backends import Postgres, Redis
 from tests.support.server import Server, wait_for
 
+# Only processes are killed, never the machine, so what they wrote survives unsynced.
+UNSYNCED = "fsync=off"
 KILLS = ("kill_leader", "kill_web", "kill_gateway")
-OUTAGES = ("freeze_leader", "wipe_redis", "restart_postgresql")
+OUTAGES = ("freeze_leader", "wipe_redis", "restart_postgresql", "promote_standby", "promote_stale_copy")
 KILLS_BETWEEN_OUTAGES = 7
 
 
 class Drill:
     def __init__(self, home, stack):
-        self.postgres, self.redis = stack.enter_context(Postgres()), stack.enter_context(Redis())
-        self.database_url = self.postgres.new_venue()
+        self._stack = stack
+        self.postgres, self.redis = stack.enter_context(Postgres(UNSYNCED)), stack.enter_context(Redis())
+        database = self.postgres.new_venue().rpartition("/")[2]
+        self.standby = stack.enter_context(Postgres(UNSYNCED, copy_of=self.postgres))
+        self.postgres.require_standby()
+        hosts = ",".join(f"127.0.0.1:{each.port}" for each in (self.standby, self.postgres))
+        self.database_url = f"postgresql://crosshall@{hosts}/{database}?target_session_attrs=read-write"
         env = {"DATABASE_URL": self.database_url, "REDIS_URL": self.redis.url}
 
         def process(*roles, **options):
@@ -59,6 +66,7 @@ class Drill:
         needed = {"kill_web": self.webs, "kill_gateway": self.gateways, "kill_leader": self.sequencers}
         _wait_until_ready(needed.get(fault, self.processes))
         with trading(self.programs) as more_fills:
+            self._more_fills = more_fills
             self._leader = wait_for(self._leading, "a leader")
             stream = start_last_look(self.consumer, self.fix if fault == "kill_gateway" else self.provider)
             struck_ns = time.time_ns()
@@ -120,6 +128,26 @@ class Drill:
         self.postgres.stop()
         self.postgres.start()
 
+    def _promote_standby(self):
+        self.postgres.stop()
+        self._fail_over_to(self.standby)
+
+    def _promote_stale_copy(self):
+        """As an asynchronous failover does, this takes the database back to before some fills."""
+        stale = Postgres(UNSYNCED, copy_of=self.postgres, port=self.standby.port)
+        self._more_fills()
+        self.postgres.stop()
+        self.standby.stop()
+        self._fail_over_to(self._stack.enter_context(stale))
+
+    def _fail_over_to(self, successor):
+        successor.promote()
+        self.standby = self._stack.enter_context(
+            Postgres(UNSYNCED, copy_of=successor, port=self.postgres.port)
+        )
+        self.postgres = successor
+        self.postgres.require_standby()
+
     @contextmanager
     def _taking_over(self, fault):
         (standby,) = (each for each in self.sequencers if each is not self._leader)
@@ -153,7 +181,9 @@ def schedule(kills):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("kills", type=int, help="how many times to kill -9; other outages come in between")
-    faults = list(schedule(parser.parse_args().kills))
+    parser.add_argument("--only", choices=(*KILLS, *OUTAGES), help="repeat this one fault instead")
+    options = parser.parse_args()
+    faults = [options.only] * options.kills if options.only else list(schedule(options.kills))
     home = Path(tempfile.mkdtemp(prefix="crosshall-drill-"))
     print(f"The processes' logs are in {home}")
     with ExitStack() as stack:

@@ -4,69 +4,21 @@ import asyncio
 import os
 import pickle
 import threading
-from contextlib import asynccontextmanager, closing
 from types import SimpleNamespace
 
-import pytest
 import redis
 from msgspec import msgpack
 
-from auctions.engine.answers import Ack
 from auctions.engine.events import AcceptResolved, OrderChanged, PenaltyChanged
-from auctions.engine.inputs import Define
 from auctions.feeds.messages import Fill
 from auctions.feeds.viewer import Viewer
 from auctions.sequencer import forking, node
 from auctions.sequencer.cluster.bus import CommandBatch, Request
-from auctions.sequencer.cluster.gateway import ClusterGateway
 from auctions.sequencer.entries import encode_input
 from auctions.sequencer.errors import JournalUnavailable
-from auctions.sequencer.replica import Replica
-from auctions.sequencer.stores.postgresql import PostgresJournal
-from tests.support.market import DEFINITIONS, last_look, order
+from tests.sequencer.gateways import accepted, events
+from tests.support.market import last_look, order
 from venue.server.services import cancel, until
-
-
-@pytest.fixture
-def start(database_url, redis_server):
-    @asynccontextmanager
-    async def start(*, may_lead):
-        with closing(PostgresJournal(database_url)) as journal:
-            gateway = ClusterGateway(Replica(journal), redis_server.url, may_lead=may_lead)
-            gateway.replica.start()
-            gateway.task = asyncio.create_task(gateway.run())
-            try:
-                yield gateway
-            finally:
-                await cancel(gateway.task)
-                await gateway.close()
-
-    return start
-
-
-@pytest.fixture
-def play(start):
-    """Run `story(leader, follower)`."""
-
-    async def run(story):
-        async with asyncio.timeout(60), start(may_lead=True) as leader, start(may_lead=False) as follower:
-            await accepted(follower, Define(DEFINITIONS))
-            await story(leader, follower)
-
-    return lambda story: asyncio.run(run(story))
-
-
-async def accepted(gateway, item):
-    while type(answer := await gateway.ask(item)) is not Ack:
-        assert answer.reason in ("unavailable", "outcome_unknown"), answer
-        await asyncio.sleep(0.02)
-    return answer
-
-
-def events(gateway, kind):
-    return [
-        event for entry in gateway.replica.journal.entries() for event in entry.events if type(event) is kind
-    ]
 
 
 def test_a_follower_answers_each_command_just_before_its_events(play):

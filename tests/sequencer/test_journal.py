@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 
 import psycopg
 import pytest
@@ -26,6 +26,7 @@ from auctions.sequencer.stores.memory import MemoryJournal
 from auctions.sequencer.stores.postgresql import PostgresJournal
 from auctions.sequencer.stores.sqlite import SqliteJournal
 from tests.support.market import Bench, order, rfc
+from tests.support.server import wait_for
 
 
 @pytest.fixture(params=["memory", "sqlite", "postgresql"])
@@ -45,6 +46,12 @@ def trade(journal):
         bench.ask(*(order("M2A", "sell") for _ in range(4)))
         bench.wait(1000)
     return bench
+
+
+def _writer(journal):
+    """PostgreSQL lets go of the last writer's lock a moment after its connection closes."""
+    with suppress(JournalUnavailable):
+        return journal.writer()
 
 
 def start(journal):
@@ -82,6 +89,32 @@ def test_a_batch_that_cannot_be_stored_whole_is_not_stored_at_all(journal):
         with pytest.raises(JournalUnavailable):
             writer.append(records[4:])
     assert list(journal.records()) == records[:5]
+
+
+def test_an_entry_that_does_not_follow_the_stored_head_is_refused(journal):
+    records, others = (trade(MemoryJournal()).journal.stored for _ in range(2))
+    with closing(journal.writer()) as writer:
+        writer.append(records[:5])
+    for wrong in (records[6:], others[5:]):
+        with (
+            closing(wait_for(lambda: _writer(journal))) as writer,
+            pytest.raises(JournalUnavailable, match="no longer ends"),
+        ):
+            writer.append(wrong)
+    assert list(journal.records()) == records[:5]
+
+
+@pytest.mark.parametrize("journal", ["sqlite", "postgresql"], indirect=True)
+def test_a_journal_that_loses_its_end_under_a_sequencer_is_given_no_hole(journal):
+    with closing(Bench(journal)) as bench:
+        bench.ask(order())
+        if isinstance(journal, SqliteJournal):
+            with closing(sqlite3.connect(journal.path)) as connection, connection:
+                connection.execute("DELETE FROM entries WHERE sequence = 4")
+        else:
+            journal._query("DELETE FROM journal_entries WHERE sequence = 4")
+        assert bench.ask(order()).reason == "unavailable"
+    assert journal.head() == 3
 
 
 def test_only_the_last_two_snapshots_are_kept(journal):

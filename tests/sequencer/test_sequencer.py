@@ -215,7 +215,7 @@ class TestEngineFaults:
             assert sent.id != "bad"
             return answer
 
-        monkeypatch.setitem(engine._COMMANDS, type(order().command), place)
+        monkeypatch.setitem(engine.COMMANDS, type(order().command), place)
         before, bad, after = bench.ask_all(order(id="before"), order(id="bad"), order(id="after"))
         assert (before, bad.reason, after) == (Ack("before"), "unavailable", Ack("after"))
         assert list(bench.engine.market.working["M1A"]) == ["before", "after"]

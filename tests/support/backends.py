@@ -60,8 +60,10 @@ class Backend:
 
 
 class Postgres(Backend):
-    def __init__(self, *settings):
+    def __init__(self, *settings, copy_of=None, port=None):
+        """With `copy_of`, it starts as that server's standby."""
         super().__init__()
+        self.port = port or self.port
         self._settings = [
             "listen_addresses=127.0.0.1",
             "unix_socket_directories=",
@@ -71,9 +73,29 @@ class Postgres(Backend):
         self._names = (f"venue{number}" for number in itertools.count(1))
         if user := _unprivileged():
             os.chown(self.folder, user["user"], user["group"])
-        initdb = [postgresql_programs() / "initdb", "--no-sync", "--auth=trust", "--username=crosshall"]
-        initdb += ["--encoding=UTF8", "--locale=C", "data"]
-        subprocess.run(initdb, check=True, capture_output=True, cwd=self.folder, **user)
+        if copy_of:
+            self._run("pg_basebackup", "--no-sync", "-c", "fast", "-R", "-d", copy_of.url(), "-D", "data")
+        else:
+            options = ["--no-sync", "--auth=trust", "--username=crosshall", "--encoding=UTF8", "--locale=C"]
+            self._run("initdb", *options, "data")
+
+    def execute(self, query):
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            cursor = connection.execute(query)
+            return cursor.description and cursor.fetchall()
+
+    def promote(self):
+        assert self.execute("SELECT pg_promote()") == [(True,)]
+
+    def require_standby(self):
+        """From now on, no commit returns until a standby has it."""
+        self.execute("ALTER SYSTEM SET synchronous_standby_names = '*'")
+        self.execute("SELECT pg_reload_conf()")
+        wait_for(lambda: ("sync",) in self.execute("SELECT sync_state FROM pg_stat_replication"), "a standby")
+
+    def _run(self, program, *arguments):
+        command = [postgresql_programs() / program, *arguments]
+        subprocess.run(command, check=True, capture_output=True, cwd=self.folder, **_unprivileged())
 
     def url(self, name="postgres"):
         return f"postgresql://crosshall@127.0.0.1:{self.port}/{name}"
@@ -136,7 +158,7 @@ class Redis(Backend):
 @pytest.fixture(scope="session")
 def postgres():
     require(postgresql_programs(), "PostgreSQL's server programs are not installed.")
-    with Postgres() as server:
+    with Postgres("fsync=off") as server:
         yield server
 
 

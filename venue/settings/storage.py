@@ -1,6 +1,7 @@
 """Where state lives: a home folder with SQLite, or PostgreSQL and Redis."""
 
 import os
+import re
 from typing import Any
 
 import dj_database_url
@@ -30,9 +31,26 @@ if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://", "unix://")):
     raise ImproperlyConfigured("REDIS_URL must start with redis://, rediss:// or unix://.")
 
 
+def _split_hosts(url: str) -> tuple[str, list[str], str]:
+    """What comes before the hosts, each `host:port`, and what comes after them."""
+    [(before, hosts, after)] = re.findall(r"(?s)\A(\w+://(?:[^/?]*@)?)([^/?]*)(.*)", url)
+    return before, hosts.split(","), after
+
+
+def _seeking_the_primary(url: str) -> str:
+    """Given several hosts, libpq would otherwise settle for a standby."""
+    if len(_split_hosts(url)[1]) > 1 and "target_session_attrs=" not in url:
+        return f"{url}{'&' if '?' in url else '?'}target_session_attrs=read-write"
+    return url
+
+
 def postgresql_database(url: str) -> dict[str, Any]:
+    before, hosts, after = _split_hosts(url)
     try:
-        database = dict(dj_database_url.parse(url, conn_health_checks=True))
+        each = [dj_database_url.parse(before + host + after, conn_health_checks=True) for host in hosts]
+        database = dict(each[0])
+        if len(each) > 1:
+            database |= {key: ",".join(str(dict(one)[key]) for one in each) for key in ("HOST", "PORT")}
     except ValueError:
         raise ImproperlyConfigured(
             "DATABASE_URL must look like postgresql://user:password@host:5432/name, with any special "
@@ -41,6 +59,7 @@ def postgresql_database(url: str) -> dict[str, Any]:
     return database | {"OPTIONS": {"connect_timeout": 3} | database.get("OPTIONS", {})}  # type: ignore[operator]
 
 
+DATABASE_URL = DATABASE_URL and _seeking_the_primary(DATABASE_URL)
 DATABASES: dict[str, dict[str, Any]] = {
     "default": postgresql_database(DATABASE_URL)
     if DATABASE_URL

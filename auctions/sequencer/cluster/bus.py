@@ -73,6 +73,10 @@ class EventBatch(Part, frozen=True):
     resigned: bool
     items: list[Answered | Committed]
 
+    @property
+    def last_sequence(self) -> int:
+        return max((item.sequence for item in self.items if isinstance(item, Committed)), default=self.after)
+
 
 Letter = CommandBatch  # The name in 1.0.0.
 Bulletin = EventBatch  # The name in 1.0.0.
@@ -114,6 +118,10 @@ class Stream(Generic[M]):
         """The place after which all is new."""
         last = await _call(self._redis.xrevrange(self._name, count=1))
         return last[0][0] if last else b"0-0"
+
+    async def last(self) -> M | None:
+        rows = await _call(self._redis.xrevrange(self._name, count=1))
+        return self._open(rows[0][1].get(b"m", b"")) if rows else None
 
     async def listen(self, place: bytes) -> AsyncIterator[list[M]]:
         """Yield what comes after `place`, and an empty list for each `LISTEN_MS` of silence."""

@@ -19,6 +19,7 @@ from auctions.sequencer.cluster.bus import (
     Lease,
     Request,
 )
+from auctions.sequencer.cluster.mending import mend
 from auctions.sequencer.entries import Record, decode_input, encode_input
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import Reply
@@ -49,6 +50,8 @@ class Following:
         self._name = secrets.token_hex(8)
         self._term = 0
         self._last_number = 0
+        self._checked_term = 0
+        self._reported: set[str] = set()
         self._numbers = itertools.count(1)
         self._pending: dict[int, tuple[Input, Reply, float]] = {}
         self._items: list[Request | Lease] = []
@@ -95,7 +98,8 @@ class Following:
             self.pulse()
 
     def stop(self, problem: str) -> None:
-        if self.problem in (None, STARTING):
+        if problem not in self._reported:
+            self._reported.add(problem)
             logger.warning("Not taking commands. %s", problem)
         self.problem = problem
         self._excuse()
@@ -111,12 +115,17 @@ class Following:
             try:
                 silent_ms = 0
                 async for batches in self._bus.events.listen(await self._bus.events.end()):
-                    # Counted in empty reads, not by the clock, so that our own stall is not taken for theirs.
-                    silent_ms = 0 if batches else silent_ms + LISTEN_MS
+                    # Counted in reads, not by the clock, so that our own stall is not taken for theirs.
+                    silent_ms += LISTEN_MS
                     for batch in batches:
-                        await self._read(batch)
+                        if (batch.term, batch.number) > (self._term, self._last_number):
+                            silent_ms = 0
+                            await self._read(batch)
                     if silent_ms >= LEADER_SILENCE_MS:
-                        self.stop(NO_LEADER)
+                        if self.problem in (None, STARTING):
+                            self.stop(NO_LEADER)
+                        # A database that has lost commits counts its terms again from an earlier one.
+                        self._term = self._checked_term = 0
                         await self._refill()
             except BusDown as error:
                 self.stop(f"Redis is unavailable: {error}")
@@ -137,22 +146,26 @@ class Following:
                 self.stop(f"Redis is unavailable: {error}")
 
     async def _read(self, batch: EventBatch) -> None:
-        if (batch.term, batch.number) <= (self._term, self._last_number):
-            return
         if (batch.term, batch.number) != (self._term, self._last_number + 1):
             self._excuse()
             self._give_up()
         self._term, self._last_number = batch.term, batch.number
-        if batch.after > self._replica.sequence or not self._replica.sound:
+        if (
+            batch.after > self._replica.sequence
+            or not self._replica.sound
+            or batch.term != self._checked_term
+        ):
             self._give_up()
             if not await self._refill(batch.after):
                 return
+            self._checked_term = batch.term
         self._deliver(batch)
         if batch.resigned:
             self.stop(NO_LEADER)
         elif self.problem is not None:
             logger.info("Following the leader of term %d from entry %d", self._term, self._replica.sequence)
             self.problem = None
+            self._reported.clear()
 
     def _deliver(self, batch: EventBatch) -> None:
         replica = self._replica
@@ -173,12 +186,14 @@ class Following:
     async def _refill(self, upto: int | None = None) -> bool:
         """Go no further than `upto`: later entries may have answers that must be delivered first."""
         try:
+            await mend(self._replica)
             # On a thread first, so that a database that is away does not hold up the loop.
-            if (
-                await asyncio.to_thread(self._replica.journal.head) > self._replica.sequence
-                or not self._replica.sound
-            ):
-                self._replica.catch_up(upto)
+            journal = self._replica.journal
+            head = await asyncio.to_thread(journal.head)
+            wanted = head if upto is None else min(head, upto)
+            if wanted > self._replica.sequence or not self._replica.sound:
+                await asyncio.to_thread(journal.confirm, wanted)
+                self._replica.catch_up(wanted)
         except JournalUnavailable as error:
             self.stop(str(error))
             return False

@@ -4,17 +4,18 @@ import asyncio
 import logging
 import time
 from collections.abc import AsyncIterator, Coroutine
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from msgspec.structs import replace
 
 from auctions.engine.inputs import Input
 from auctions.sequencer import refusals
-from auctions.sequencer.cluster.bus import Bus
+from auctions.sequencer.cluster.bus import Bus, BusDown
 from auctions.sequencer.cluster.following import Following
 from auctions.sequencer.cluster.leading import Leading
-from auctions.sequencer.errors import JournalUnavailable
+from auctions.sequencer.cluster.mending import mend
+from auctions.sequencer.errors import JournalBehind, JournalUnavailable
 from auctions.sequencer.gateway import Health, Reply
 from auctions.sequencer.node import Node
 from auctions.sequencer.replica import Replica
@@ -84,17 +85,42 @@ class ClusterGateway(Node):
             if self._leading is not None:
                 self._leading = None
                 await asyncio.sleep(STAND_BACK_S)
-            reported = False
+            reported = None
             while True:
                 if self._may_lead and not self.closing:
                     try:
-                        if writer := await asyncio.to_thread(self._journal.claim):
+                        if writer := await self._claim():
                             return writer
                     except JournalUnavailable as error:
-                        if not reported:
+                        if reported is not type(error):
                             logger.error("Cannot stand for the lead. %s", error)
-                        reported = True
+                        reported = type(error)
+                        if isinstance(error, JournalBehind):
+                            self._following.stop(str(error))
+                            await asyncio.sleep(STAND_BACK_S)
                 await asyncio.sleep(CAMPAIGN_S)
+
+    async def _claim(self) -> PostgresWriter | None:
+        """Take the lead, but only over a journal that holds all that is known to have been published."""
+        writer = await asyncio.to_thread(self._journal.claim)
+        if writer is None:
+            return None
+        try:
+            await mend(self.replica)
+            published = await self._last_published()
+            if (head := await asyncio.to_thread(self._journal.head)) < published:
+                raise JournalBehind(head, published)
+        except BaseException:
+            writer.close()
+            raise
+        return writer
+
+    async def _last_published(self) -> int:
+        """As far as Redis remembers. A process that has just started has no other way to know."""
+        with suppress(BusDown):
+            if batch := await self._bus.events.last():
+                return batch.last_sequence
+        return 0
 
     async def _keep_pulse(self) -> None:
         while True:
@@ -103,6 +129,7 @@ class ClusterGateway(Node):
 
     async def _hold_the_lead(self, writer: PostgresWriter) -> None:
         leading = self._leading = Leading(self._bus, writer.term, self, self._excuse_until)
+        leading.sequence = self.replica.sequence
         try:
             self._lead(writer, leading.committed)
             logger.info("Leading in term %d from entry %d", writer.term, self.replica.sequence)

@@ -23,18 +23,21 @@ logger = logging.getLogger(__name__)
 PAGE_RECORDS = 2000
 AUDIT_ASIDE_RECORDS = 50_000
 CHECKPOINTS_KEPT = 2
+HEAD_MOVED = "it no longer ends where this sequencer left it"
 
 
 class Writer(Protocol):
     """The right to extend the journal, which one sequencer holds at a time."""
 
     def append(self, records: Sequence[Record]) -> None:
-        """Store all of them durably, or raise `JournalUnavailable`."""
+        """Store all of them durably, or raise `JournalUnavailable`. The first must follow the stored head."""
 
     def close(self) -> None: ...
 
 
 class Journal(ABC):
+    can_fail_over = False
+
     @abstractmethod
     def head(self) -> int:
         """The last entry's sequence, or 0."""
@@ -57,6 +60,13 @@ class Journal(ABC):
 
     @abstractmethod
     def _delete_checkpoint(self, sequence: int) -> None: ...
+
+    def confirm(self, upto: int) -> None:  # noqa: B027
+        """Raise `JournalUnavailable` unless the entries up to this one are safe to publish."""
+
+    def put_back(self, records: Sequence[Record]) -> bool:
+        """Store again entries that were committed once, if they follow the head. It needs no lead."""
+        return False
 
     def records(self, after: int = 0, limit: int | None = None) -> Iterator[Record]:
         """A page at a time, so that a slow reader holds no transaction open."""

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from auctions.sequencer.entries import Record
+from auctions.sequencer.entries import Record, follows
 from auctions.sequencer.errors import JournalUnavailable
-from auctions.sequencer.stores.base import Journal, Writer
+from auctions.sequencer.stores.base import HEAD_MOVED, Journal, Writer
 
 
 class MemoryJournal(Journal):
@@ -22,8 +22,8 @@ class MemoryJournal(Journal):
         return self
 
     def append(self, records: Sequence[Record]) -> None:
-        if records[0].sequence != len(self.stored) + 1:
-            raise JournalUnavailable("another sequencer has written to it")
+        if not follows(records[0], self.stored[-1] if self.stored else None):
+            raise JournalUnavailable(HEAD_MOVED)
         self.stored.extend(records)
 
     def close(self) -> None:

@@ -5,14 +5,17 @@ import secrets
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import psycopg
+from psycopg.conninfo import make_conninfo
 from psycopg_pool import ConnectionPool
 
 from auctions.sequencer.entries import GENESIS, JOURNAL_FORMAT, Record
 from auctions.sequencer.errors import JournalUnavailable, check_format
-from auctions.sequencer.stores.base import Journal
+from auctions.sequencer.stores.base import HEAD_MOVED, Journal
+from auctions.sequencer.stores.replication import DURABLE_COMMITS, HEAD, Replication
 
 logger = logging.getLogger(__name__)
 
@@ -23,6 +26,13 @@ SILENCE_S = 5
 WRITE_WAIT_S = 3
 READ_WAIT_S = 30
 CONNECT_WAIT_S = 2
+# For a connection that waits without limit: this notices a server that has vanished.
+KEEPALIVES: dict[str, Any] = {
+    "keepalives_idle": 5,
+    "keepalives_interval": 1,
+    "keepalives_count": 5,
+    "tcp_user_timeout": 10_000,
+}
 
 SCHEMA = """
     CREATE TABLE IF NOT EXISTS journal_meta (
@@ -34,12 +44,14 @@ SCHEMA = """
     CREATE TABLE IF NOT EXISTS journal_snapshots (sequence bigint PRIMARY KEY, packed bytea NOT NULL);
     ALTER TABLE journal_snapshots ALTER packed SET STORAGE EXTERNAL;
 """
-# One statement, so that a leader cannot freeze with a transaction open. The term is the fence.
-APPEND = """
+# The first new entry's hash proves that it follows the stored head.
+EXTEND = """
     INSERT INTO journal_entries
     SELECT * FROM unnest(%b::bigint[], %b::bytea[], %b::bytea[])
-    WHERE (SELECT term FROM journal_meta) = %s
+    WHERE sha256(coalesce((SELECT digest FROM journal_entries ORDER BY sequence DESC LIMIT 1), %b) || %b) = %b
 """
+# One statement, so that a leader cannot freeze with a transaction open. The term is the fence.
+APPEND = EXTEND + "AND (SELECT term FROM journal_meta) = %s"
 SOUND_LINKS = """
     SELECT count(*) FROM (
         SELECT sequence, body, digest, lag(digest, 1, %b) OVER (ORDER BY sequence) AS previous
@@ -47,10 +59,12 @@ SOUND_LINKS = """
     ) AS links WHERE sequence > %s AND sha256(previous || body) = digest
 """
 LINKS_PER_QUERY = 100_000
+# Ending a backend that waits for the standby would make its commit visible, though no standby has it.
 DEPOSE = """
     SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE locktype = 'advisory' AND classid = %s AND objid = %s AND objsubid = 2 AND granted
       AND datname = current_database() AND state_change < clock_timestamp() - make_interval(secs => %s)
+      AND wait_event IS DISTINCT FROM 'SyncRep'
 """
 
 
@@ -74,6 +88,12 @@ def connect(url: str) -> Connection:
     return Connection.connect(
         url, autocommit=True, connect_timeout=CONNECT_WAIT_S, application_name="crosshall"
     )
+
+
+def _connect_patiently(url: str) -> Connection:
+    connection = connect(make_conninfo(url, **KEEPALIVES))
+    connection.patience_s = None
+    return connection
 
 
 @contextmanager
@@ -128,26 +148,32 @@ class Lock:
 class PostgresWriter:
     def __init__(self, lock: Lock) -> None:
         self.lock = lock
-        if lock.execute("SHOW synchronous_commit").fetchall()[0][0] == "off":
-            lock.execute("SET synchronous_commit = on")
-        self.term: int = lock.execute("UPDATE journal_meta SET term = term + 1 RETURNING term").fetchall()[0][
-            0
-        ]
+        lock.execute(DURABLE_COMMITS)
+        [(term,)] = lock.execute("UPDATE journal_meta SET term = term + 1 RETURNING term").fetchall()
+        self.term: int = term
 
     def append(self, records: Sequence[Record]) -> None:
-        columns = [list(column) for column in zip(*records, strict=True)]
-        if self.lock.execute(APPEND, [*columns, self.term]).rowcount != len(records):
+        if self.lock.execute(APPEND, [*_extension(records), self.term]).rowcount != len(records):
             self.close()
-            raise JournalUnavailable("another sequencer has taken the lead")
+            raise JournalUnavailable(f"another sequencer has taken the lead, or {HEAD_MOVED}")
 
     def close(self) -> None:
         self.lock.release()
 
 
+def _extension(records: Sequence[Record]) -> list[object]:
+    """The values for `EXTEND`."""
+    columns = [list(column) for column in zip(*records, strict=True)]
+    return [*columns, GENESIS, records[0].body, records[0].digest]
+
+
 class PostgresJournal(Journal):
+    can_fail_over = True
+
     def __init__(self, url: str) -> None:
         self._url = url
         self._candidacy = Lock(url, LEAD_LOCK)
+        self._replication = Replication(partial(_connect_patiently, url))
         with _reported(), connect(url) as connection:
             found, self.venue, self.bus_key = _meta(connection)
         check_format("journal", found, JOURNAL_FORMAT)
@@ -168,11 +194,17 @@ class PostgresJournal(Journal):
         self._pool.close()
 
     def head(self) -> int:
-        return self._query("SELECT coalesce(max(sequence), 0) FROM journal_entries")[0][0]
+        return self._query(HEAD)[0][0]
 
     def page(self, after: int, limit: int) -> list[Record]:
         query = "SELECT sequence, body, digest FROM journal_entries WHERE sequence > %s ORDER BY 1 LIMIT %s"
         return list(map(Record._make, self._query(query, after, limit)))
+
+    def confirm(self, upto: int) -> None:
+        self._replication.confirm(upto)
+
+    def put_back(self, records: Sequence[Record]) -> bool:
+        return bool(self._query(f"{EXTEND} ON CONFLICT DO NOTHING RETURNING sequence", *_extension(records)))
 
     def claim(self) -> PostgresWriter | None:
         """Take the lead, unless a live process has it."""

@@ -8,10 +8,10 @@ from hashlib import sha256
 from itertools import chain
 from pathlib import Path
 
-from auctions.sequencer.entries import GENESIS, JOURNAL_FORMAT, Record
+from auctions.sequencer.entries import GENESIS, JOURNAL_FORMAT, Record, follows
 from auctions.sequencer.errors import JournalDamaged, JournalError, JournalUnavailable, check_format
 from auctions.sequencer.forking import in_background
-from auctions.sequencer.stores.base import Journal, Writer
+from auctions.sequencer.stores.base import HEAD_MOVED, Journal, Writer
 
 FILE_NAME = "journal.sqlite3"
 SCHEMA = f"""
@@ -23,6 +23,7 @@ SCHEMA = f"""
     PRAGMA user_version = {JOURNAL_FORMAT};
     COMMIT;
 """
+LAST_ROW = "FROM entries ORDER BY sequence DESC LIMIT 1"
 # Trading resumes only once this much can be written, or a nearly full disk would start and stop it for ever.
 PROBE_BYTES = 256 * 1024
 # The commit that fills SQLite's log also copies it into the file. Few, large pages keep that pause short.
@@ -140,25 +141,35 @@ class SqliteWriter:
             )
             self._connection.execute("INSERT INTO probe VALUES (?)", [os.urandom(PROBE_BYTES)])
             self._connection.execute("DELETE FROM probe")
+            last = self._connection.execute(f"SELECT sequence, body, digest {LAST_ROW}").fetchone()
+            self._head = Record._make(last) if last else None
         except sqlite3.Error as error:
             self.close()
             raise JournalUnavailable(error) from None
 
     def append(self, records: Sequence[Record]) -> None:
+        if not follows(records[0], self._head):
+            raise JournalUnavailable(HEAD_MOVED)
         try:
             if len(records) <= ROWS_PER_STATEMENT:
-                # Each call into SQLite gives up the GIL, and a busy thread is slow to give it back.
-                rows = ",".join(["(?,?,?)"] * len(records))
-                self._connection.execute(
-                    f"INSERT INTO entries VALUES {rows}", [*chain.from_iterable(records)]
-                )
+                self._insert(records)
             else:
                 with self._connection:
                     self._connection.execute("BEGIN IMMEDIATE")
-                    self._connection.executemany("INSERT INTO entries VALUES (?,?,?)", records)
+                    for start in range(0, len(records), ROWS_PER_STATEMENT):
+                        self._insert(records[start : start + ROWS_PER_STATEMENT])
         except sqlite3.Error as error:
             certain = getattr(error, "sqlite_errorname", None) in NOTHING_STORED
             raise JournalUnavailable(error, uncertain=not certain) from None
+
+    def _insert(self, records: Sequence[Record]) -> None:
+        """One statement: each call into SQLite gives up the GIL, and a busy thread is slow to return it."""
+        rows = ",".join(["(?,?,?)"] * len(records))
+        statement = f"INSERT INTO entries SELECT * FROM (VALUES {rows}) WHERE (SELECT digest {LAST_ROW}) IS ?"
+        values = [*chain.from_iterable(records), self._head and self._head.digest]
+        if self._connection.execute(statement, values).rowcount != len(records):
+            raise JournalUnavailable(HEAD_MOVED)
+        self._head = records[-1]
 
     def close(self) -> None:
         self._connection.close()
