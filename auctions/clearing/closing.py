@@ -105,7 +105,7 @@ class ClosingMarket:
         said = f"{period}: {counted(lots, 'lot')}"
         if not lots or lots < rules.closing_min_volume:
             return Finding(None, f"{said}, and {rules.closing_min_volume:,} are needed.{_left_out(trades)}")
-        price = _rounded(sum(Fraction(row[1]) * row[2] for row in rows) / lots, product)
+        price = _rounded(Fraction(sum(Fraction(row[1]) * row[2] for row in rows), lots), product)
         members = sorted({member for row in rows for member in row[3:]})
         said += f" in {some([row[0] for row in rows])}, between {some(members)}, at an average of {price:f}."
         return Finding(price, said + _left_out(trades))

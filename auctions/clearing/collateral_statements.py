@@ -89,12 +89,12 @@ def statement(viewer: Viewer, first: date, last: date) -> CollateralStatement:
     by_account: defaultdict[str, list[CollateralMovement]] = defaultdict(list)
     for row in rows:
         by_account[row.account].append(row)
-    sources = _Sources(viewer, [row for some in by_account.values() for row in some])
+    settings = VenueSettings.current()
+    sources = _Sources(viewer, list(rows), settings.currency)
     accounts = [
         _account(account, opening.get(account, Decimal(0)), by_account[account], sources)
         for account in sorted({*opening, *by_account})
     ]
-    settings = VenueSettings.current()
     return CollateralStatement(first, last, settings.currency, settings.cash_moves_collateral, accounts)
 
 
@@ -120,7 +120,8 @@ def csv_rows(statement: CollateralStatement) -> Iterator[tuple[object, ...]]:
 class _Sources:
     """The runs and transfers behind some movements, read in three queries."""
 
-    def __init__(self, viewer: Viewer, rows: list[CollateralMovement]) -> None:
+    def __init__(self, viewer: Viewer, rows: list[CollateralMovement], currency: str) -> None:
+        self._currency = currency
         runs = ClearingRun.objects.filter(reference__in={run_reference(row.reference) for row in rows} - {""})
         self._runs = {run.reference: run for run in runs}
         self._reasons = dict(queries.owned(Transfer, viewer).values_list("reference", "reason"))
@@ -146,7 +147,9 @@ class _Sources:
                 f"{each.amount:f} {each.currency}" + ("" if each.rate == 1 else f" at {each.rate:f}")
                 for each in cash
             )
-            description = f"{'Final' if run.final else run.get_kind_display()} run of {run.day}: {paid}"
+            description = f"{'Final' if run.final else run.get_kind_display()} run of {run.day}"
+            if [each.currency for each in cash] != [self._currency]:
+                description += f": {paid}"
         elif reason := self._reasons.get(row.reference):
             description += f": {reason}"
         return Movement(

@@ -86,8 +86,9 @@ def book(
 ) -> tuple[list[int], list[CashFlow]]:
     """The ids of the approved corrections that `run` takes up, and their cash. It changes `balances`."""
     due = PriceReview.objects.approved().filter(kind__in=PriceReview.CORRECTIONS, run=None, day__lte=run.day)
-    taken, flows = [], []
-    finals = {}
+    taken: list[int] = []
+    flows: list[CashFlow] = []
+    finals: dict[str, PriceReview] = {}
     for correction in due:
         if correction.kind == Kind.CORRECTION:
             flows += _remark(correction, run, terms, balances)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from auctions.clearing import final_prices, follower, runs
+from auctions.clearing import final_prices, follower, reviews, runs
 from auctions.clearing.models import Position
 from auctions.engine.answers import Reject
 from auctions.engine.core import Engine
@@ -47,6 +47,8 @@ def expire_due() -> Expiries:
     held = Position.objects.exclude(quantity=0).values("symbol")
     for instrument in outrights.filter(due | Q(status="expired"), symbol__in=held).order_by("symbol"):
         _close(instrument, today, result)
+    if not result.waiting:
+        reviews.lapse_final_prices()
     if runs.evening_done(today):
         runs.clear(runs.Kind.EVENING)
     return result

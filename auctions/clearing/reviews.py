@@ -61,6 +61,13 @@ def lapse(day: date, priced: Collection[str]) -> None:
             corrections.move_reference_price(review.day, review.symbol)
 
 
+def lapse_final_prices() -> None:
+    """Close the reviews of final prices, once no expired position is left waiting for one."""
+    PriceReview.objects.undecided().filter(kind=Kind.FINAL).update(
+        status=Status.LAPSED, decided_at=days.now()
+    )
+
+
 @transaction.atomic
 def decide(review: PriceReview, price: Decimal, *, author: str, reason: str = "") -> PriceReview:
     """Give an open review its price. Only one that the venue did not put forward needs a second person."""

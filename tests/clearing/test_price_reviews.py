@@ -86,6 +86,15 @@ def test_options_on_an_index_take_one_price_that_staff_give(market):
     assert expiries.expire_due().closed == {"C160": Decimal("2.5")}
 
 
+def test_an_options_own_entered_price_stands_and_ends_the_wait_for_its_underlyings(market):
+    Instrument.objects.filter(kind="call").update(expiry=MONDAY)
+    market.trade(CLIENT, LP2, "C160", "1.00", 1)
+    runs.clear("evening")
+    expire(market)
+    import_price("C160", MONDAY, "0")
+    assert (expiries.expire_due().closed, PriceReview.objects.waiting().count()) == ({"C160": 0}, 0)
+
+
 def test_a_corrected_final_price_pays_the_difference_once_in_the_future_and_its_options(expiring, pair):
     import_price("NEAR", TUESDAY, "165")
     expire(expiring)

@@ -70,7 +70,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
     ],
     "Clearing": [
         Listed("Balances", "account_balance", "clearing.accountbalance"),
-        Listed("Deposits and withdrawals", "currency_exchange", "clearing.transfer"),
+        Listed("Deposits, withdrawals", "currency_exchange", "clearing.transfer"),
         Listed("Margin calls", "warning", "clearing.margincall"),
         Listed("Positions", "balance", "clearing.position"),
         Listed("Contracts", "receipt_long", "clearing.contract"),

@@ -1,5 +1,6 @@
 """The settlement review: prices that wait for staff, each run's prices and evidence, and corrections."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import admin, messages
@@ -55,7 +56,7 @@ class PriceReviewAdmin(RecordAdmin):
         )
         page = paged(request, prices, PRICES_A_PAGE)
         changed = PriceReview.objects.approved().filter(
-            day=run.day if run else None, kind__in=(*PriceReview.CORRECTIONS, Kind.CANCELLATION)
+            day=run.day if run else date.min, kind__in=(*PriceReview.CORRECTIONS, Kind.CANCELLATION)
         )
         changes = {review.symbol: review for review in changed}
         return self.page(

@@ -184,7 +184,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         choices=[
                             ("imported", "Imported"),
-                            ("last_trade", "Last Trade"),
+                            ("last_trade", "Last trade"),
                             ("previous", "Previous"),
                             ("reference", "Reference price"),
                             ("final", "Final price"),
@@ -230,7 +230,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("imported", "Imported"),
-                            ("last_trade", "Last Trade"),
+                            ("last_trade", "Last trade"),
                             ("previous", "Previous"),
                             ("reference", "Reference price"),
                             ("final", "Final price"),
@@ -423,7 +423,7 @@ class Migration(migrations.Migration):
             name="kind",
             field=models.CharField(
                 choices=[
-                    ("variation_margin", "Variation Margin"),
+                    ("variation_margin", "Variation margin"),
                     ("premium", "Premium"),
                     ("correction", "Corrected settlement price"),
                     ("final_correction", "Corrected final price"),
@@ -436,7 +436,7 @@ class Migration(migrations.Migration):
             field=models.CharField(
                 choices=[
                     ("imported", "Imported"),
-                    ("last_trade", "Last Trade"),
+                    ("last_trade", "Last trade"),
                     ("previous", "Previous"),
                     ("reference", "Reference price"),
                     ("final", "Final price"),

@@ -44,7 +44,7 @@ class Settlement(models.Model):
 
     class Source(models.TextChoices):
         IMPORTED = "imported"
-        LAST_TRADE = "last_trade"
+        LAST_TRADE = "last_trade", "Last trade"
         PREVIOUS = "previous"
         REFERENCE = "reference", "Reference price"
         FINAL = "final", "Final price"
@@ -87,7 +87,7 @@ class CashFlow(models.Model):
     """What the venue pays an account in one run; negative when the account pays."""
 
     class Kind(models.TextChoices):
-        VARIATION_MARGIN = "variation_margin"
+        VARIATION_MARGIN = "variation_margin", "Variation margin"
         PREMIUM = "premium"
         CORRECTION = "correction", "Corrected settlement price"
         FINAL_CORRECTION = "final_correction", "Corrected final price"

@@ -39,4 +39,4 @@ def exact(value: Decimal) -> str:
 
 @register.filter
 def cash_kind(kind: str) -> str:
-    return CashFlow.Kind(kind).label.capitalize()
+    return CashFlow.Kind(kind).label
