@@ -27,7 +27,7 @@ SETUP = {
 }
 SESSIONS = """
 from tests.support.people import client_for, make_staff, make_user
-for user in (make_staff("Market operations"), make_user("M1")):
+for user in (make_staff("Market operations"), make_user("M1"), make_staff("Surveillance")):
     print(client_for(user).cookies["sessionid"].value)
 """
 
@@ -72,6 +72,35 @@ def make_the_change(page):
 def send(socket, **command):
     socket.send(json.dumps(command))
     return next(frame for frame in map(json.loads, socket) if frame["type"] in ("ack", "reject"))
+
+
+def move_a_job_and_run_it(page):
+    page.goto("/console/django_celery_beat/periodictask/")
+    follow(page, "Application reminders")
+    fill(page, at="9:15")
+    make_the_change(page)
+    expect(page.get_by_role("row", name="Application reminders")).to_contain_text("09:15 daily")
+    follow(page, "Run now: Application reminders")
+    press(page, "Run it now")
+    expect(page.get_by_text("Sent reminders for 0 applications.")).to_be_visible()
+
+
+def close_a_finding(page):
+    page.goto("/console/findings/")
+    follow(page, "Trading with itself in the book")
+    page.get_by_label("Assigned to").select_option(index=1)
+    press(page, "Assign")
+    page.get_by_label("Note").fill("Asked the member.")
+    page.get_by_role("button", name="Add the note").dblclick()
+    expect(page.locator(".timeline").get_by_text("Asked the member.")).to_have_count(1)
+    assert accessibility_violations(page) == []
+    page.get_by_label("Outcome").select_option("warned")
+    page.get_by_label("Reason").fill("A faulty program.")
+    press(page, "Close the finding")
+    expect(page.get_by_text("Closed: member warned")).to_be_visible()
+    with page.expect_download() as download:
+        follow(page, "Export")
+    assert download.value.suggested_filename == "finding-1.zip"
 
 
 def test_a_new_installation_is_walked_to_a_first_product_and_member(browser, tmp_path):
@@ -120,7 +149,7 @@ def test_a_new_installation_is_walked_to_a_first_product_and_member(browser, tmp
 
 def test_an_operator_watches_an_auction_cancels_its_trade_and_halts(browser, tmp_path):
     server = Server(tmp_path, {"setup": SETUP})
-    operator, trader = server.command("shell", "--no-imports", "-c", SESSIONS).stdout.split()
+    operator, trader, officer = server.command("shell", "--no-imports", "-c", SESSIONS).stdout.split()
 
     def socket(itm):
         return connect(
@@ -163,9 +192,11 @@ def test_an_operator_watches_an_auction_cancels_its_trade_and_halts(browser, tmp
         page.goto("/console/what-if/")
         fill(page, decay_ms="2 min")
         press(page, "Replay the day")
-        expect(page.get_by_text("0 of the day's 1 auction with trades")).to_be_visible()
+        expect(page.get_by_text("This day never tried these values")).to_be_visible()
         follow(page, "Try other values")
         expect(page.locator("#id_decay_ms")).to_have_value("2 min")
+
+        move_a_job_and_run_it(page)
 
         page.set_viewport_size(PHONE)
         page.goto("/console/")
@@ -175,5 +206,18 @@ def test_an_operator_watches_an_auction_cancels_its_trade_and_halts(browser, tmp
         press(page, "Resume trading")
         expect(page.get_by_text("The halt on FUT is lifted.")).to_be_visible()
         assert send(consumer, id="d", **request)["type"] == "ack"
+
+        for side in ("buy", "sell"):
+            send(
+                provider,
+                id=side,
+                type="order",
+                symbol="SEP",
+                account="M200001",
+                side=side,
+                price="100",
+                quantity=3,
+            )
+        close_a_finding(browser.visitor(server.url, session=officer))
         page.goto("/console/")
     expect(page.get_by_role("alert")).to_contain_text("this page is out of date")

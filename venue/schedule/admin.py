@@ -40,7 +40,7 @@ beat.PeriodicTask._meta.verbose_name, beat.PeriodicTask._meta.verbose_name_plura
 @admin.register(beat.PeriodicTask)
 class JobAdmin(ControlledAdmin):
     lead = "The venue's calendar work. A change to it is reviewed like one to the rulebook."
-    form = JobForm
+    form: Any = JobForm
     list_display = ("name", "when", "last_run", "outcome", "last_result")
     list_select_related = ("crontab", "interval", "clocked", "solar")
     ordering = ("id",)

@@ -130,7 +130,7 @@ class JobForm(forms.ModelForm):
 
     def _find_edits(self) -> None:
         given = self.cleaned_data
-        typed = {key: given[key] for key in ("name", "task", "enabled") if key in given}
+        typed: dict[str, Any] = {key: given[key] for key in ("name", "task", "enabled") if key in given}
         if given["every"]:
             typed["times"] = {"every": given["every"]}
         else:

@@ -26,7 +26,8 @@ from auctions.feeds.explain import Explanation
 from auctions.feeds.viewer import Viewer
 
 if TYPE_CHECKING:
-    AuctionFacility = AuctionRole = str
+    AuctionFacility = str
+    AuctionRole = str
 else:
     AuctionFacility = Literal[tuple(AUCTIONS)]
     AuctionRole = Literal[tuple(models.Participation.Role.values)]

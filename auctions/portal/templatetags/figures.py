@@ -19,7 +19,7 @@ from auctions.rulebook import units
 register = template.Library()
 
 NOTHING = "–"
-NAMES = {
+NAMES: dict[str, str] = {
     **{code: facility.label for code, facility in AUCTIONS.items()},
     "response": "Response",
     "fak": "Fill and kill",
