@@ -65,6 +65,7 @@ class MemberConversation(Conversation):
         self._last_reset = last_reset
         self._reset_by_staff = 0
         self._itm_has_others = False
+        self._greeted = False
         self._connected = set() if connected is None else connected
         self._closers: list[Callable[[], object]] = []
 
@@ -85,10 +86,10 @@ class MemberConversation(Conversation):
 
     async def open(self, session: Session) -> None:
         self._session, state = session, session.state
+        state.note(sessions.SCOPE_NOTE, msgpack.encode(self._viewer.accounts))
         if refusal := self._why_numbers_must_restart(state):
             session.log_out(f"{refusal} Log on with ResetSeqNumFlag (141).")
             return
-        state.note(sessions.SCOPE_NOTE, msgpack.encode(self._viewer.accounts))
         if self._reset_by_staff:
             state.note(sessions.RESET_NOTE, b"%d" % self._reset_by_staff)
         assert self._access.key is not None
@@ -103,7 +104,9 @@ class MemberConversation(Conversation):
             lease = f"fix:{itm}{''.join(self.name.partition('#')[1:])}"
             self._closers.append(Lease(self._gateway, lease, self._grace_ms).release)
         self._reporter = Reporter(session, self._view, not self._trading, self._profile.strict)
-        follower = Follower(self._gateway, self._viewer, session, self._reporter, self._trading)
+        self._follower = follower = Follower(
+            self._gateway, self._viewer, session, self._reporter, self._trading
+        )
         self._submitter = Submitter(
             self._gateway,
             self._access,
@@ -137,6 +140,15 @@ class MemberConversation(Conversation):
 
     def greet(self) -> None:
         self._reporter.greet()
+        self._session.state.note(sessions.CONNECTED_NOTE, self._profile.code.encode())
+        self._closers.append(partial(self._session.state.forget, sessions.CONNECTED_NOTE))
+        self._greeted = True
+
+    def logging_out(self) -> None:
+        """Later reports wait in the journal, where a reset of the sequence numbers cannot lose them."""
+        if self._greeted:
+            self._submitter.close()
+            self._follower.stop()
 
     def close(self) -> None:
         for close in self._closers:

@@ -91,6 +91,7 @@ class Follower:
     def stop(self) -> None:
         if self._subscription is not None:
             self._subscription.close()
+            self._subscription = None
             if self._backlog is None:
                 self._conclude()
                 self._reach_hub()

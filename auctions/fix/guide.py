@@ -5,34 +5,43 @@ from typing import Any, NamedTuple
 
 from django.template.loader import render_to_string
 
-from auctions.fix.dialect.examples import EXAMPLES
+from auctions.fix import terms
+from auctions.fix.configuration import ON_LOGON, Address, session_section
 from auctions.fix.dialect.fields import DROP_COPY, TRADING
 from auctions.fix.dialect.flows import COMPLETE, FLOWS, Flow
+from auctions.fix.profiles import DEFAULT, PROFILES
+from auctions.fix.protocol import log
 from auctions.fix.protocol.dictionary import Layout, Slot
 from auctions.fix.protocol.limits import Limits
 from auctions.sequencer.pacing import BURST, FIX_WEIGHT, PER_SECOND
 
 DIALECT = (
-    "This is Crosshall's own dialect of tag=value FIX 4.4. Its flows follow Euronext's, CME's and Moscow "
-    "Exchange's, but on the wire it is not Optiq, iLink 3 or TWIME. Tags from 20001 and message types "
-    "that start with U are ours, and a few standard messages carry more fields, or require fewer."
+    "The venue takes every field that FIX 4.4 defines for the messages here. What it sends depends on the "
+    "session's profile: standard FIX 4.4, or Crosshall's own dialect, whose tags from 20001 and message "
+    "types that start with U are ours. The flows follow Euronext's, CME's and Moscow Exchange's, but on the "
+    "wire this is not Optiq, iLink 3 or TWIME."
 )
-SETTINGS = f"""\
-[SESSION]
-ConnectionType=initiator
-BeginString=FIX.4.4
-SenderCompID=YOUR_ITM
-TargetCompID={TRADING}
-SocketConnectHost=127.0.0.1
-SocketConnectPort=9878
-HeartBtInt=30
-StartTime=00:00:00
-EndTime=00:00:00
-FileStorePath=store
-DataDictionary=crosshall-fix44.xml"""
-ON_LOGON = (
-    "In toAdmin, set Password (554) on each Logon, and 141=Y on one whose MsgSeqNum is 1: QuickFIX starts "
-    "its numbers again each day at StartTime, and the venue does so only when asked."
+SETTINGS = session_section("YOUR_ITM", TRADING, Address(), DEFAULT.dictionary_file)
+STRICT_NOTES = (
+    "In a strict session, each flow's page lists the standard messages that stand for the dialect's. In an "
+    "ExecutionReport the trade is in SecondaryExecID (527), the auction in SecondaryOrderID (198), the "
+    "facility in TradingSessionSubID (625) and the ITM in Parties. A field with no standard place goes at "
+    "the start of Text (58), as Name=value, and a message with no standard type becomes News (35=B).",
+    "A strict session also follows the standard's order state matrices where the dialect does not. The "
+    "close makes an order Done for Day. A change that you did not ask for is Restated. A replace for no "
+    "more than has filled ends the order as Filled. An order that is sent again gets its status if it has "
+    "PossResend or PossDupFlag, and is rejected as a duplicate if not.",
+    "A new profile applies from the next Logon. What was sent before it is resent as it was first sent.",
+)
+FIELD_NOTES = (
+    "A field that only describes an order, such as Parties, Text or PositionEffect, is accepted and not "
+    "used. One that would change what trades is honoured where a flow's page lists it, and otherwise "
+    "refused by name in that flow's own rejection. So is a valid value that the venue does not offer, such "
+    "as a market order.",
+    f"Refused: {', '.join(sorted(terms.ALWAYS_REFUSED))}.",
+    "Taken only where they ask for nothing more than the venue does: ExecInst "
+    f"{', '.join(terms.HARMLESS_INSTRUCTIONS)}; MinQty up to 1; MaxFloor and MaxShow of the whole order; "
+    "NoAllocs to the order's own account; SettlType 0, PriceType 2, QtyType 1, BookingType 0 and ForexReq N.",
 )
 
 
@@ -59,6 +68,9 @@ def overview() -> dict[str, Any]:
         "on_logon": ON_LOGON,
         "trading": TRADING,
         "drop_copy": DROP_COPY,
+        "profiles": PROFILES.values(),
+        "strict_notes": STRICT_NOTES,
+        "field_notes": FIELD_NOTES,
         "limits": _limits(Limits()),
     }
 
@@ -68,7 +80,7 @@ def page(flow: Flow) -> dict[str, Any]:
     return {
         "flows": FLOWS,
         "flow": flow,
-        "examples": "\n".join(EXAMPLES.get(flow.slug, ())),
+        "examples": "\n".join(flow.examples),
         "sections": [
             (heading, [Table(layout, list(_rows(layout.slots))) for layout in layouts])
             for heading, layouts in sections
@@ -87,7 +99,8 @@ def _rows(slots: Iterable[Slot], depth: int = 0) -> Iterator[Row]:
     for slot in slots:
         field = COMPLETE.fields[slot.name]
         values = [(value, meaning.replace("_", " ")) for value, meaning in field.values.items()]
-        yield Row("→ " * depth, field.tag, field.name, field.type.lower(), slot.required, values, slot.note)
+        note = slot.note + (" Not in Dialect 1." if slot.since > 1 else "")
+        yield Row("→ " * depth, field.tag, field.name, field.type.lower(), slot.required, values, note)
         yield from _rows(slot.members, depth + 1)
 
 
@@ -101,7 +114,7 @@ def _limits(limits: Limits) -> list[tuple[str, str, str]]:
         ("SendingTime, from the venue's clock", f"{limits.clock_skew_s} s", "Reject, 373=10, and Logout"),
         ("Time to log on", f"{limits.logon_wait_s} s", "Disconnected"),
         ("Connections from one address that have not logged on", str(limits.strangers), "Disconnected"),
-        ("Commands", "the ITM's throttle, over all doors", "Rejected, with Reason throttled"),
+        ("Commands", "the ITM's throttle, over all interfaces", "Rejected, with Reason throttled"),
         (
             "A member's commands, while another member trades",
             f"{PER_SECOND // FIX_WEIGHT:,} a second, after a burst of {BURST // FIX_WEIGHT}",
@@ -115,4 +128,5 @@ def _limits(limits: Limits) -> list[tuple[str, str, str]]:
             "Disconnected; reports come by resend",
         ),
         ("Resend history, at a Logon", f"the last {limits.kept_messages:,} numbers", "Gap fill"),
+        ("A session's message log", f"the last {log.LINES_KEPT:,} messages", "The oldest are deleted"),
     ]

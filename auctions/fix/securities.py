@@ -96,7 +96,10 @@ async def _symbol(request: Fields, view: View, creator: Access | None) -> str:
         each for each in request.get("NoUnderlyings", ()) if each.keys() & {"UnderlyingQty", "UnderlyingPx"}
     ]
     legs += [_hedge(entry, view) for entry in hedges]
-    return await asyncio.to_thread(_create, request.get("SecuritySubType"), legs, creator)
+    symbol = await asyncio.to_thread(_create, request.get("SecuritySubType"), legs, creator)
+    if view.instrument(symbol) is None:
+        raise Refusal("unavailable", "The strategy is stored, but has not reached the market yet. Ask again.")
+    return symbol
 
 
 def _leg(entry: Fields, view: View) -> Leg:

@@ -13,6 +13,8 @@ HISTORY_NOTE = "history"
 FIRST_RELEASE = b"1.0.0"
 # The id of the last reset by staff that it has obeyed.
 RESET_NOTE = "reset"
+# While it is logged on, the code of its profile.
+CONNECTED_NOTE = "connected"
 
 Scope = tuple[str, ...] | None
 

@@ -18,8 +18,8 @@ from auctions.fix.reading import malformed
 # From a field's value and its message, whether it asks for nothing but what the venue does anyway.
 Harmless = Callable[[Any, Fields], bool]
 
-# Not held, work, held, OK to cross, strict limit.
-HARMLESS_INSTRUCTIONS = ("1", "2", "5", "B", "b")
+# Not held, work, held, OK to cross, reinstate after a halt, strict limit.
+HARMLESS_INSTRUCTIONS = ("1", "2", "5", "B", "J", "b")
 
 
 def _never(value: Any, fields: Fields) -> bool:
@@ -38,7 +38,7 @@ def _to_own_account(allocations: list[Fields], fields: Fields) -> bool:
     return all(each["AllocAccount"] == fields.get("Account") for each in allocations)
 
 
-_UNSUPPORTED = """
+ALWAYS_REFUSED = """
     StopPx EffectiveTime ExpireDate ExpireTime ValidUntilTime CashOrderQty OrderPercent
     PegOffsetValue PegMoveType PegOffsetType PegLimitType PegRoundDirection PegScope
     DiscretionInst DiscretionOffsetValue DiscretionMoveType DiscretionOffsetType DiscretionLimitType
@@ -46,9 +46,9 @@ _UNSUPPORTED = """
     SettlDate SettlDate2 OrderQty2 Price2 Spread Yield StartDate EndDate
     BidForwardPoints OfferForwardPoints BidForwardPoints2 OfferForwardPoints2
     BidYield OfferYield LegBidPx LegOfferPx LegPrice
-"""
+""".split()  # noqa: SIM905
 MEANINGFUL: dict[str, Harmless] = {
-    **dict.fromkeys(_UNSUPPORTED.split(), _never),
+    **dict.fromkeys(ALWAYS_REFUSED, _never),
     "ExecInst": lambda value, fields: set(value.split()) <= set(HARMLESS_INSTRUCTIONS),
     "MinQty": lambda value, fields: Decimal(value) <= 1,
     "MaxFloor": _shows_everything,

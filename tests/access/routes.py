@@ -55,6 +55,9 @@ SIGN_IN = [
 
 PORTAL = [
     *routes("GET", ANYONE, "/fix/ /fix/dictionary.xml /fix/rfc/"),
+    *routes("GET", UNCONFINED, "/fix-sessions/ /fix-sessions/{itm}/trading/"),
+    *routes("GET", UNCONFINED, "/fix-sessions/{itm}/drop-copy/quickfix.cfg"),
+    *routes("POST", ADMINISTRATORS, "/fix-sessions/{itm}/trading/"),
     *routes("GET", SIGNED_IN, "/ /notifications/"),
     *routes(
         "GET",
@@ -243,6 +246,8 @@ CONSOLE = [
     *routes("POST", SUPERUSER | {"surveillance"}, "findings/{finding}/"),
     *routes("GET", OPERATIONS | {"surveillance"}, "what-if/"),
     *routes("GET POST", OPERATIONS, "operations/halt/"),
+    *routes("GET", STAFF, "fix/ fix/{itm}/trading/"),
+    *routes("POST", OPERATIONS, "fix/{itm}/trading/"),
     *routes("GET POST", OPERATIONS, "clearing/pricereview/correct/?day={day}&symbol=Sep"),
     *routes("POST", OPERATIONS, "clearing/pricereview/{pricereview}/ clearing/transfer/{transfer}/"),
     *routes("GET POST", OPERATIONS, "clearing/transfer/add/"),

@@ -8,11 +8,15 @@ import pytest
 
 from auctions.engine.scenario import read_scenario
 from auctions.fix.application import Venue
+from auctions.fix.dialect.flows import COMPLETE
+from auctions.fix.models import SessionSettings
+from auctions.fix.profiles import PROFILES
 from auctions.fix.protocol.database import Sqlite
 from auctions.fix.protocol.limits import Limits
 from auctions.fix.protocol.server import Server
 from auctions.fix.protocol.store import Store
-from participants.models import Member
+from participants.models import Itm, Member
+from tests.fix import dictionaries
 from tests.fix.client import Client
 from tests.fix.echo import Echo
 from tests.fix.market import SETUP
@@ -35,7 +39,8 @@ class Door:
         async def start():
             self.database = Sqlite(self._path)
             self._stack.push_async_callback(self.database.aclose)
-            server = Server(self._application(), Store(self.database), Limits(**limits))
+            self.application = self._application()
+            server = Server(self.application, Store(self.database), Limits(**limits))
             return await self._stack.enter_async_context(server.listening("127.0.0.1", self.port, tls))
 
         self.port = self.venue.run(start())
@@ -65,10 +70,20 @@ class EchoDoor(Door):
 
 
 class VenueDoor(Door):
-    def client(self, itm, target="CROSSHALL", **powers):
+    @staticmethod
+    def dictionary_of(profile):
+        """What such a client validates against. "1.0.0" is the default profile, with that release's."""
+        return {"strict": dictionaries.stock, "1.0.0": dictionaries.first_release}.get(
+            profile, lambda: COMPLETE
+        )()
+
+    def client(self, itm, target="CROSSHALL", profile=None, **powers):
         if not Member.objects.filter(code=itm[:2]).exists():
             make_member(itm[:2], certified=False)
-        return self.add(itm, target, make_key(itm, **powers))
+        if profile in PROFILES:
+            session = {"itm": Itm.objects.get(code=itm), "drop_copy": target != "CROSSHALL"}
+            SessionSettings.objects.update_or_create(**session, defaults={"profile": profile})
+        return self.add(itm, target, make_key(itm, **powers), dictionary=self.dictionary_of(profile))
 
     def logon(self, itm, target="CROSSHALL", extra="", **powers):
         client = self.client(itm, target, **powers)
@@ -116,6 +131,12 @@ def echo(venue, tmp_path, caplog):
 
 
 @pytest.fixture
-def fix(venue, transactional_db, tmp_path, caplog):
+def fix(bare_fix, venue):
     venue.define(*read_scenario(json.dumps({"setup": SETUP}).encode()).setup.definitions())
+    return bare_fix
+
+
+@pytest.fixture
+def bare_fix(venue, transactional_db, tmp_path, caplog):
+    """The venue's own application, with nothing listed."""
     yield from _running(VenueDoor(venue, tmp_path / "fix.sqlite3", lambda: Venue(venue.gateway)), caplog)

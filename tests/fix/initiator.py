@@ -28,20 +28,22 @@ ReconnectInterval=1
 class Initiator(Dialogue):
     """Its sequence numbers are in `folder`, and so outlive its process."""
 
-    def __init__(self, folder, dictionary, port, itm, key, trusting=None):
+    def __init__(self, folder, dictionary, port, itm, key, trusting=None, settings=None):
         require(find_spec("quickfix"), "quickfix-ssl is not installed")
         self.sender, self._key, self._folder = itm, key, folder / itm
         self._folder.mkdir()
-        (self._folder / "crosshall-fix44.xml").write_bytes(dictionary)
         tls = f"CertificationAuthoritiesFile={trusting}\n" if trusting else ""
         session = SETTINGS.replace("YOUR_ITM", itm).replace("9878", str(port))
-        (self._folder / "settings").write_text(f"[DEFAULT]{STRICT}{tls}{session}\n")
+        settings = settings or f"[DEFAULT]{STRICT}{tls}{session}\n"
+        self._dictionary = re.search(r"(?m)^DataDictionary=(.+)", settings)[1]
+        (self._folder / self._dictionary).write_bytes(dictionary)
+        (self._folder / "settings").write_text(settings)
         self._process = None
 
     def start(self):
         self._lines = Queue()
         self._process = subprocess.Popen(
-            [sys.executable, PROGRAM, "settings", "crosshall-fix44.xml"],
+            [sys.executable, PROGRAM, "settings", self._dictionary],
             cwd=self._folder,
             env=os.environ | {"FIX_PASSWORD": self._key},
             stdin=subprocess.PIPE,

@@ -4,6 +4,8 @@ import os
 import random
 from collections import Counter
 
+import pytest
+
 from auctions.fix.dialect.flows import INBOUND
 from auctions.fix.protocol.codec import Invalid, decode, encode
 from auctions.fix.protocol.wire import Framer, Garbled, Oversized, enclose, split
@@ -32,6 +34,15 @@ SAMPLES = [
     "35=AJ|693=@|694=1|20003=1|54=1|44=101|38=1500",
     "35=AJ|693=@|694=11|20003=1|1=M100002",
     "35=V|262=m|263=1|264=2|267=2|269=0|269=2|146=2|55=C160|55=CAL",
+    "35=V|262=f|263=1|264=0|265=0|146=1|55=[N/A]|48=C160|22=8",
+    order("@", BUY, 10, "1.00") + "|48=C160|167=OPT|202=160|200=203509|201=1|111=10|110=1|78=1|79=M100001",
+    order("@", SELL, 5, "8.00", "M100002", "CAL") + "|23=RFC-1|711=1|311=C160|879=5|810=10.00",
+    "35=R|131=@|146=1|55=SEP|625=RFS|38=1500|1=M100001|735=1|695=R|126=20350101-10:00:30|60=20350101-10:00:00",
+    "35=S|131=RFS-1|117=@|1=M100002|132=99|134=1500|62=20350101-10:00:30",
+    "35=AJ|693=@|117=LOOK-1|694=1|1=M100002",
+    "35=x|320=l|559=1|461=OCXXXX",
+    "35=c|320=d|321=1|711=1|311=SEP|879=-0.4|810=100|555=1|600=C160|623=1|624=1",
+    "35=U4|20052=@|20070=S|1=M100001|20060=FUT|20071=1000|20072=10|20073=5",
 ]
 VALUES = [
     "",
@@ -104,10 +115,11 @@ def test_the_parser_only_ever_reads_rejects_or_skips_and_what_it_reads_it_can_wr
     assert outcomes["read"] > 1000 and len(outcomes) >= 12, outcomes
 
 
-def test_the_venue_answers_every_mutated_message_within_its_dictionary(fix, venue):
+@pytest.mark.parametrize(("profile", "notice"), [("dialect-2", "U1"), ("strict", "B")])
+def test_the_venue_answers_every_mutated_message_within_its_dictionary(fix, venue, profile, notice):
     fix.restart(chatter_burst=10**9)
-    dice, client, answers = random.Random(SEED), fix.logon("M1A"), Counter()
-    for number in range(1200 * ROUNDS):
+    dice, client, answers = random.Random(SEED), fix.logon("M1A", profile=profile), Counter()
+    for number in range(700 * ROUNDS):
         text = dice.choice(SAMPLES).replace("@", f"n{number}").replace("^", f"n{number - dice.randrange(9)}")
         client.send(text := mutate(dice, text))
         news = client.news()
@@ -116,4 +128,4 @@ def test_the_venue_answers_every_mutated_message_within_its_dictionary(fix, venu
         if number % 20 == 0:
             venue.advance(3000)
             client.news()
-    assert answers.keys() >= {"3", "8", "9", "b", "r", "W", "AI", "U1"}, answers
+    assert answers.keys() >= {"3", "8", "9", "b", "r", "W", "AI", "y", notice}, answers

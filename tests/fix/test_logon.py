@@ -3,7 +3,7 @@ import pytest
 from auctions.engine.reference import Itm
 from participants import keys, presence, revocation
 from participants.models import ApiKey
-from tests.fix.market import BUY, order
+from tests.fix.market import BUY, order, rest
 from tests.support.people import make_key
 from tests.support.server import wait_for
 
@@ -112,3 +112,27 @@ def test_a_session_is_counted_for_staff_while_it_lasts(fix):
     wait_for(lambda: presence.census() == {("M1", "FIX", "M1A"): 1})
     session.logout()
     wait_for(lambda: not presence.census())
+
+
+@pytest.mark.parametrize("target", ["CROSSHALL", DROP_COPY])
+def test_a_confined_keys_reset_costs_the_back_office_nothing(fix, venue, target):
+    office = fix.logon("M1A", target)
+    office.logout()
+    confined = fix.logon("M1A", target, extra="141=Y", accounts=["M100001"])
+    rest(venue, "sell", 5, "1.00")
+    rest(venue, "buy", 5, "1.00", "M1A")
+    confined.expect()
+    office.recover()
+    office.expect("43=Y|150=0|1=M100002", "43=Y|150=F|1=M100002", "35=4")
+    confined.expect()
+
+
+def test_a_confined_key_that_logged_on_under_the_first_release_keeps_its_numbers(fix, venue):
+    client = fix.logon("M1A", accounts=["M100001"])
+    client.logout()
+    venue.run(
+        fix.database.write(
+            [(f"UPDATE {t} SET name = 'M1A>CROSSHALL'", ()) for t in ("fix_session", "fix_note")]
+        )
+    )
+    assert client.logon().matches("35=A|34=3")

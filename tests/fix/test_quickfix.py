@@ -1,13 +1,13 @@
-"""A real QuickFIX initiator, which validates all that it receives against our dictionary."""
+"""A real QuickFIX initiator, which validates all that it receives against release 1.0.0's dictionary."""
 
 import shutil
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
-from auctions.fix.dialect.flows import COMPLETE
 from auctions.fix.protocol.quickfix import to_xml
 from tests.fix.client import Client
+from tests.fix.dictionaries import first_release
 from tests.fix.initiator import Initiator
 from tests.fix.market import BUY, SELL, SETUP, order, rcross, response, rest, rfc, rfq, stream
 from tests.support.people import make_key, make_member
@@ -20,7 +20,7 @@ def initiators(fix, tmp_path, request):
         started = []
         for itm in itms:
             make_member(itm[:2])
-            started.append(Initiator(tmp_path, to_xml(COMPLETE), fix.port, itm, make_key(itm)).start())
+            started.append(Initiator(tmp_path, to_xml(first_release()), fix.port, itm, make_key(itm)).start())
             request.addfinalizer(started[-1].kill)
         return [each.await_logon() for each in started]
 

@@ -42,6 +42,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Page("Findings", "flag", "console:findings", "venue.view_surveillance"),
         Page("Surveillance", "policy", "console:surveillance", "venue.view_surveillance"),
         Page("Connections", "cable", "console:connections"),
+        Page("FIX sessions", "lan", "console:fix_sessions"),
     ],
     "Rulebook": [
         Listed("Products", "category", "rulebook.product"),

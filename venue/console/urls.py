@@ -1,6 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from auctions.fix.pages import console as fix
 from auctions.rulebook.admin.safeguards import controls
 from venue.console import dashboard, records, surveillance
 from venue.console.findings import views as findings
@@ -12,6 +13,8 @@ pages = [
     path("dashboard/now/", dashboard.now, name="now"),
     path("dashboard/today/", dashboard.today, name="today"),
     path("connections/", dashboard.connections, name="connections"),
+    path("fix/", staff_view("venue.view_market")(fix.sessions), name="fix_sessions"),
+    path("fix/<int:itm>/<slug:kind>/", staff_view("venue.view_market")(fix.session), name="fix_session"),
     path("operations/", operations.overview, name="operations"),
     path("operations/<slug:name>/", operations.intervene, name="intervene"),
     path("journal/", records.search, name="journal"),

@@ -1,6 +1,7 @@
 """Safe defaults. An https address in CROSSHALL_URL turns on all that TLS allows."""
 
 import os
+import re
 import secrets
 import tempfile
 from pathlib import Path
@@ -37,6 +38,11 @@ PUBLIC_URL = os.environ.get("CROSSHALL_URL", "").rstrip("/")
 _public = urlsplit(PUBLIC_URL)
 if PUBLIC_URL and (_public.scheme not in ("http", "https") or not _public.hostname or _public.path):
     raise ImproperlyConfigured("CROSSHALL_URL must be an address with no path, like https://venue.example.")
+
+# Where members reach FIX, if that is not the port that a gateway itself opens.
+FIX_URL = os.environ.get("CROSSHALL_FIX_URL", "")
+if FIX_URL and not re.fullmatch(r"(tcp|tls)://[\w.:\[\]-]+:[0-9]{1,5}", FIX_URL):
+    raise ImproperlyConfigured("CROSSHALL_FIX_URL must be like tls://fix.venue.example:9878, or tcp://….")
 
 ALLOWED_HOSTS = [
     "127.0.0.1",

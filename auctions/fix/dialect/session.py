@@ -20,7 +20,10 @@ LOGON = Layout(
     need("Password", "An API key of the ITM in SenderCompID."),
     may("ResetSeqNumFlag", "Y, with MsgSeqNum 1, starts both numbers again."),
     may("NextExpectedMsgSeqNum", "The venue resends from here without being asked."),
-    may("CancelOnDisconnect", "Y cancels what this session has working when it ends, however it ends."),
+    may(
+        "CancelOnDisconnect",
+        "Y cancels what this session has working when it ends, however it ends. The portal sets the default.",
+    ),
     may(
         "GracePeriod",
         f"Milliseconds in which a new Logon saves it: {DEFAULT_GRACE_MS} unless given, "

@@ -99,6 +99,7 @@ class Session:
         """Take no more application messages, and close once the client agrees or has had time to."""
         if not self._logging_out:
             self._logging_out = True
+            self._conversation.logging_out()
             self._outbox.live = True
             self.send(LOGOUT(Text=text), keep=False)
             self._outbox.live = False

@@ -1,6 +1,7 @@
 """What a session remembers between connections: its numbers, what it sent, and the application's notes."""
 
 import asyncio
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from auctions.fix.protocol import log
@@ -156,6 +157,21 @@ class Store:
         query = "SELECT note FROM fix_note WHERE name = ? AND subject = ?"
         rows = await self._database.read(query, name, subject)
         return rows[0][0] if rows else None
+
+    async def write_note(self, name: str, subject: str, note: bytes) -> None:
+        await self._database.write([(_SAVE_NOTE, (name, subject, note))])
+
+    async def summaries(self, subjects: Sequence[str]) -> list[tuple[str, int, int, dict[str, bytes]]]:
+        """Each session's name, its next numbers in and out, and its notes that have these subjects."""
+        rows = await self._database.read(
+            "SELECT s.name, next_in, next_out, subject, note FROM fix_session s LEFT JOIN fix_note n"
+            f" ON n.name = s.name AND subject IN ({', '.join('?' * len(subjects))}) ORDER BY s.name",
+            *subjects,
+        )
+        found: dict[tuple[str, int, int], dict[str, bytes]] = {}
+        for name, next_in, next_out, subject, note in rows:
+            found.setdefault((name, next_in, next_out), {}).update({subject: note} if subject else {})
+        return [(*numbers, notes) for numbers, notes in found.items()]
 
     async def names(self, name: str) -> list[str]:
         """The stored sessions that are called `name`, alone or with a suffix after `#`."""

@@ -31,6 +31,7 @@ ACCOUNT = (
     ("Market-maker protection", "portal:protection"),
     ("Kill switch", "portal:kill-switch"),
     ("API reference", "api:docs"),
+    ("FIX sessions", "fix:sessions"),
     ("FIX guide", "fix:guide"),
 )
 
@@ -53,6 +54,7 @@ def navigation(context: template.Context) -> dict[str, object]:
     if request is None or access is None:
         return {"demo": settings.DEMO}
     allowed = {"Kill switch": access.can_kill, "Certification": not access.confined}
+    allowed["FIX sessions"] = not access.confined
     account = [link for link in _links(request, ACCOUNT) if allowed.get(link.label, True)]
     return {"demo": settings.DEMO, "main": _links(request, MAIN), "account": account}
 
