@@ -253,8 +253,9 @@ def test_a_doubt_about_an_instrument_is_not_settled_by_guessing(import_file, con
 
 def test_codes_that_differ_only_in_case_and_retired_products_are_warned_of(import_file):
     Product.objects.filter(code="FUT").update(retired=True)
-    rows = f"SEP,Fut,future,{FAR},1\nmar,FUT,future,{FAR},1\n"
-    printed = import_file("instruments", f"symbol,product,kind,expiry,tick\n{rows}", "--dry-run")
+    rows = f"SEP,Fut,future,{FAR},1,SI\nmar,FUT,future,{FAR},1,\n"
+    printed = import_file("instruments", f"symbol,product,kind,expiry,tick,underlying\n{rows}", "--dry-run")
+    assert "Warning: These underlyings differ only in case: SI and Si." in printed
     assert "Warning: These product codes differ only in case: FUT and Fut." in printed
     assert "Warning: These symbols differ only in case: MAR and mar." in printed
     assert "Warning: These products are retired, so their instruments will not trade: FUT." in printed

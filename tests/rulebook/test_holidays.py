@@ -39,6 +39,7 @@ FILES = {
         "e DTSTART;VALUE=DATE:20350501 STATUS:CANCELLED",
     ),
 }
+FILES["an iCalendar, saved again"] = FILES["an iCalendar"].replace("\r\n", " \r")
 
 
 @pytest.mark.parametrize("how", FILES)

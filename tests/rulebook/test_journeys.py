@@ -10,13 +10,15 @@ from playwright.sync_api import expect
 from websockets.sync.client import connect
 
 from auctions.sequencer.stores.sqlite import SqliteJournal
-from tests.rulebook.market import SCENARIO
+from tests.rulebook.market import FAR, NEAR, SCENARIO
+from tests.rulebook.test_reading import workbook
 from tests.support.browser import accessibility_violations, chromium
 from tests.support.server import WAIT_S, Server
 
 SIGN_IN = """
 from tests.support.people import client_for, make_staff
-print(client_for(make_staff("Market operations")).cookies["sessionid"].value)
+for _ in range(2):
+    print(client_for(make_staff("Market operations")).cookies["sessionid"].value)
 """
 _ids = count(1)
 
@@ -54,11 +56,16 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def page(server):
-    session = server.command("shell", "--no-imports", "-c", SIGN_IN).stdout.strip()
+def staff(server):
+    sessions = server.command("shell", "--no-imports", "-c", SIGN_IN).stdout.split()
     with chromium() as browser:
-        yield browser.visitor(server.url, session=session)
+        yield [browser.visitor(server.url, session=session) for session in sessions]
         assert browser.faults == []
+
+
+@pytest.fixture
+def page(staff):
+    return staff[0]
 
 
 @pytest.fixture
@@ -77,14 +84,44 @@ def edit(page, records, name=None):
         page.locator("#result_list").get_by_role("link", name=name, exact=True).click()
 
 
-def make_the_change(page, member, *said):
-    page.get_by_role("button", name="Review the change").click()
+def fill(page, **values):
+    for name, value in values.items():
+        page.locator(f"[name={name}]").fill(value)
+
+
+def search_for(page, field, text):
+    page.locator(f"#id_{field} + .select2").click()
+    page.keyboard.type(text)
+    page.locator(".select2-results").get_by_role("option", name=text, exact=True).click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def shows(page, *said):
     for words in said:
-        expect(page.locator("#content")).to_contain_text(words)
+        expect(page.locator("#main")).to_contain_text(words)
+
+
+def confirm(page, *said, button="Make the change", outcome="This is in force."):
+    shows(page, *said)
     page.get_by_label("Reason").fill("Agreed by the market committee.")
-    page.get_by_role("button", name="Make the change").click()
-    expect(page.get_by_text("This is in force.")).to_be_visible()
-    member.next("rules_changed")
+    press(page, button)
+    shows(page, outcome)
+
+
+def make_the_change(page, member, *said):
+    press(page, "Review the change")
+    confirm(page, *said)
+    if member:
+        member.next("rules_changed")
+
+
+def upload(page, kind, name, content):
+    page.goto(f"/console/rulebook/importjob/add/?kind={kind}")
+    page.locator("[name=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+    press(page, "Preview")
 
 
 def test_the_next_auction_obeys_each_change_and_a_running_one_keeps_its_values(server, page, programs):
@@ -184,3 +221,112 @@ def test_a_grid_gains_and_loses_rows_and_a_facility_shows_its_values_when_on(pag
     expect(page.get_by_label("Band 1: From price")).to_have_value("5000")
     expect(page.get_by_label("Pickup (%)")).to_have_value("40")
     assert accessibility_violations(page) == []
+
+
+def test_a_workbook_is_uploaded_and_its_columns_are_mapped_once(page):
+    upload(
+        page,
+        "settlement-prices",
+        "prices.xlsx",
+        workbook(Prices=[["Symbol", "Run", "Settle"], ["JUN", NEAR, 0]]),
+    )
+    shows(page, "“Run” holds dates")
+    assert accessibility_violations(page) == []
+    page.locator("[name=column_day]").select_option(label="B: Run")
+    page.get_by_label("Save this mapping as").fill("Broker")
+    press(page, "Check it again")
+    shows(page, "JUN would settle at 0")
+    page.get_by_label("Prices of 0").select_option("keep")
+    press(page, "Check it again")
+    expect(page.get_by_role("row", name="B Run")).to_contain_text("day (as chosen)")
+    confirm(page, f"Prices for {NEAR}", button="Import all of it", outcome="In force")
+
+    upload(page, "settlement-prices", "more.csv", f"Symbol,Run,Settle\nJUN,{FAR},7\n".encode())
+    shows(page, "by the saved mapping “Broker”", "1 added")
+    edit(page, "importjob")
+    press(page, "Forget Broker")
+    shows(page, "no longer used")
+
+
+def test_each_record_is_added_and_removed_by_its_form(page):
+    edit(page, "calendar/add")
+    fill(page, name="Paris", holidays="07.01.2035\n23.02.2035")
+    page.locator("[name=timezone]").select_option("Europe/Paris")
+    page.get_by_label("Monday:").fill("9:00-17:30")
+    make_the_change(page, None, "Monday 09:00–17:30", "2035-01-07, 2035-02-23")
+
+    edit(page, "product/add")
+    page.locator("[name=preset][value=euronext_equity_option]").check()
+    fill(page, code="NEW", underlying="Si", tick="0.05")
+    make_the_change(page, None, "RFC tick", "0.05")
+
+    edit(page, "instrument/add")
+    fill(page, symbol="P90", expiry=NEAR, strike="90", underlying_symbol="jun")
+    search_for(page, "product", "NEW")
+    page.locator("[name=kind]").select_option("put")
+    make_the_change(page, None, "JUN", NEAR)
+
+    edit(page, "strategy/add")
+    for number, (symbol, ratio) in enumerate((("mar", "-1"), ("JUN", "1")), 1):
+        page.get_by_label(f"Leg {number}: Symbol").fill(symbol)
+        page.get_by_label(f"Leg {number}: Ratio").fill(ratio)
+    confirm(page, button="List it", outcome="FUT-FCAL-MAR90-JUN90 is now listed")
+    page.locator("[name=status]").select_option("retired")
+    make_the_change(page, None, "Positions are held in its legs")
+
+    edit(page, "settlementprice/add")
+    search_for(page, "instrument", "P90")
+    fill(page, price="1,25")
+    make_the_change(page, None, "1.25")
+
+    edit(page, "minimumvolume/add")
+    fill(page, underlying="Wheat", volume="10")
+    make_the_change(page, None, "10 lots")
+
+    edit(page, "collateral", "M100001")
+    fill(page, collateral="1 000 000")
+    make_the_change(page, None, "1,000,000")
+
+    for records, name in (("settlementprice", "P90"), ("minimumvolume", "Wheat"), ("calendar", "Paris")):
+        edit(page, records, name)
+        page.get_by_role("link", name="Remove").click()
+        confirm(page, "removed")
+
+
+def test_a_conflict_is_shown_a_change_is_made_once_and_a_colleague_decides(staff):
+    page, colleague = staff
+    for each in staff:
+        edit(each, "venuesettings")
+    fill(colleague, certification_valid_days="100")
+    make_the_change(colleague, None)
+    fill(page, certification_valid_days="200")
+    page.get_by_label("Second person's approval").check()
+    press(page, "Add a rate")
+    page.get_by_label("Rate 1: Currency").fill("rub")
+    page.get_by_label("Rate 1: Worth").fill("0.01")
+    press(page, "Review the change")
+    shows(page, "This was changed from 365 to 100 after you opened the page.")
+    make_the_change(page, None, "RUB 0.01")
+
+    page.goto("/console/controls/")
+    page.get_by_label("Price collar").uncheck()
+    assert accessibility_violations(page) == []
+    for _ in range(2):
+        press(page, "Review turning them on")
+        page.get_by_label("Reason").fill("Overdue.")
+        page.get_by_role("button", name="Send for approval").dblclick()
+        shows(page, "waits for a second person")
+        page.get_by_label("Static collar").uncheck()
+    colleague.goto("/console/rulebook/change/?status__exact=pending")
+    waiting = colleague.get_by_role("link", name="Controls turned on")
+    expect(waiting).to_have_count(2)
+    waiting.first.click()
+    colleague.get_by_label("Why it should not go ahead").fill("The first is enough.")
+    press(colleague, "Reject")
+    shows(colleague, "The change was rejected.")
+    colleague.goto("/console/rulebook/change/?status__exact=pending")
+    waiting.click()
+    press(colleague, "Approve")
+    shows(colleague, "This is in force.")
+    page.reload()
+    expect(page.locator("#content tbody th")).to_have_text(["Price collar"])

@@ -108,6 +108,7 @@ SAVED = {
     "dates with points": text(with_columns(expiry=["04.03.2090", "16.06.2090"])),
     "months by name": text(with_columns(expiry=["March 4th, 2090", "16 июня 2090 г."])),
     "compact dates and serial numbers": text(with_columns(expiry=["20900304", "69565"])),
+    "a row of units": text([HEADER, ["", "", "", "", "-", "RUB"], *ROWS]),
     "footnotes": text([HEADER, *ROWS, [], ["Source: the exchange"], ["Prices are indicative."]]),
     "an old workbook": (FILES / "listing.xls").read_bytes(),
     "an OpenDocument workbook": (FILES / "listing.ods").read_bytes(),

@@ -1,5 +1,6 @@
 """The whole days that an iCalendar file's events cover."""
 
+import re
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from itertools import islice
@@ -24,6 +25,7 @@ def is_one(text: str) -> bool:
 
 def days(text: str) -> tuple[list[tuple[date, str]], list[str]]:
     """Each day with its event's name, and notes on what was passed over."""
+    text = "\n".join(line.rstrip() for line in re.split("\r\n?|\n", text))
     try:
         events = [
             event for calendar in Calendar.from_ical(text, multiple=True) for event in calendar.walk("VEVENT")
@@ -35,6 +37,8 @@ def days(text: str) -> tuple[list[tuple[date, str]], list[str]]:
         partial = [quoted(event.get("SUMMARY", "")) for event in kept if not _whole_days(event)]
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
         raise refusal("This iCalendar file is damaged, or has been cut off. Download it again.") from error
+    if not events:
+        raise refusal("This iCalendar file has no events.")
     if len(found) > MOST_DAYS:
         raise refusal(f"The events cover more than the limit of {MOST_DAYS:,} days.")
     notes = [f"Passed over, as they do not last whole days: {units.some(partial)}."] if partial else []

@@ -122,6 +122,8 @@ class Kind(ABC):
         if questions := list(self.questions()):
             raise refused_with(sheet.uses, questions)
         rows, problems = self._wanted_rows(plan)
+        if not rows:
+            plan.warnings.append("The file has a header, but no rows.")
         stored = {self.key_of(record): record for record in self.stored()}
         names = self.compared()
         empty = dict.fromkeys(names)

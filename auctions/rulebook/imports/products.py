@@ -11,7 +11,7 @@ from auctions.rulebook import consequences, fields, locked_terms, units
 from auctions.rulebook.imports.bulk import Writer
 from auctions.rulebook.imports.plans import Plan, only
 from auctions.rulebook.imports.sheets import Values
-from auctions.rulebook.models import Product
+from auctions.rulebook.models import MinimumVolume, Product
 from auctions.rulebook.presets import PRESETS, fit_rfc_tick
 from auctions.rulebook.usage import Usage
 
@@ -71,6 +71,13 @@ class NamedProducts:
             plan.notes += [consequences.OF_A_TICK, *_own_ticks(Product.objects.filter(pk__in=retuned[:100]))]
         known = [*self.stored, *self._new]
         plan.warn("These product codes differ only in case", alike_in_case(self._new, known))
+        underlyings = {said["underlying"][0] for said in self._said.values() if "underlying" in said}
+        known = [product["underlying"] for product in self.stored.values()]
+        known += MinimumVolume.objects.values_list("underlying", flat=True)
+        plan.warn(
+            "These underlyings differ only in case",
+            alike_in_case(underlyings.difference(known), [*known, *underlyings]),
+        )
         plan.warn(
             "These products are retired, so their instruments will not trade",
             [code for code in self._said if code in self.stored and self.stored[code]["retired"]],

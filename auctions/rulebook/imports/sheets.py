@@ -88,8 +88,10 @@ def read_sheet(
 ) -> Sheet:
     table = read_table(content, columns, hints, progress, layouts)
     present = [column for column in columns if column.name in table.positions]
-    meanings = _meanings(table, present, hints, progress)
     sheet, faulty = _empty_sheet(table, present, hints), []
+    if _starts_with_units(table, present):
+        sheet.notes.append(f"Row {table.rows.pop(0)[0]} holds units, and is not used.")
+    meanings = _meanings(table, present, hints, progress)
     if _ends_with_totals(table, present, meanings):
         sheet.notes.append(f"Row {table.rows.pop()[0]} holds totals, and is not used.")
     for number, cells in watched(table.rows, "Checking rows", progress):
@@ -127,6 +129,16 @@ def _empty_sheet(table: Table, present: list[Column], hints: Hints) -> Sheet:
         title=table.title,
         currency=found.layout.currency if found.layout else "",
     )
+
+
+def _starts_with_units(table: Table, columns: list[Column]) -> bool:
+    """A first row that names no record and has no digit, in a file with numbers."""
+    if len(table.rows) < 2 or not any(column.type in ("number", "whole") for column in columns):
+        return False
+    cells = table.rows[0][1]
+    naming = [column for column in columns if column.required and column.type == "text"]
+    unnamed = all(_cell(cells, table.positions[column.name]) is None for column in naming)
+    return unnamed and not any(char.isdigit() for cell in cells for char in str(cell))
 
 
 def _ends_with_totals(table: Table, columns: list[Column], meanings: dict[str, dict[Any, Any]]) -> bool:
