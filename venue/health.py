@@ -17,6 +17,7 @@ READY = Gauge("crosshall_ready", "Whether this process takes commands")
 LEADING = Gauge("crosshall_leading", "Whether this process is the leading sequencer")
 SEQUENCE = Gauge("crosshall_journal_sequence", "The last entry that this process has applied")
 QUEUE_DEPTH = Gauge("crosshall_queue_depth", "Work that is waiting", ["queue"])
+CLOCK_STEP = Gauge("crosshall_clock_step_seconds", "How far the machine's clock has jumped from the venue's")
 CLEARING_LAG = Gauge("crosshall_clearing_lag_entries", "Journal entries not yet in the clearing tables")
 
 
@@ -56,6 +57,7 @@ async def _measure() -> bytes:
     READY.set(health.ready)
     LEADING.set(health.leading)
     SEQUENCE.set(health.sequence)
+    CLOCK_STEP.set(health.clock_step_ms / 1000)
     QUEUE_DEPTH.labels("commands").set(health.queued)
     await asyncio.to_thread(_measure_tables, health.sequence)
     return generate_latest()

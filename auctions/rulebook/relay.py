@@ -83,7 +83,7 @@ def settle(batch: Batch, answer: Answer) -> None:
 async def run(gateway: Gateway) -> None:
     async with asyncio.TaskGroup() as tasks:
         tasks.create_task(_keep_publishing(gateway))
-        tasks.create_task(_keep_schedule())
+        tasks.create_task(_keep_schedule(gateway))
 
 
 async def _publish_batch(gateway: Gateway, in_thread: InThread) -> bool:
@@ -118,11 +118,13 @@ async def _keep_publishing(gateway: Gateway) -> None:
             await in_thread(outbox.relay_stopped)
 
 
-async def _keep_schedule() -> None:
+async def _keep_schedule(gateway: Gateway) -> None:
     """On a thread of its own, because a scheduled import may take many seconds."""
     async with _database_thread() as in_thread:
         while True:
-            await in_thread(changes.apply_due)
+            # A jump of the machine's clock must not bring a change forward.
+            if not gateway.health().clock_step_ms:
+                await in_thread(changes.apply_due)
             await asyncio.sleep(POLL_S)
 
 

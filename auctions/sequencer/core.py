@@ -2,13 +2,15 @@
 
 import logging
 import secrets
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from time import perf_counter
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from auctions.engine import editions
+from auctions.engine.answers import Reject
 from auctions.engine.inputs import Define, Disconnect, Input, Refused, Restart, Submission, Tick
 from auctions.sequencer import hours, metrics, refusals
 from auctions.sequencer.entries import Entry, Record, as_stored, seal
@@ -26,6 +28,14 @@ MAX_QUEUED = 256_000
 MAX_BATCH = 128
 # For a session whose process died before it could say how long to wait.
 DEFAULT_LEASE_MS = 30_000
+HARMLESS_DELAY_MS = 25
+
+
+class _Waiting(NamedTuple):
+    item: Input
+    reply: Reply | None
+    queued_at: float
+    arrived_ns: int
 
 
 class EngineFault(Exception):
@@ -48,7 +58,9 @@ class Sequencer:
         draw: Callable[[], int] = secret_draw,
         outage_ns: Callable[[], int] = lambda: 0,
         on_commit: Callable[[Record], None] | None = None,
+        unread_since_ns: Callable[[], int | None] = lambda: None,
     ) -> None:
+        """`unread_since_ns` says, just after a stall, since when input may have been waiting to be read."""
         self.problem: str | None = None
         self.writer = writer
         self._replica = replica
@@ -56,10 +68,15 @@ class Sequencer:
         self._draw = draw
         self._outage_ns = outage_ns
         self._on_commit = on_commit
-        self._queue: deque[tuple[Input, Reply | None, float]] = deque()
+        self._unread_since_ns = unread_since_ns
+        self._queue: deque[_Waiting] = deque()
         self._batch: list[tuple[Record, Entry, Reply | None, float]] = []
+        # Answers that have no entry, under the number of the batch's entries that come before them.
+        self._unrecorded: defaultdict[int, list[tuple[Reply | None, Reject]]] = defaultdict(list)
         self._throttle = Throttle()
+        self._backdated_at_ns = 0
         self._leases_ns: dict[str, int] = {}
+        self._holders_ns: dict[str, dict[str, int]] = {}
         self._time_ns = replica.time_ns
         self._skew_ns = 0
         self._review_hours_ns = 0
@@ -93,10 +110,13 @@ class Sequencer:
         elif len(self._queue) >= MAX_QUEUED and isinstance(item, Submission | Refused):
             refusals.send(reply, refusals.unavailable(item, refusals.BUSY))
         else:
-            self._queue.append((item, reply, perf_counter()))
+            self._queue.append(_Waiting(item, reply, perf_counter(), self._read_until_ns()))
 
-    def keep_alive(self, session: str, ttl_ms: int) -> None:
-        self._leases_ns[session] = self.now_ns() + ttl_ms * MS_NS
+    def keep_alive(self, session: str, ttl_ms: int, holder: str = "") -> None:
+        """Each process is a `holder` of its own, so one that lets go cannot cut short another's lease."""
+        holders = self._holders_ns.setdefault(session, {})
+        holders[holder] = self.now_ns() + ttl_ms * MS_NS
+        self._leases_ns[session] = max(holders.values())
 
     def step(self) -> None:
         """Apply one batch, commit it, and only then answer and publish."""
@@ -117,48 +137,72 @@ class Sequencer:
         self.problem = problem
         self.writer.close()
         while self._queue:
-            item, reply, _ = self._queue.popleft()
+            item, reply, *_ = self._queue.popleft()
             refusals.send(reply, refusals.unavailable(item, refusals.NO_JOURNAL))
 
     def _fill_batch(self) -> None:
         if self._must_restart:
             self._apply(self.now_ns(), Restart(editions.CURRENT))
             self._must_restart = False
-        self._end_lapsed_leases(self.now_ns())
-        while self._queue and len(self._batch) < MAX_BATCH:
-            now_ns = self._keep_time()
-            item, reply, queued_at = self._queue.popleft()
-            self._apply(now_ns, item, reply, queued_at)
-        self._keep_time()
+        self._end_lapsed_leases(self._read_until_ns())
+        for _ in range(min(len(self._queue), MAX_BATCH)):
+            self._keep_time(self._queue[0].arrived_ns)
+            item, reply, queued_at, _ = self._queue.popleft()
+            self._apply(self._stamp_ns(), item, reply, queued_at)
+        self._keep_time(self._queue[0].arrived_ns if self._queue else self._read_until_ns())
 
-    def _keep_time(self) -> int:
-        """Journal what has fallen due, in entries of its own, so that no command's events hold it."""
+    def _read_until_ns(self) -> int:
+        """All input that arrived before this time has been queued."""
+        return self._unread_since_ns() or self.now_ns()
+
+    def _stamp_ns(self) -> int:
+        """Now; but a command that arrived before something fell due goes just ahead of it."""
+        deadline_ns = self._replica.engine.next_deadline_ns
+        due_ns = self._review_hours_ns if deadline_ns is None else min(deadline_ns, self._review_hours_ns)
         now_ns = self.now_ns()
+        if now_ns - due_ns > HARMLESS_DELAY_MS * MS_NS:
+            # A last look that this command starts will have lost some of its time already.
+            self._backdated_at_ns = now_ns
+        return max(self._last_stamp_ns(), min(now_ns, due_ns - 1))
+
+    def _last_stamp_ns(self) -> int:
+        return self._batch[-1][1].time_ns if self._batch else self._replica.time_ns
+
+    def _keep_time(self, until_ns: int) -> None:
+        """Journal what fell due by then, in entries of its own, so that no command's events hold it."""
+        until_ns = max(until_ns, self._last_stamp_ns())
         engine = self._replica.engine
         deadline_ns = engine.next_deadline_ns
-        if deadline_ns is not None and deadline_ns <= now_ns:
-            metrics.DEADLINE_LATENESS.observe((now_ns - deadline_ns) / hours.SECOND_NS)
+        if deadline_ns is not None and deadline_ns <= until_ns:
+            metrics.DEADLINE_LATENESS.observe((self.now_ns() - deadline_ns) / hours.SECOND_NS)
             # Should a deadline fail, it would fail for ever; a restart cancels the auction that set it.
             self._must_restart = True
-            self._apply(now_ns, Tick(self._outage_ns()))
+            self._apply(until_ns, Tick(max(self._outage_ns(), self._backdated_at_ns)))
             self._must_restart = False
-        if now_ns >= self._review_hours_ns:
-            changes, self._review_hours_ns = hours.changes(engine, now_ns)
+        if until_ns >= self._review_hours_ns:
+            changes, self._review_hours_ns = hours.changes(engine, until_ns)
             for change in changes:
-                self._apply(now_ns, change)
-        return now_ns
+                self._apply(until_ns, change)
 
     def _end_lapsed_leases(self, now_ns: int) -> None:
         for session in [session for session, ends_ns in self._leases_ns.items() if ends_ns <= now_ns]:
             del self._leases_ns[session]
+            self._holders_ns.pop(session, None)
             # Behind whatever the session sent last, which may be its first command.
             if self._queue or session in self._replica.engine.market.sessions:
-                self._queue.append((Disconnect(session), None, 0))
+                self._queue.append(_Waiting(Disconnect(session), None, 0, now_ns))
 
     def _apply(self, now_ns: int, item: Input, reply: Reply | None = None, queued_at: float = 0) -> None:
         last = self._batch[-1][0] if self._batch else self._replica
         try:
             stamped = self._admit(item, now_ns) if isinstance(item, Submission) else self._check(item)
+            if isinstance(stamped, Refused):
+                recorded = self._record_of(stamped, now_ns)
+                if recorded is None:
+                    metrics.UNRECORDED_REFUSALS.inc()
+                    self._unrecorded[len(self._batch)].append((reply, stamped.reject))
+                    return
+                stamped = recorded
             answer, events = self._replica.engine.apply(now_ns, stamped)
             entry = Entry(last.sequence + 1, now_ns, stamped, answer, events)
             self._batch.append((seal(entry, last.digest), entry, reply, queued_at))
@@ -184,6 +228,12 @@ class Sequencer:
         if submission.command.needs_draw:
             return replace(submission, draw=self._draw())
         return submission
+
+    def _record_of(self, refused: Refused, now_ns: int) -> Refused | None:
+        itm = self._replica.engine.market.itms.get(refused.itm)
+        if itm is None or itm.throttle_per_second is None:
+            return refused
+        return self._throttle.record_of(refused, itm.throttle_per_second, now_ns)
 
     def _check(self, item: Input) -> Input:
         item = as_stored(item)
@@ -217,22 +267,29 @@ class Sequencer:
     def _deliver(self) -> None:
         batch, self._batch = self._batch, []
         durable_at = perf_counter()
-        for record, entry, reply, queued_at in batch:
+        for place, (record, entry, reply, queued_at) in enumerate(batch):
+            self._answer_unrecorded(place)
             if reply is not None:
                 metrics.COMMAND_LATENCY.observe(durable_at - queued_at)
                 refusals.send(reply, entry.answer)
             if self._on_commit is not None:
                 self._on_commit(record)
             self._replica.publish(entry)
+        self._answer_unrecorded(len(batch))
         if batch:
             self._replica.settle()
+
+    def _answer_unrecorded(self, place: int) -> None:
+        for reply, reject in self._unrecorded.pop(place, ()):
+            refusals.send(reply, reject)
 
     def _abandon_batch(self, problem: str, *, uncertain: bool) -> None:
         logger.error("Trading has stopped. %s", problem)
         self.problem = problem
         self._replica.discard()
         batch, self._batch = self._batch, []
-        for _, entry, reply, _ in batch:
+        for place, (_, entry, reply, _) in enumerate(batch):
+            self._answer_unrecorded(place)
             item = entry.input
             answer = (
                 refusals.outcome_unknown(item)
@@ -240,4 +297,5 @@ class Sequencer:
                 else refusals.unavailable(item, refusals.NO_JOURNAL)
             )
             refusals.send(reply, answer)
+        self._answer_unrecorded(len(batch))
         self.resign(problem)

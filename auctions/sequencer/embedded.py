@@ -2,13 +2,14 @@
 
 import asyncio
 import logging
-import time
+from functools import cached_property
 
 from auctions.engine.inputs import Input
 from auctions.sequencer import refusals
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import Reply
-from auctions.sequencer.node import PULSE_S, STALL_S, Node
+from auctions.sequencer.node import Node
+from auctions.sequencer.stalls import Stalls
 
 logger = logging.getLogger(__name__)
 
@@ -16,8 +17,9 @@ RETRY_S = 0.25
 
 
 class EmbeddedGateway(Node):
-    # When the web worker last reported, if members were then depending on it.
-    _web_worker_at: float | None = None
+    @cached_property
+    def _web_worker(self) -> Stalls:
+        return Stalls(self.now_ns)
 
     def submit(self, item: Input, reply: Reply) -> None:
         if self.sequencer is None or self.closing:
@@ -27,9 +29,9 @@ class EmbeddedGateway(Node):
             self.sequencer.submit(item, reply)
             self._step_soon()
 
-    def keep_alive(self, session: str, ttl_ms: int) -> None:
+    def keep_alive(self, session: str, ttl_ms: int, holder: str = "") -> None:
         if self.sequencer is not None:
-            self.sequencer.keep_alive(session, ttl_ms)
+            self.sequencer.keep_alive(session, ttl_ms, holder)
             self._step_soon()
 
     def lead(self) -> None:
@@ -37,8 +39,10 @@ class EmbeddedGateway(Node):
 
     def note_web_worker(self, listening: bool) -> None:
         """Record the web worker's heartbeat. `listening` is whether members are connected to it."""
-        self._last_outage_ns()
-        self._web_worker_at = time.monotonic() if listening else None
+        if listening:
+            self._web_worker.pulse()
+        else:
+            self._web_worker.pause()
 
     hear_companion = note_web_worker  # The name in 1.0.0.
 
@@ -49,9 +53,7 @@ class EmbeddedGateway(Node):
             await self._pulse()
 
     def _last_outage_ns(self) -> int:
-        if self._web_worker_at is not None and time.monotonic() - self._web_worker_at > STALL_S + PULSE_S:
-            self.excuse()
-        return super()._last_outage_ns()
+        return max(super()._last_outage_ns(), self._web_worker.outage_ns())
 
     async def _resume(self) -> None:
         try:

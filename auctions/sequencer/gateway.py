@@ -31,6 +31,8 @@ class Health(Struct, frozen=True):
     sequence: int
     queued: int
     problem: str | None = None
+    # How far the machine's clock has jumped from the venue's time. Unless it is 0, scheduled work waits.
+    clock_step_ms: int = 0
 
 
 class Gateway(ABC):
@@ -52,8 +54,11 @@ class Gateway(ABC):
         """Call `reply` once: when the input is durable, and before the hub publishes its events."""
 
     @abstractmethod
-    def keep_alive(self, session: str, ttl_ms: int) -> None:
-        """Cancel what `session` has working unless this is called again within `ttl_ms`."""
+    def keep_alive(self, session: str, ttl_ms: int, holder: str = "") -> None:
+        """Cancel what `session` has working unless this is called again within `ttl_ms`.
+
+        `holder` names the process that asked, when its request is passed on.
+        """
 
     @abstractmethod
     def now_ns(self) -> int: ...

@@ -16,3 +16,5 @@ ENGINE_FAULTS = Counter("crosshall_engine_faults", "Inputs refused because the e
 ENTRIES_PUT_BACK = Counter(
     "crosshall_journal_entries_put_back", "Entries written again after the database lost them"
 )
+CLOCK_STEPS = Counter("crosshall_clock_steps", "Jumps of the machine's clock")
+UNRECORDED_REFUSALS = Counter("crosshall_unrecorded_refusals", "Refusals in a flood, left out of the journal")

@@ -7,6 +7,8 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable
 
 from auctions.engine.core import Engine
+from auctions.sequencer import stalls
+from auctions.sequencer.clock import Clock
 from auctions.sequencer.core import MS_NS, Sequencer, secret_draw
 from auctions.sequencer.entries import Record, pack_checkpoint
 from auctions.sequencer.errors import JournalError
@@ -15,15 +17,16 @@ from auctions.sequencer.gateway import Gateway, Health
 from auctions.sequencer.hours import SECOND_NS
 from auctions.sequencer.pacing import Pacing
 from auctions.sequencer.replica import Replica
+from auctions.sequencer.stalls import PULSE_S, Stalls
 from auctions.sequencer.stores.base import Writer
 
 logger = logging.getLogger(__name__)
 
 # Bounds what a restart must replay.
 CHECKPOINT_EVERY = 20_000
-PULSE_S = 0.05
-# A loop that stood still for this long may have kept a provider from answering a last look.
-STALL_S = 0.25
+# After a stall, how long the sockets are read before any deadline fires.
+INTAKE_S = 0.015
+STALL_S = stalls.STALL_S  # Its place in 1.0.0.
 # Timers do not follow the wall clock when it is set, so look at it at least this often.
 LONGEST_SLEEP_S = 1
 
@@ -39,10 +42,13 @@ class Node(Gateway):
         self.sequencer: Sequencer | None = None
         self.problem: str | None = "Starting."
         self.closing = False
-        self._clock = clock
+        # The machine's own clock is never used bare, since it can be set.
+        self._clock = Clock() if clock is time.time_ns else clock
+        self._steady = self._clock if isinstance(self._clock, Clock) else None
         self._draw = draw
         self._outage_ns = 0
-        self._pulsed_at: float | None = None
+        self._stalls = Stalls(self.now_ns)
+        self._intake_since_ns: int | None = None
         self._step_due = False
         self._timer: asyncio.TimerHandle | None = None
         self._timer_ns = 0
@@ -62,7 +68,9 @@ class Node(Gateway):
     def health(self) -> Health:
         problem = "Stopping." if self.closing else self.problem
         queued = self.sequencer.queued if self.sequencer else 0
-        return Health(problem is None, self.sequencer is not None, self.replica.sequence, queued, problem)
+        step_ms = self._steady.step_ms() if self._steady else 0
+        leading = self.sequencer is not None
+        return Health(problem is None, leading, self.replica.sequence, queued, problem, step_ms)
 
     def excuse(self, for_ms: int = 0) -> None:
         """The venue has been at fault: no last look begun so far, or within `for_ms`, may cost a point."""
@@ -107,6 +115,8 @@ class Node(Gateway):
         except JournalError:
             writer.close()
             raise
+        if self._steady:
+            self._steady.not_before(self.replica.time_ns)
         self.problem = None
         self.sequencer = Sequencer(
             self.replica,
@@ -115,6 +125,7 @@ class Node(Gateway):
             draw=self._draw,
             outage_ns=self._last_outage_ns,
             on_commit=on_commit,
+            unread_since_ns=self._unread_since_ns,
         )
         self.step()
 
@@ -129,15 +140,19 @@ class Node(Gateway):
         self._outage_ns = max(self._outage_ns, outage_ns)
 
     def _last_outage_ns(self) -> int:
-        if self._pulsed_at is not None and time.monotonic() - self._pulsed_at > STALL_S + PULSE_S:
-            self.excuse()
-        return self._outage_ns
+        return max(self._outage_ns, self._stalls.outage_ns())
+
+    def _unread_since_ns(self) -> int | None:
+        return self._intake_since_ns or self._stalls.began_ns()
 
     async def _pulse(self) -> None:
         """Called in a loop by `run`, so that a stall shows as a gap between pulses."""
-        self._last_outage_ns()
-        self._pulsed_at = time.monotonic()
-        await asyncio.sleep(PULSE_S)
+        self._intake_since_ns = self._stalls.began_ns()
+        self._stalls.pulse()
+        try:
+            await asyncio.sleep(PULSE_S if self._intake_since_ns is None else INTAKE_S)
+        finally:
+            self._intake_since_ns = None
 
     def _step_soon(self) -> None:
         """Not at once: whatever else this turn of the loop brings shares the commit."""

@@ -4,15 +4,17 @@ It reads the journal for itself, so however far behind it falls, the sequencer k
 """
 
 import asyncio
-import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import TypeVar
+
+from msgspec.structs import replace
 
 from auctions.engine.answers import Answer
 from auctions.engine.core import Engine
 from auctions.engine.inputs import Input
 from auctions.sequencer import refusals
+from auctions.sequencer.clock import Clock
 from auctions.sequencer.embedded import EmbeddedGateway
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import Gateway, Health, Reply, current
@@ -33,6 +35,7 @@ class WebWorkerGateway(Gateway):
         self.pacing = Pacing()
         self._replica = replica
         self._link = link
+        self._clock = Clock()
         self._health = Health(False, False, replica.sequence, 0, "Starting.")
         self._calls: set[asyncio.Task[None]] = set()
 
@@ -41,10 +44,10 @@ class WebWorkerGateway(Gateway):
         return self._replica.engine
 
     def now_ns(self) -> int:
-        return max(time.time_ns(), self._replica.time_ns)
+        return max(self._clock(), self._replica.time_ns)
 
     def health(self) -> Health:
-        return self._health
+        return replace(self._health, clock_step_ms=self._clock.step_ms())
 
     async def in_main_process(self, work: Callable[[], Awaitable[T]]) -> T:
         return await self._link.call(work)
@@ -62,7 +65,7 @@ class WebWorkerGateway(Gateway):
 
         self._start(answer())
 
-    def keep_alive(self, session: str, ttl_ms: int) -> None:
+    def keep_alive(self, session: str, ttl_ms: int, holder: str = "") -> None:
         self._start(self._link.call(_keep_alive, session, ttl_ms))
 
     async def catch_up(self) -> None:
@@ -98,7 +101,7 @@ async def _ask(item: Input) -> Answer:
 
 
 async def _keep_alive(session: str, ttl_ms: int) -> None:
-    current().keep_alive(session, ttl_ms)
+    current().keep_alive(session, ttl_ms, "web worker")
 
 
 async def _report(listening: bool) -> Health:

@@ -35,13 +35,12 @@ def _forget_ids():
 
 
 def _lose_a_position():
-    apply = Collateral.apply
+    move = Collateral.move
 
-    def lossy(self, account, changes):
-        changes = [(symbol, 0 if account == "M100001" else lots, *rest) for symbol, lots, *rest in changes]
-        return apply(self, account, changes)
+    def lossy(self, account, symbol, lots, *rest):
+        return move(self, account, symbol, 0 if account == "M100001" else lots, *rest)
 
-    return patch.object(Collateral, "apply", lossy)
+    return patch.object(Collateral, "move", lossy)
 
 
 def _drop_from_snapshot():

@@ -87,6 +87,7 @@ class Simulation:
         self.journal = FaultyJournal(self._strikes)
         self.told = invariants.Told()
         self._fault, self._fuse = None, 0
+        self._stepping = False
         self._attempts = itertools.count()
         self._unanswered = {}
         self._on_the_way = []
@@ -144,7 +145,9 @@ class Simulation:
         if self._fault is None and chance() < FAULT_CHANCE:
             self._fault, self._fuse = self.random.choice(FAULTS), self.random.randrange(4)
         try:
+            self._stepping = True
             self.sequencer.step()
+            self._stepping = False
             if self.sequencer.problem is not None:
                 self._pass_time()
                 self._lead()
@@ -154,6 +157,7 @@ class Simulation:
             elif chance() < COMPARE_CHANCE:
                 self._compare_feeds()
         except Crash:
+            self._stepping = False
             self._read_feeds()
             self._pass_time()
             self._start_process()
@@ -176,7 +180,7 @@ class Simulation:
         return True
 
     def _clock(self):
-        if self._fault == "crash_applying" and self._strikes("crash_applying"):
+        if self._stepping and self._fault == "crash_applying" and self._strikes("crash_applying"):
             raise Crash
         return self.now_ns
 

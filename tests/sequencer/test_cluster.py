@@ -89,6 +89,20 @@ def test_a_lease_is_passed_on_behind_its_commands(play):
     play(story)
 
 
+def test_a_client_that_has_moved_to_another_process_keeps_its_orders(play, start):
+    async def story(leader, follower):
+        async with start(may_lead=False) as other:
+            await accepted(other, order(session="s"))
+            other.keep_alive("s", 60_000)
+            await accepted(other, order())
+            follower.keep_alive("s", 0)
+            for _ in range(2):
+                await accepted(follower, order())
+            assert {event.cause for event in events(follower, OrderChanged)} == {"new"}
+
+    play(story)
+
+
 def test_what_the_venue_did_not_sign_is_ignored_and_what_it_did_acts_once(play, redis_server):
     async def story(leader, follower):
         name = f"crosshall:{leader.replica.journal.venue}:commands"

@@ -11,7 +11,7 @@ from auctions.engine.inputs import Define, Halt, Refused
 from auctions.engine.reference import Itm, Policy
 from auctions.feeds.messages import OrderReport
 from auctions.feeds.viewer import Viewer
-from auctions.sequencer import core
+from auctions.sequencer import core, throttle
 from auctions.sequencer.core import MS_NS
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import VenueDown
@@ -115,6 +115,28 @@ def test_the_throttle_covers_any_one_second_and_records_what_it_refuses(bench):
     assert [type(answer) for answer in bench.ask_all(order(id="third"), order())] == [Ack, Reject]
 
 
+@pytest.mark.parametrize(
+    ("make", "recorded"),
+    [
+        (lambda name: order(id=name), 2 + throttle.RECORDED_PER_SECOND),
+        (lambda name: Refused("M1A", Reject(name, "malformed", "No.")), 2 + throttle.SPARE_PER_SECOND),
+    ],
+)
+def test_a_flood_of_refusals_is_answered_in_order_and_counted_rather_than_journalled(bench, make, recorded):
+    bench.ask(Define((Itm("M1A", "M1", throttle_per_second=2),)))
+    before, answered = bench.journal.head(), []
+    names = [f"n{number}" for number in range(1000)]
+    for name in names:
+        bench.sequencer.submit(order("M2A", id=name) if name.endswith("00") else make(name), answered.append)
+    bench.wait(0)
+    assert [answer.id for answer in answered] == names
+    assert bench.journal.head() - before == recorded + 9
+    bench.wait(1000)
+    bench.ask(*map(make, "abc"))
+    messages = [getattr(entry.answer, "message", "") for entry in bench.journal.entries(before)]
+    assert sum(message.endswith(f"on record: {1000 - 9 - recorded}.") for message in messages) == 1
+
+
 def test_a_full_queue_refuses_commands_but_not_a_halt(bench, monkeypatch):
     monkeypatch.setattr(core, "MAX_QUEUED", 1)
     taken, refused, halt = bench.ask_all(order(), order(), Halt("venue", "", True, "staff", "Overload"))
@@ -139,6 +161,17 @@ class TestLeases:
         bench.sequencer.submit(order(session="s"), lambda answer: None)
         bench.sequencer.keep_alive("s", 0)
         bench.wait(0)
+        assert self.causes(bench) == ["new", "disconnect"]
+
+    def test_a_process_that_lets_go_does_not_cut_short_anothers_lease(self, bench):
+        bench.ask(order(session="s"))
+        bench.sequencer.keep_alive("s", 3100, "old")
+        bench.sequencer.keep_alive("s", 3100, "new")
+        bench.sequencer.keep_alive("s", 100, "old")
+        bench.wait(500)
+        assert self.causes(bench) == ["new"]
+        bench.sequencer.keep_alive("s", 100, "new")
+        bench.wait(100)
         assert self.causes(bench) == ["new", "disconnect"]
 
     def test_a_session_that_never_took_a_lease_is_not_kept_for_ever(self, bench):

@@ -12,5 +12,7 @@ POLL_S = 2
 async def run(gateway: Gateway) -> None:
     scheduler = await asyncio.to_thread(Scheduler, app, max_interval=POLL_S)
     while True:
-        # Only a market that is up has turned the trading day, which the jobs go by.
-        await asyncio.sleep(await asyncio.to_thread(scheduler.tick) if gateway.health().ready else POLL_S)
+        # Jobs go by the trading day, which only a running market has turned, and by the machine's clock.
+        health = gateway.health()
+        in_order = health.ready and not health.clock_step_ms
+        await asyncio.sleep(await asyncio.to_thread(scheduler.tick) if in_order else POLL_S)

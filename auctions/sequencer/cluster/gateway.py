@@ -48,11 +48,11 @@ class ClusterGateway(Node):
             self.sequencer.submit(item, reply)
             self._step_soon()
 
-    def keep_alive(self, session: str, ttl_ms: int) -> None:
+    def keep_alive(self, session: str, ttl_ms: int, holder: str = "") -> None:
         if self.sequencer is None:
             self._following.keep_alive(session, ttl_ms)
         else:
-            self.sequencer.keep_alive(session, ttl_ms)
+            self.sequencer.keep_alive(session, ttl_ms, holder)
             self._step_soon()
 
     def health(self) -> Health:
@@ -148,12 +148,16 @@ class ClusterGateway(Node):
                 # From the loop, so that the lead is kept only by a process that can use it.
                 writer.lock.renew()
                 renewed_at = time.monotonic()
+            # A follower's silence must be noted as it happens.
+            self._last_outage_ns()
             await self._pulse()
 
     def _last_outage_ns(self) -> int:
-        if self._leading is not None and self._leading.a_follower_is_cut_off():
+        if self._leading is None:
+            return super()._last_outage_ns()
+        if self._leading.a_follower_is_cut_off():
             self.excuse()
-        return super()._last_outage_ns()
+        return max(super()._last_outage_ns(), self._leading.outage_ns())
 
 
 @asynccontextmanager

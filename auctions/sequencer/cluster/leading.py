@@ -37,6 +37,11 @@ class Leading:
         self._receiving = asyncio.Event()
         self._last_numbers: dict[str, int] = {}
         self._heard_at: dict[str, float] = {}
+        self._outages_ns: dict[str, int] = {}
+
+    def outage_ns(self) -> int:
+        """The latest that a follower reports. It takes a brief stall back once that no longer matters."""
+        return max(self._outages_ns.values(), default=0)
 
     def committed(self, record: Record) -> None:
         self.sequence = record.sequence
@@ -105,12 +110,14 @@ class Leading:
         self._last_numbers[batch.door] = batch.number
         now = time.monotonic()
         was_silent = now - self._heard_at.pop(batch.door, now) > FOLLOWER_SILENCE_S
-        self._on_outage(max(batch.outage_ns, self._gateway.now_ns() if was_silent else 0))
+        if was_silent:
+            self._on_outage(self._gateway.now_ns())
+        self._outages_ns[batch.door] = batch.outage_ns
         if batch.listening:
             self._heard_at[batch.door] = now
         for item in batch.items:
             if isinstance(item, Lease):
-                self._gateway.keep_alive(item.session, item.ttl_ms)
+                self._gateway.keep_alive(item.session, item.ttl_ms, batch.door)
             else:
                 self._gateway.submit(decode_input(item.input), partial(self._answer, batch.door, item.token))
 
