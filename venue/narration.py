@@ -40,7 +40,7 @@ def _order(wording: Wording, order: e.OrderChanged) -> Iterator[str]:
 
 def step_of(trade: e.Trade) -> str:
     """The part of its facility's rules under which a trade was made."""
-    return STAFF[trade.facility].steps.get(trade.step) or STEPS[trade.step]
+    return STAFF[trade.facility].steps.get(trade.step) or STEPS.get(trade.step) or words(trade.step)
 
 
 def _trade(wording: Wording, trade: e.Trade) -> Iterator[str]:

@@ -1,17 +1,31 @@
 """Which parties, instrument and auction an event or a command is about."""
 
 from collections.abc import Iterator
+from typing import get_args, get_type_hints
 
 from auctions.clearing.models import auction_key
 from auctions.engine.commands import Command
-from auctions.engine.events import Event, ExitDeferred, OrderChanged, Trade, TradeCancelled, TradePublished
+from auctions.engine.events import (
+    Event,
+    ExitDeferred,
+    OrderChanged,
+    Party,
+    Trade,
+    TradeCancelled,
+    TradePublished,
+)
 from auctions.engine.facilities import AUCTIONS
 
 FACILITY_OF_ORDER: dict[str, str] = {
     kind: code for code, facility in AUCTIONS.items() for kind in facility.order_kinds
 }
 NUMBERED_BY = tuple((str(facility.number_field), code) for code, facility in AUCTIONS.items())
-PARTIES = ("buy", "sell", "consumer", "provider")
+# The fields of each event that hold a party, or a tuple of them.
+_PARTY_FIELDS = {
+    kind: [name for name, hint in get_type_hints(kind).items() if Party in (hint, *get_args(hint))]
+    for kind in get_args(Event)
+}
+PARTIES = tuple(dict.fromkeys(name for names in _PARTY_FIELDS.values() for name in names))
 _OWN_NUMBER = {
     kind: ((field, code),)
     for field, code in NUMBERED_BY
@@ -40,6 +54,9 @@ def subjects_of(event: Event) -> Iterator[Subject]:
     if isinstance(event, TradeCancelled | TradePublished):
         event = event.trade
     symbol, auction = getattr(event, "symbol", None) or "", auction_of(event)
-    parties = [getattr(event, name) for name in PARTIES if hasattr(event, name)]
+    parties: list[Party] = []
+    for name in _PARTY_FIELDS[type(event)]:
+        if held := getattr(event, name):
+            parties += held if type(held) is tuple else (held,)
     for party in parties or [event]:
         yield getattr(party, "member", ""), getattr(party, "itm", ""), symbol, auction

@@ -33,6 +33,7 @@ from auctions.fix import tables as fix_tables
 from auctions.fix.facilities import FACILITIES as FIX_FACILITIES
 from auctions.portal.facilities import PORTAL, TICKETS
 from auctions.portal.facilities.base import Card
+from auctions.portal.live.board import MARKET_DATA, Board
 from auctions.rulebook import models
 from venue import narration
 from venue.console import timelines
@@ -214,6 +215,9 @@ def _messages():
         [each.__struct_config__.tag for each in kinds], _schema_tags("Event"), "the socket's schema"
     )
     yield from _missing(kinds, (*shared, *on_cards), "its facility's cards in portal.facilities")
+    # The board's match has a default, for the facilities' messages, so the type check cannot see this.
+    matched = [getattr(messages, name, None) for name in Board._apply.__code__.co_names]
+    yield from _missing(shared, (*matched, *MARKET_DATA), "portal.live.board.Board._apply")
     yield from _missing(kinds, fix_tables.messages(), "FIX's messages")
     for card in _subclasses(Card):
         yield from _no_template(f"portal/live/{card.template}.html")

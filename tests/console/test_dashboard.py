@@ -58,7 +58,7 @@ def test_it_shows_penalties_and_the_applications_that_wait_for_staff(console, fl
     for account, status in (("M300001", "submitted"), ("M100001", "draft")):
         Application.objects.create(account=Account.objects.get(code=account), status=status)
     page = text(console.get(HOME))
-    assert "Birch Markets M200002 4 " in page
+    assert "Birch Markets M2 All accounts 4 " in page
     assert " in Sep Lift" in page
     assert "The queue (1) Cedar <b>Trading</b> M300001 Submitted" in page
 

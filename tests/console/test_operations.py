@@ -4,6 +4,7 @@ from django.urls import reverse
 from auctions.clearing import follower
 from auctions.clearing.models import Position, Trade
 from auctions.engine.inputs import CancelTrade, Halt, KillSwitch, LiftPenalty
+from auctions.engine.reference import PenaltyTable
 from auctions.feeds import messages
 from auctions.feeds.viewer import Viewer
 from auctions.sequencer.gateway import install
@@ -95,6 +96,7 @@ def test_staff_take_over_a_members_own_kill_switch(act, venue):
 
 
 def test_lifting_a_penalty_ends_the_time_out(act, floor, venue):
+    venue.define(PenaltyTable(scope="account"))
     for _ in range(4):
         floor.last_look("M2", "decline")
     quote = {"type": "rfs_quote", "stream": 1, "account": "M200002", "ask": "100"}
@@ -164,7 +166,7 @@ def test_a_trade_is_shown_before_it_is_cancelled(console, floor):
         ("kill", {"scope": "member", "code": "M" * 65}, "at most 64 characters"),
         ("release", {"scope": "member", "code": "M2"}, "The kill switch of M2 is not engaged."),
         ("reinstate", {"scope": "member", "code": "M2"}, "M2 is not suspended."),
-        ("lift-penalty", {"code": "M200002", "points": 0}, "Account M200002 is not under a penalty."),
+        ("lift-penalty", {"code": "M200002", "points": 0}, "M200002 is not under a penalty."),
         ("cancel-trade", {"code": "T9"}, "There is no trade T9."),
     ],
 )

@@ -97,7 +97,9 @@ def test_a_superuser_cannot_add_change_or_delete_any_record_of_the_past(floor):
     for model in kept:
         page = f"/console/{model._meta.app_label}/{model._meta.model_name}/"
         before = list(model._default_manager.values())
-        assert client.post(f"{page}add/").status_code in (403, 404), page
+        # A deposit or a withdrawal is proposed here, and then is as fixed as the rest.
+        if model.__name__ != "Transfer":
+            assert client.post(f"{page}add/").status_code in (403, 404), page
         if row := model._default_manager.first():
             tried.add(model.__name__)
             for view in ("change", "delete"):

@@ -234,3 +234,18 @@ def test_an_auditor_reads_a_result_that_is_passed_on_and_is_offered_no_run(conso
     assert "Try other values" in text(console.get(address))
     assert "under these values Pickup 60%" in text(auditor.get(address))
     assert auditor.get(f"{PAGE}gone/").url == "/console/"
+
+
+@pytest.mark.parametrize(("more", "tone"), [({}, "success"), ({"tick": Decimal(5)}, "warning")])
+def test_a_change_gets_no_all_clear_for_what_a_replay_cannot_try(console, floor, venue, more, tone):
+    floor.rfc()
+    VenueSettings.objects.update_or_create(pk=1, defaults={"second_approval": True})
+    product = Product.objects.get(code="FUT")
+    vars(product).update(more, rfc_min_volume=50)
+    change = changes.propose(product, author="someone@venue.example", reason="Trial")
+    values = AS_IT_WAS | {"day": venue.engine.market.day, "rfc_min_volume": "50"}
+    address = console.post(f"{PAGE}?change={change.pk}", values).url
+    wait_for(lambda: not jobs.find(address.split("/")[-2]).running, "the replay")
+    page = console.get(address)
+    assert f'class="notice {tone}" id="verdict"' in page.text
+    assert ("It says nothing about: Tick." in text(page)) == bool(more)

@@ -13,6 +13,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from auctions.clearing import follower, queries
+from auctions.clearing.models import Participation
 from auctions.clearing.models.auctions import FACILITY_NAMES
 from auctions.clearing.numbering import Numbering
 from auctions.clearing.reports.downloads import Download
@@ -64,7 +65,7 @@ BLOTTERS = {
         queries.auctions,
         {
             "facility": AUCTIONS,
-            "role": {name: name.capitalize() for name in ("initiator", "responder", "consumer", "provider")},
+            "role": {role.value: str(role.label) for role in Participation.Role},
         },
         "at day facility auction symbol account itm role price quantity direction bought sold status cause "
         "cancelled dealt_itm user",

@@ -74,8 +74,9 @@ def _own_clients_stream(span: Span) -> Iterator[Occurrence]:
         **span.sequences,
     )
     for part in quoted.order_by("sequence"):
-        consumer = Participation.objects.get(record=part.record_id, role=Participation.Role.CONSUMER).account
-        if span.kind_of(consumer) == "client":
+        consumers = Participation.objects.filter(record=part.record_id, role=Participation.Role.CONSUMER)
+        consumer = consumers.values_list("account", flat=True).first()
+        if consumer and span.kind_of(consumer) == "client":
             text = f"{part.itm} quoted into the stream of its client {consumer}, in {part.symbol}."
             yield Occurrence(part.member, part.account, part.sequence, part.at_ns, text, part.record_id)
 

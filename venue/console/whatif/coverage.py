@@ -54,17 +54,23 @@ class Coverage:
         self._product = product
         # The latest value on the day, and the proposed one.
         self._differing: dict[Value, tuple[Any, Any]] = {}
+        self._fresh: dict[tuple[type, str], tuple[Definition, Definition]] = {}
         self._occasions: defaultdict[Value, set[int]] = defaultdict(set)
         # By version of the day, since their auction numbers may differ.
         self._running: dict[tuple[str, int], e.RfcStarted] = {}
         self._quoting: defaultdict[str, set[str]] = defaultdict(set)
 
     def trials(self) -> list[Trial]:
+        self._note_differences()
         return [Trial(*value, len(self._occasions[value])) for value in self._differing]
 
     def compare(self, real: Definition, proposed: Definition) -> None:
-        """Call this for each definition that was in force during the day."""
-        if real != proposed:
+        """Call this for each definition as it comes into force. It counts once a command meets it."""
+        self._fresh[type(real), getattr(real, "code", "")] = real, proposed
+
+    def _note_differences(self) -> None:
+        fresh, self._fresh = self._fresh, {}
+        for real, proposed in fresh.values():
             before, after = dict(_values(real)), dict(_values(proposed))
             for value in before | after:
                 if before.get(value) != after.get(value):
@@ -83,6 +89,8 @@ class Coverage:
             instrument = market.instruments.get(getattr(record, "symbol", ""))
             return instrument is not None and instrument.product == self._product
 
+        if self._fresh and isinstance(item, Submission):
+            self._note_differences()
         tested: list[Value] = []
         if isinstance(item, Submission) and ours(item.command):
             tested += ((column, 0) for column in self._tested_by_command(item.command, answer))

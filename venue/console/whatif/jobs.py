@@ -42,6 +42,8 @@ class Job:
     comparison: Comparison | None = None
     problem: str = ""
     started_at: datetime | None = None
+    # The labels of a change's values that a replay cannot try.
+    left_out: tuple[str, ...] = ()
 
     @property
     def running(self) -> bool:

@@ -22,29 +22,38 @@ MOST_ID_DIGITS = 18
 def propose(request: HttpRequest) -> HttpResponse:
     follower.catch_up()
     products = Product.objects.filter(rfc_enabled=True, test=False).order_by("retired", "code")
-    record = _subject(request, list(products))
+    change = _change(request)
+    record = change.proposed_record() if change else _subject(request, list(products))
     form_class = AllocationForm if isinstance(record, Product) else PenaltiesForm
     data = request.POST if request.method == "POST" else request.GET if "day" in request.GET else None
     form = form_class(record, data)
+    edited = [column for column in record._meta.fields if change and column.attname in change.values]
+    left_out = tuple(label_of(column) for column in edited if column.name not in form.rules)
     if request.method == "POST" and form.is_valid():
         again = request.POST.copy()
         again.pop("csrfmiddlewaretoken", None)
         again["product"] = getattr(record, "code", "")
         subject = f"RFC allocation in {record.code}" if isinstance(record, Product) else str(record)
-        job = jobs.Job(date.fromisoformat(form.cleaned_data["day"]), subject, form.terms(), again.urlencode())
+        day = date.fromisoformat(form.cleaned_data["day"])
+        job = jobs.Job(day, subject, form.terms(), again.urlencode(), left_out=left_out)
         try:
             return redirect("console:what_if_outcome", jobs.start(job, form.proposal()))
         except NotAllowed as refusal:
             form.add_error(None, refusal.message)
-    return page(request, "what_if", "What-if", form=form, products=products, record=record)
+    return page(request, "what_if", "What-if", form=form, products=products, record=record, left_out=left_out)
+
+
+def _change(request: HttpRequest) -> Change | None:
+    """The change whose values the form starts from, if it was reached from one."""
+    number = request.GET.get("change", "")
+    if not number.isdecimal() or len(number) > MOST_ID_DIGITS:
+        return None
+    edits = Change.objects.filter(action=Change.Action.EDIT, model__in=("product", "penaltytable"))
+    return get_object_or_404(edits, pk=number)
 
 
 def _subject(request: HttpRequest, products: list[Product]) -> Product | PenaltyTable:
-    """The product or else the penalty table, with any values that a change proposes for it."""
-    number, code = request.GET.get("change", ""), request.GET.get("product")
-    if number.isdecimal() and len(number) <= MOST_ID_DIGITS:
-        edits = Change.objects.filter(action=Change.Action.EDIT, model__in=("product", "penaltytable"))
-        return get_object_or_404(edits, pk=number).proposed_record()
+    code = request.GET.get("product")
     return next((each for each in products if code in (None, each.code)), PenaltyTable.current())
 
 
