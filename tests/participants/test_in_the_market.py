@@ -12,7 +12,7 @@ from auctions.engine.events import OrderChanged
 from auctions.rulebook.models import Product
 from participants import access, retirement
 from participants.errors import NotAllowed
-from participants.models import Account, Itm, Member
+from participants.models import Account, Certification, Itm, Member
 from tests.portal.market import Market
 from tests.support.people import client_for, make_key, make_staff, make_user
 
@@ -148,3 +148,21 @@ def test_an_account_is_not_retired_while_a_commitment_could_leave_it_a_position(
             retirement.retire(Account.objects.get(code=code), author="Someone", by_member=True)
     venue.advance(1001)
     assert retirement.obstacle(Account.objects.get(code="M300002")) is None
+
+
+@pytest.mark.parametrize("confined", [False, True])
+def test_certification_is_offered_only_to_those_who_may_open_it(confined, market, venue):
+    Certification.objects.all().delete()
+    venue.publish()
+    user = client_for(make_user("M1", accounts=["M100001"], confined=confined))
+    request = {
+        "type": "rfs_open",
+        "id": "W1",
+        "itm": "M1A",
+        "account": "M100001",
+        "speed_bump_ms": 0,
+    } | REQUEST
+    refused = user.post("/trade/send/", request)
+    assert 'data-reason="not_certified"' in refused.text
+    offered = ['href="/certification/"' in page.text for page in (refused, user.get("/membership/itms/"))]
+    assert offered == [user.get("/certification/").status_code == 200] * 2 == [not confined] * 2

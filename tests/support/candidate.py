@@ -55,4 +55,6 @@ def certify_as_provider(checklist, desk):
         stream = stream_for(title)
         desk.quote(stream, bid="99")
         desk.press(desk.stream(stream), answer)
+    # The desk remembers the tick.
+    desk.page.get_by_label("Quote with last look").uncheck()
     is_certified(checklist, desk)
