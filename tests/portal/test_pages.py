@@ -20,7 +20,8 @@ from auctions.engine.reference import Leg
 from auctions.portal.models import Watch
 from auctions.rulebook import changes
 from auctions.rulebook.models import Instrument, Product
-from participants.models import Account, User
+from participants import retirement
+from participants.models import Account, Itm, User
 from tests.portal.market import NEAR, text_of
 from tests.support.people import client_for, make_member, make_user
 
@@ -127,6 +128,15 @@ def test_the_auctions_blotter_says_who_dealt_at_what_price_and_what_was_cancelle
     (trade,) = (each for entry in venue.journal.entries() for each in entry.events if type(each) is Trade)
     venue.ask(CancelTrade(trade, "operations", "A mistake"))
     assert f"{dealt} – – Trade cancelled" in text_of(client.get("/blotters/auctions/"))
+
+
+def test_what_a_member_ended_by_retiring_is_not_blamed_on_the_exchange(market, signed_in, venue):
+    market.order("M1", "buy", 5, "0.50")
+    stream, client = market.stream(), signed_in(role="administrator")
+    retirement.retire(Itm.objects.get(code="M1A"), author="ada@m1.example", by_member=True)
+    venue.publish()
+    for address in ("/blotters/orders/", "/blotters/auctions/", f"/auctions/rfs/{stream}/"):
+        assert "Cancelled when your member retired its account or ITM" in text_of(client.get(address))
 
 
 def test_exported_text_is_never_a_formula(market, signed_in):

@@ -122,6 +122,7 @@ class Orders(blotters.Orders):
     With `kind=request` or `kind=quote`, its requests for streams or its quotes instead.
     """
 
+    source: Any
     filterset_class: Any = AnyOrderFilter
     stream_kind: StreamKind | None = None
 

@@ -63,7 +63,7 @@ class CommandForm(forms.Form):
     def offers(self) -> list[Offer]:
         """What the ticket would commit each account to, as far as it has been filled in."""
         typed = self.cleaned_data
-        sides = (("", typed.get("side")), ("buy_", "buy"), ("sell_", "sell"))
+        sides: dict[str, Any] = {"": typed.get("side"), "buy_": "buy", "sell_": "sell"}
         return [
             Offer(
                 account,
@@ -71,7 +71,7 @@ class CommandForm(forms.Form):
                 typed.get("price"),
                 typed.get(f"{prefix}quantity") or typed.get("quantity") or 0,
             )
-            for prefix, side in sides
+            for prefix, side in sides.items()
             if side in ("buy", "sell") and (account := typed.get(f"{prefix}account"))
         ]
 

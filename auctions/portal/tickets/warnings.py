@@ -76,7 +76,11 @@ def cover(view: View, listing: Listing, offers: Sequence[Offer]) -> list[Cover]:
         needs = listing.margin(max(each.quantity for each in own)) + view.possible_loss(
             listing.symbol, *priced
         )
-        short = bool(_shortfall(view, listing, own, account)) if priced else needs > max(state.headroom, 0)
+        short = (
+            bool(_shortfall(view, listing, own, account))
+            if priced
+            else needs > max(state.headroom, Decimal(0))
+        )
         rows.append(
             Cover(account, state.headroom, needs if any(each.quantity for each in own) else None, short)
         )

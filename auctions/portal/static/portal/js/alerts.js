@@ -35,6 +35,8 @@ for (const button of document.querySelectorAll("[data-alert]")) {
   button.addEventListener("click", () => toggle(button));
 }
 
+document.addEventListener("live:link", ({ detail }) => detail === "lost" && document.getElementById("notice").replaceChildren());
+
 document.addEventListener("live:pulse", ({ detail: { notice } }) => {
   if (!notice) return;
   document.getElementById("notice").replaceChildren(notice);
