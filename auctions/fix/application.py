@@ -10,7 +10,7 @@ from django.db import Error, close_old_connections
 from auctions.fix import profiles
 from auctions.fix.conversation import MemberConversation, mask_keys
 from auctions.fix.dialect.fields import DROP_COPY, TRADING
-from auctions.fix.dialect.flows import inbound_dictionary
+from auctions.fix.dialect.flows import INBOUND, inbound_dictionary
 from auctions.fix.dialect.session import GRACE_RANGE_MS, HEARTBEAT_RANGE_S
 from auctions.fix.models import SessionSettings, latest_resets
 from auctions.fix.protocol.application import Conversation, LogonRefused
@@ -25,9 +25,11 @@ T = TypeVar("T")
 
 
 class Venue:
+    dictionary = INBOUND
     explains_refusals = True
 
     def __init__(self, gateway: Gateway) -> None:
+        # Built again, to take in a facility that was registered after the import.
         self.dictionary = inbound_dictionary()
         self._gateway = gateway
         self._connected: set[MemberConversation] = set()

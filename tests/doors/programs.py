@@ -29,7 +29,7 @@ def fix(site, itm):
     def send(command):
         client.send(in_tags(**command))
         refusals = (
-            each for each in client.news() if any(map(each.matches, ["35=3", "35=9", "39=8", "297=5"]))
+            each for each in client.so_far() if any(map(each.matches, ["35=3", "35=9", "39=8", "297=5"]))
         )
         return next((each[20004] or each[58] for each in refusals), None)
 

@@ -51,7 +51,7 @@ class Dialogue:
             assert message is not None, f"Disconnected while waiting for {pattern}"
         return message
 
-    def news(self):
+    def so_far(self):
         """All that has been sent so far: the answer to a TestRequest comes after it."""
         self.send("35=1|112=so-far")
         messages = []
@@ -62,7 +62,7 @@ class Dialogue:
 
     def expect(self, *patterns):
         """Exactly these have come, in this order."""
-        return check(self.news(), patterns)
+        return check(self.so_far(), patterns)
 
     def expect_next(self, *patterns):
         return check([self.read() for _ in patterns], patterns)

@@ -24,7 +24,7 @@ from tests.support.needs import require
 from tests.support.people import make_key, make_member
 
 
-class Door:
+class Acceptor:
     """An acceptor on the test venue's loop, and its clients."""
 
     def __init__(self, venue, path, application):
@@ -59,7 +59,7 @@ class Door:
         return self.clients[-1]
 
 
-class EchoDoor(Door):
+class EchoAcceptor(Acceptor):
     def client(self, **options):
         return self.add("TW44", "ISLD", dictionary=Echo.dictionary, **options)
 
@@ -69,7 +69,7 @@ class EchoDoor(Door):
         return client
 
 
-class VenueDoor(Door):
+class VenueAcceptor(Acceptor):
     @staticmethod
     def dictionary_of(profile):
         """What such a client validates against. "1.0.0" is the default profile, with that release's."""
@@ -117,17 +117,17 @@ def certificate(tmp_path_factory):
     return Certificate(tmp_path_factory.mktemp("tls"))
 
 
-def _running(door, caplog):
-    door.start()
-    yield door
-    door.stop()
+def _running(acceptor, caplog):
+    acceptor.start()
+    yield acceptor
+    acceptor.stop()
     assert [record.getMessage() for record in caplog.get_records("call") if record.levelname == "ERROR"] == []
 
 
 @pytest.fixture
 def echo(venue, tmp_path, caplog):
     """The session layer alone, keeping its sequence numbers between connections."""
-    yield from _running(EchoDoor(venue, tmp_path / "fix.sqlite3", lambda: Echo(forgetful=False)), caplog)
+    yield from _running(EchoAcceptor(venue, tmp_path / "fix.sqlite3", lambda: Echo(forgetful=False)), caplog)
 
 
 @pytest.fixture
@@ -139,4 +139,4 @@ def fix(bare_fix, venue):
 @pytest.fixture
 def bare_fix(venue, transactional_db, tmp_path, caplog):
     """The venue's own application, with nothing listed."""
-    yield from _running(VenueDoor(venue, tmp_path / "fix.sqlite3", lambda: Venue(venue.gateway)), caplog)
+    yield from _running(VenueAcceptor(venue, tmp_path / "fix.sqlite3", lambda: Venue(venue.gateway)), caplog)

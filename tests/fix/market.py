@@ -70,7 +70,7 @@ def stream(name, terms="20020=30000"):
 
 
 def rest(venue, side, quantity, price, itm="M2A"):
-    """A book order from another door."""
+    """A book order from another acceptor."""
     answer = venue.send(
         itm, type="order", symbol="C160", account=f"{itm[:2]}00002", side=side, price=price, quantity=quantity
     )

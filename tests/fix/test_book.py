@@ -88,7 +88,7 @@ def test_a_repeated_command_acts_once_and_a_reused_id_is_refused(fix):
 def test_mass_cancel(fix):
     client = fix.logon("M1A")
     client.send(order("o1", BUY, 1, "1.00"), order("o2", BUY, 1, "1.00", symbol="FAR"))
-    client.news()
+    client.so_far()
     client.ask("35=q|11=m0|530=1", "35=r|11=m0|531=0|20004=malformed")
     client.ask("35=q|11=m1|530=1|55=FAR", "35=r|531=1|533=1", "11=o2|150=4|20004=mass_cancel")
     client.ask("35=q|11=m2|530=7", "35=r|531=7|533=1", "11=o1|150=4")
@@ -132,7 +132,10 @@ def test_halts_and_kill_switches_are_announced(fix, venue):
     client.ask(order("o2", BUY, 1, "1.00"), "150=8|20004=halted")
     fix.logon("M2A").expect("35=h|336=OPT|340=1")
     venue.ask(KillSwitch("member", "M1", True, "staff", "staff", "Runaway"))
-    assert {(each[35], each[20004]) for each in client.news()} == {("8", "kill_switch"), ("B", "kill_switch")}
+    assert {(each[35], each[20004]) for each in client.so_far()} == {
+        ("8", "kill_switch"),
+        ("B", "kill_switch"),
+    }
 
 
 def test_an_unknown_outcome_is_not_called_a_rejection(fix, venue, monkeypatch):

@@ -24,14 +24,14 @@ class FixCandidate(Candidate):
 
     @property
     def stream(self):
-        self.heard += self.session.news()
+        self.heard += self.session.so_far()
         names = [name for each in self.heard for name in (each[117], each[131]) if name]
         return max(int(name[4:]) for name in names if name.startswith("RFS-"))
 
     def send(self, kind, **fields):
         self.last = {"id": f"c{next(_ids)}"}
         self.session.send(self._text(kind, self.last["id"], **fields))
-        self.heard += self.session.news()
+        self.heard += self.session.so_far()
         self.wait(0)
 
     def _text(self, kind, name, **c):

@@ -43,7 +43,7 @@ class TestRequestForCross:
     def test_a_response_that_trades_nothing_gets_one_last_report_and_no_cancel(self, fix, venue):
         initiator, responder = fix.logon("M1A"), fix.logon("M2A")
         initiator.send(rfc("c1", symbol="W200"))
-        initiator.news()
+        initiator.so_far()
         responder.ask(response("r", SELL, 7, "1.50", "M200002", "W200"), "35=U1|20010=S|44=|38=", "150=0")
         venue.advance(1500)
         responder.expect("35=8|150=3|39=3|151=7|14=0", "35=U1|20010=E")
@@ -70,19 +70,22 @@ class TestRequestForCross:
     def test_a_queued_rfc_is_pending_until_its_turn_and_can_never_be_cancelled(self, fix, venue):
         client = fix.logon("M1A")
         client.send(rfc("c1"))
-        client.news()
+        client.so_far()
         client.ask(rfc("c2"), "150=A|39=A|11=c2-b", "150=A|11=c2-s", "35=U1|20002=2|20010=Q")
         client.ask("35=F|11=x|41=c2-s|54=2", "35=9|39=A|102=99|20004=not_cancellable")
         client.ask(rfc("c2"), "35=U3|20052=c2|20002=2")
         venue.advance(1500)
-        assert [each[11] for each in client.news() if each.matches("150=0|20004=started")] == ["c2-b", "c2-s"]
+        assert [each[11] for each in client.so_far() if each.matches("150=0|20004=started")] == [
+            "c2-b",
+            "c2-s",
+        ]
         venue.ask(Halt("instrument", "C160", True, "staff", ""))
-        assert [each[151] for each in client.news() if each.matches("150=4|20004=halt")] == ["100", "100"]
+        assert [each[151] for each in client.so_far() if each.matches("150=4|20004=halt")] == ["100", "100"]
 
     def test_a_response_can_be_cancelled_but_not_replaced_and_may_name_its_rfc(self, fix):
         initiator, client = fix.logon("M1A"), fix.logon("M2A")
         initiator.send(rfc("c1"))
-        initiator.news()
+        initiator.so_far()
         offer = response("r", SELL, 7, "1.00", "M200002")
         client.ask(f"{offer}|20002=2", "35=U1", "150=8|20004=no_active_rfc")
         client.ask(f"{offer}|20002=1", "150=0")
@@ -104,13 +107,13 @@ class TestRequestForCross:
     def test_a_sides_id_never_hides_an_order_of_that_name(self, fix):
         client = fix.logon("M1A")
         client.send(order("c1-b", BUY, 1, "0.50"), rfc("c1"))
-        client.news()
+        client.so_far()
         client.ask("35=F|11=x|41=c1-b", "150=4|37=M1A:c1-b")
 
     def test_a_late_logon_is_told_of_the_running_rfc(self, fix):
         initiator = fix.logon("M1A")
         initiator.send(rfc("c1"))
-        initiator.news()
+        initiator.so_far()
         fix.logon("M2A").expect("35=U1|20002=1|20010=S")
 
 
@@ -153,7 +156,7 @@ class TestRCross:
         latecomer.expect("326=24", "35=R")
         if halted:
             venue.ask(Halt("instrument", "C160", True, "staff", ""))
-            assert [each[326] for each in latecomer.news() if each[35] == "f"] == ["17"]
+            assert [each[326] for each in latecomer.so_far() if each[35] == "f"] == ["17"]
         else:
             venue.advance(1000)
             client.expect("326=25", "150=F|11=x-b|39=2", "150=F|11=x-s|39=2", "326=17")
@@ -173,14 +176,14 @@ class TestRCross:
         client = fix.logon("M1A")
         self.open_window(venue, client, tif=3)
         venue.advance(3000)
-        *_, cancelled, closed = client.news()
+        *_, cancelled, closed = client.so_far()
         assert cancelled.matches("150=4|11=x-s|20004=fak") and closed.matches("326=17")
 
     def test_cancelling_one_side_in_the_cross_state_cancels_both(self, fix, venue):
         client = fix.logon("M1A")
         self.open_window(venue, client)
         venue.advance(1000)
-        client.news()
+        client.so_far()
         client.ask("35=F|11=c|41=x-s", "150=4|11=x-b|41=", "150=4|11=c|41=x-s", "35=f|326=17")
 
     def test_the_rfq_and_its_window(self, fix, venue):

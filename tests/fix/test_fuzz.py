@@ -122,10 +122,10 @@ def test_the_venue_answers_every_mutated_message_within_its_dictionary(fix, venu
     for number in range(700 * ROUNDS):
         text = dice.choice(SAMPLES).replace("@", f"n{number}").replace("^", f"n{number - dice.randrange(9)}")
         client.send(text := mutate(dice, text))
-        news = client.news()
-        assert news or "263=2" in text, text
-        answers.update(each[35] for each in news)
+        received = client.so_far()
+        assert received or "263=2" in text, text
+        answers.update(each[35] for each in received)
         if number % 20 == 0:
             venue.advance(3000)
-            client.news()
+            client.so_far()
     assert answers.keys() >= {"3", "8", "9", "b", "r", "W", "AI", "y", notice}, answers

@@ -43,9 +43,9 @@ def test_every_example_is_accepted(fix, venue, slug):
         if "549=3" in example:
             venue.advance(5000)
         client = second if "|1=M2" in example else first
-        client.news()
+        client.so_far()
         client.send(example)
-        answer = client.news()[0]
+        answer = client.so_far()[0]
         accepted = ["35=8|150=0", "150=4", "150=5", "297=0", "35=W", "35=U5|20053=Y"]
         assert any(map(answer.matches, accepted)), (example, answer)
 

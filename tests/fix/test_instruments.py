@@ -48,7 +48,7 @@ def test_a_strategy_is_defined_and_traded(fix, venue, monkeypatch):
     assert define(client, calendar).matches("323=1|55=CAL")
     hedged = define(client, "35=c|320=v|321=1|711=1|311=UND|879=-0.4|810=100|555=1|600=C160|624=1")
     assert hedged.matches("323=1|762=volatility|311=UND|879=-0.4|810=100"), hedged
-    client.news()
+    client.so_far()
     client.ask(order("o1", BUY, 10, "1.00", symbol=hedged[55]), "150=0")
     for legs, words in [
         ("600=C160|624=1|600=FAR|624=2", "seller's side"),

@@ -63,7 +63,7 @@ class TestDropCopy:
     def test_a_confined_key_is_sent_only_its_accounts(self, fix):
         copy, trader = fix.logon("M1B", DROP_COPY, accounts=["M100002"]), fix.logon("M1A")
         trader.send(rfc("c1"))
-        trader.news()
+        trader.so_far()
         copy.expect("150=0|1=M100002|548=c1")
 
     def test_it_gets_notices_only_for_what_it_subscribes_to(self, fix, venue):

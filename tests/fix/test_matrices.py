@@ -47,7 +47,7 @@ class Desk:
     def close(self):
         self.venue.ask(SessionChange("OPT", self.venue.now_ns + 10**12))
         self.venue.ask(SessionChange("OPT", None))
-        return [each for each in self.client.news() if each[35] == "8"]
+        return [each for each in self.client.so_far() if each[35] == "8"]
 
 
 @pytest.fixture
@@ -190,10 +190,10 @@ def test_e1b_an_unsolicited_cancel(desk, venue):
 
 def test_e1f_an_order_waits_and_is_then_activated(desk, venue):
     desk.send(rfc("first"), rfc("X"))
-    assert [each[39] for each in desk.client.news() if each[11] == "X-b"] == ["A"]
+    assert [each[39] for each in desk.client.so_far() if each[11] == "X-b"] == ["A"]
     desk.ask(status("X-b"), "150=I|39=A")
     venue.advance(1500)
-    assert [each[39] for each in desk.client.news() if each[11] == "X-b"] == ["0"]
+    assert [each[39] for each in desk.client.so_far() if each[11] == "X-b"] == ["0"]
 
 
 def test_f1a_a_duplicate_id_is_rejected_with_the_first_orders_state(desk):

@@ -9,7 +9,6 @@ from django.utils.html import escape
 
 from auctions.fix.models import SessionSettings
 from auctions.fix.pages import message_log
-from auctions.fix.protocol import log
 from participants.models import Itm, Member, Notification
 from tests.fix.market import BUY, order, rest, stream
 from tests.support.people import client_for, make_member, make_staff, make_user
@@ -61,18 +60,15 @@ def test_a_member_sees_its_own_sessions_numbers_and_messages_with_secrets_masked
     assert client_for(make_user("M2", "administrator")).get(url).status_code == 404
 
 
-def test_the_log_is_paged_and_bounded(fix, venue, monkeypatch):
+def test_the_log_is_paged(fix, monkeypatch):
     monkeypatch.setattr(message_log, "PAGE_LINES", 4)
     client = fix.logon("M1A")
     client.send(*(order(f"o{n}", BUY, 1, "1.00") for n in range(6)))
-    client.news()
+    client.so_far()
     browser, url = client_for(make_user("M1")), address()
     first = browser.get(url, {"type": "D"}).context
     texts = [row.text for row in first["rows"]] + logged(browser, url, type="D", before=first["older"])
     assert [re.search(r"\|11=o(\d)", text)[1] for text in texts] == list("543210")
-    monkeypatch.setattr(log, "LINES_KEPT", 3)
-    client.logon()
-    assert venue.run(fix.database.read("SELECT COUNT(*) FROM fix_log")) == [(5,)]
 
 
 def test_a_walled_members_house_users_are_not_shown_its_clients_streams(fix):

@@ -28,7 +28,9 @@ def initiators(fix, tmp_path, request):
 
 
 def fills(client):
-    return [(each[11], int(each[32]), each[31], int(each[151])) for each in client.news() if each[150] == "F"]
+    return [
+        (each[11], int(each[32]), each[31], int(each[151])) for each in client.so_far() if each[150] == "F"
+    ]
 
 
 def test_euronexts_worked_example(initiators, venue):

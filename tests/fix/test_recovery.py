@@ -37,7 +37,7 @@ def test_ids_and_averages_survive_a_restart_and_so_does_a_fill_made_while_it_was
     client = fix.logon("M1A")
     rest(venue, "sell", 5, "0.90")
     client.send(order("o1", BUY, 10, "1.00"), "35=G|11=o2|41=o1|38=20")
-    client.news()
+    client.so_far()
     fix.stop()
     venue.restart()
     rest(venue, "sell", 5, "1.00")
@@ -101,7 +101,7 @@ def test_catching_up_with_a_market_that_keeps_moving_misses_nothing(fix, venue, 
     monkeypatch.setattr(following, "_PAGE", 7)
     monkeypatch.setattr(asyncio, "to_thread", while_trading)
     client.recover()
-    filled = [int(each[14]) for each in client.news() if each[150] == "F"]
+    filled = [int(each[14]) for each in client.so_far() if each[150] == "F"]
     assert filled == list(range(1, venue.engine.market.working["M1A"]["o1"].filled + 1))
     assert len(filled) > 33
 

@@ -81,4 +81,4 @@ def test_a_members_wall_holds_between_its_keys_on_one_itm(fix, venue):
     clients.expect("35=S|133=100")
     house.expect("35=R|20003=1|1=")
     house.send("35=2|7=1|16=0")
-    assert {each[35] for each in house.news()} == {"4"}
+    assert {each[35] for each in house.so_far()} == {"4"}

@@ -50,7 +50,7 @@ def test_no_field_that_the_standard_gives_a_message_gets_a_session_reject(fix):
     assert taken == sorted(["D", "F", "G", "H", "q", "AF", "s", "R", "S", "Z", "AJ", "V", "x", "c"])
     for kind in taken:
         client.send(f"35={kind}|" + "|".join(filled_in(dictionaries.stock().bodies[kind].slots, ())))
-        answers = client.news()
+        answers = client.so_far()
         assert answers and not any(each[35] == "3" for each in answers), (kind, answers)
 
 
@@ -87,7 +87,7 @@ def test_what_order_systems_send_by_default_is_taken(fix):
     client.ask("35=V|262=m|263=0|264=0|266=Y|146=1|55=C160|207=XCHL", "35=W")
     client.ask(f"{rfq('q')}|1=M100001|15=EUR|58=Please", "35=b|297=0", "35=R")
     client.ask(stream("r1"), "35=b|297=0")
-    provider.news()
+    provider.so_far()
     quote = "35=S|117=q1|20003=1|1=M200002|132=99|537=1"
     provider.ask(
         f"{quote}|134=1499", "297=5|58=BidSize (134) must be at least the stream's quantity, which is 1500."

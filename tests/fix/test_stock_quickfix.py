@@ -74,7 +74,7 @@ def test_it_trades_in_the_book_and_all_three_auctions_with_no_reject_either_way(
     venue.advance(3000)
     fills = ["11=x-b|32=20", "11=x-b|32=48", "11=x-s|32=48", "11=x-b|39=2", "11=x-s|32=32"]
     broker.expect("35=f", *fills, "11=x-s|150=4", "35=f|326=17")
-    dealer.news()
+    dealer.so_far()
 
     terms = (
         "55=SEP|625=RFS|38=1500|1=M100001|62=20350101-10:00:00.200|126=20350101-10:00:30|60=20350101-10:00:00"

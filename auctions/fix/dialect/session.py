@@ -97,7 +97,7 @@ DROP_COPY_FLOW = Flow(
     "A read-only copy of a member's execution reports.",
     (
         (YOU, f"35=A 56={DROP_COPY}", "With any ITM of the member, and a key of that ITM."),
-        (VENUE, "35=8", "Every order, fill and cancelled trade, from all its ITMs and all doors."),
+        (VENUE, "35=8", "Every order, fill and cancelled trade, from all its ITMs and all interfaces."),
     ),
     (
         "It has sequence numbers of its own, and recovers as a trading session does. It is the only session "

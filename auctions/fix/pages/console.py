@@ -31,7 +31,6 @@ class FindForm(forms.Form):
         required=False,
         max_length=64,
         widget=UnfoldAdminTextInputWidget,
-        help_text="Also finds sessions that have never logged on.",
     )
 
 
@@ -47,7 +46,7 @@ class SearchForm(message_log.SearchForm):
 class ResetForm(forms.Form):
     session = forms.ChoiceField(widget=UnfoldAdminSelectWidget)
     reason = forms.CharField(
-        max_length=200, widget=UnfoldAdminTextInputWidget, help_text="The member is shown it."
+        max_length=200, widget=UnfoldAdminTextInputWidget, label="Reason, for the member"
     )
 
     def __init__(self, endpoint: records.Endpoint, request: HttpRequest) -> None:

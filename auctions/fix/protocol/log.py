@@ -10,6 +10,8 @@ from auctions.fix.protocol.wire import SOH, Pair
 Direction = Literal["in", "out"]
 
 LINES_KEPT = 100_000
+# The oldest go a few at a time, so that no deletion holds the gateway up.
+LINES_DROPPED_AT_ONCE = 200
 REFUSED_LOGONS_KEPT = 100
 MASK = "********"
 # Signature, SecureData, RawData, Password and NewPassword.
@@ -56,12 +58,23 @@ def insert(
     return _INSERT, (session, _last_us, direction, *stored, int(logged_on))
 
 
-def trim(session: str, keep: int, *, logged_on: bool = True) -> Statement:
-    """Delete all but the newest `keep` lines."""
-    mine = "name = ? AND logged_on = ?"
-    first_too_old = f"SELECT at_us FROM fix_log WHERE {mine} ORDER BY at_us DESC LIMIT 1 OFFSET ?"
-    which = (session, int(logged_on))
-    return f"DELETE FROM fix_log WHERE {mine} AND at_us <= ({first_too_old})", (*which, *which, keep)
+def drop_oldest(session: str, count: int) -> Statement:
+    return _delete_up_to(session, logged_on=True, order="ASC", offset=count - 1)
+
+
+def trim_refusals(session: str) -> Statement:
+    return _delete_up_to(session, logged_on=False, order="DESC", offset=REFUSED_LOGONS_KEPT)
+
+
+def _delete_up_to(session: str, *, logged_on: bool, order: str, offset: int) -> Statement:
+    mine, which = "name = ? AND logged_on = ?", (session, int(logged_on))
+    last = f"SELECT at_us FROM fix_log WHERE {mine} ORDER BY at_us {order} LIMIT 1 OFFSET ?"
+    return f"DELETE FROM fix_log WHERE {mine} AND at_us <= ({last})", (*which, *which, offset)
+
+
+async def count(database: Database, session: str) -> int:
+    [(lines,)] = await database.read("SELECT COUNT(*) FROM fix_log WHERE name = ? AND logged_on = 1", session)
+    return int(lines)
 
 
 async def find(database: Database, search: Search, limit: int) -> list[Line]:

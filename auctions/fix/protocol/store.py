@@ -20,7 +20,6 @@ _DROP_SENT = "DELETE FROM fix_sent WHERE name = ? AND number < ?"
 _DROP_NOTES = "DELETE FROM fix_note WHERE name = ? AND subject LIKE ?"
 _DROP_BATCH = 2000
 _NOTES_PER_PAGE = 2000
-_LOG_TRIM_LINES = 5000
 
 
 class Sent(NamedTuple):
@@ -46,13 +45,13 @@ class SessionState:
         self.name = name
         self.next_in, self.next_out, self.position = self._saved = state
         self.notes = notes
+        self.log_lines = 0
         # Numbers received but not yet answered, in order. After a crash they are asked for again.
         self.unanswered: dict[int, None] = {}
         self._database = database
         self._changes: list[Statement] = []
         self._changed_notes: dict[str, bytes | None] = {}
         self._failed = False
-        self._logged = 0
 
     def scratch(self) -> "SessionState":
         """An empty state to work in. It must not be saved."""
@@ -76,9 +75,10 @@ class SessionState:
         self._changes.append((_DROP_NOTES, (self.name, f"{prefix}%")))
 
     def add_to_log(self, direction: log.Direction, kind: str, text: str, problem: str = "") -> None:
-        if self._logged % _LOG_TRIM_LINES == 0:
-            self._changes.append(log.trim(self.name, log.LINES_KEPT))
-        self._logged += 1
+        if self.log_lines >= log.LINES_KEPT + log.LINES_DROPPED_AT_ONCE:
+            self._changes.append(log.drop_oldest(self.name, self.log_lines - log.LINES_KEPT))
+            self.log_lines = log.LINES_KEPT
+        self.log_lines += 1
         self._changes.append(log.insert(self.name, direction, kind, text, problem))
 
     def restart_numbers(self) -> None:
@@ -180,7 +180,7 @@ class Store:
 
     async def log_refusal(self, name: str, logon: str, problem: str) -> None:
         line = log.insert(name, "in", "A", logon, problem, logged_on=False)
-        await self._database.write([line, log.trim(name, log.REFUSED_LOGONS_KEPT, logged_on=False)])
+        await self._database.write([line, log.trim_refusals(name)])
 
     async def _load(self, name: str) -> SessionState:
         read = self._database.read
@@ -193,4 +193,6 @@ class Store:
             notes.update(page)
             after = page[-1][0]
             await asyncio.sleep(0)
-        return SessionState(self._database, name, rows[0] if rows else (1, 1, None), notes)
+        state = SessionState(self._database, name, rows[0] if rows else (1, 1, None), notes)
+        state.log_lines = await log.count(self._database, name)
+        return state
