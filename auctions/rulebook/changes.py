@@ -119,14 +119,21 @@ def record_listing(strategy: Instrument, shape: str, legs: Iterable[Leg], author
     return _record(change, author, reason or "Listed on request.")
 
 
-@transaction.atomic
-def approve(change: Change, approver: str) -> Change:
-    change = _locked(change, Status.PENDING)
-    if approver.casefold() == change.author.casefold():
-        raise ValidationError("A change needs the approval of someone other than its author.")
-    proposals.check(change)
-    change.approved_by, change.approved_at = approver, timezone.now()
-    return _release(change)
+def approve(change: Change, approver: str, shown: str = "") -> Change:
+    """`shown` is the `proposals.fingerprint` of what the approver read, which must still be true."""
+    if change.job and change.status == Status.PENDING:
+        # A large file takes seconds, for which no lock may be held. It is checked again when it is applied.
+        _check_as_shown(change, shown)
+    with transaction.atomic():
+        locked = _locked(change, Status.PENDING)
+        if approver.casefold() == locked.author.casefold():
+            raise ValidationError("A change needs the approval of someone other than its author.")
+        if locked.job_id:
+            locked.differences = change.differences
+        else:
+            _check_as_shown(locked, shown)
+        locked.approved_by, locked.approved_at = approver, timezone.now()
+        return _release(locked)
 
 
 @transaction.atomic
@@ -169,6 +176,12 @@ def needs_approval(change: Change, author: str) -> bool:
     # Someone who is alone could otherwise never turn the setting off.
     turns_it_off = change.model == "venuesettings" and change.values == {"second_approval": False}
     return not turns_it_off or any(user.email != author for user in staff_with(APPROVER))
+
+
+def _check_as_shown(change: Change, shown: str) -> None:
+    proposals.check(change)
+    if shown and shown != proposals.fingerprint(change):
+        raise ValidationError("These values changed after you opened the page. Read them again first.")
 
 
 def _release(change: Change) -> Change:

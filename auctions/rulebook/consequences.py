@@ -38,6 +38,10 @@ _OF_RETIRED_POSITIONS = (
     "staff enter or else at the previous one, until their expiry closes them at the final price. A contract "
     "with no expiry is never closed."
 )
+OF_A_PAST_PRICE = (
+    "A day that has had its final clearing run is not settled again by a price entered here. To book the "
+    "difference, correct that run's price in the settlement review."
+)
 _OF_NEW_TERMS = "Orders that are working now stay, and would trade on the new terms."
 _OF_CONTROLS = (
     "Each control applies from the next command. Nothing that is working is cancelled, and auctions that are "
@@ -67,6 +71,9 @@ def of(change: Change) -> list[str]:
                 *_of_money({name for part in change.parts() for name in part.values}),
                 *of_missing_rates(),
             ]
+        if change.model == "settlementprice":
+            past = change.proposed_record().day < VenueSettings.current().today()
+            return [OF_A_PAST_PRICE] if past else []
         if change.action == Change.Action.ADD and change.model == "product":
             return of_missing_rates([change.values["currency"]])
         edit = change.action == Change.Action.EDIT and change.model not in EXTERNAL

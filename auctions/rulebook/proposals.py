@@ -1,5 +1,7 @@
 """What a change would do to its records as they stand now, and writing it."""
 
+import hashlib
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
@@ -50,6 +52,12 @@ def refresh(change: Change) -> list[str]:
     except ValidationError as error:
         return error.messages[:MOST_PROBLEMS]
     return []
+
+
+def fingerprint(change: Change) -> str:
+    """A digest of the values before and after, as they were last worked out."""
+    values = change.job.before_and_after if change.job else ""
+    return hashlib.sha256(json.dumps([change.differences, values]).encode()).hexdigest()
 
 
 def write(change: Change) -> None:

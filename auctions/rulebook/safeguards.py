@@ -18,6 +18,8 @@ class Control(NamedTuple):
     model: type[models.Model]
     name: str
     off: Any
+    # Where the field's own name does not say what turning it on means.
+    label: str = ""
 
     @property
     def field(self) -> Any:
@@ -31,7 +33,7 @@ class Gap(NamedTuple):
 
     @property
     def label(self) -> str:
-        return fields.label_of(self.control.field)
+        return self.control.label or fields.label_of(self.control.field)
 
     @property
     def where(self) -> str:
@@ -44,9 +46,11 @@ CONTROLS = (
         for field in FairMarketControls._meta.fields
         if field.null or isinstance(field, models.BooleanField)
     ),
-    Control(Product, "settlement_method", Product.SettlementMethod.LAST_TRADE),
-    Control(Product, "settlement_review_percent", None),
-    Control(PenaltyTable, "scope", PenaltyTable.Scope.ACCOUNT),
+    Control(
+        Product, "settlement_method", Product.SettlementMethod.LAST_TRADE, "Settle at the closing average"
+    ),
+    Control(Product, "settlement_review_percent", None, "Large moves wait for staff"),
+    Control(PenaltyTable, "scope", PenaltyTable.Scope.ACCOUNT, "Penalty points by member"),
     Control(VenueSettings, "cash_moves_collateral", False),
 )
 

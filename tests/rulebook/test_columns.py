@@ -40,6 +40,7 @@ def test_the_most_specific_heading_wins_and_the_command_says_so(settle):
     )
     assert prices() == {"MAR": (DAY, "71.42")}
     assert "Columns: “Business Date” as day, “Symbol” as symbol, “Settlement Price” as price." in printed
+    assert "is not settled again" in printed
     assert "“Price” (“Settlement Price” is the more specific price)" in printed
 
 
@@ -90,6 +91,13 @@ def test_a_mapping_is_saved_for_files_with_that_header_alone(settle, today):
     assert prices() == {"MAR": (today, "5"), "JUN": (today, "7")}
     with pytest.raises(CommandError, match="“Den” holds dates"):
         settle("Kod,Price,Cena,Den\nMAR,4,5,2024-12-23\n")
+
+
+def test_a_mapping_by_letter_is_not_used_once_the_columns_have_moved(settle):
+    settle("Symbol,Settle,Settle\nMAR,4,5\n", "--column", "price=C", "--save-mapping", "Twice")
+    assert "1 unchanged" in settle("Symbol,Settle,Settle\nMAR,4,5\n")
+    with pytest.raises(CommandError, match="given twice"):
+        settle("Settle,Symbol,Settle\n4,MAR,5\n")
 
 
 @pytest.mark.parametrize(

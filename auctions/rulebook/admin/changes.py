@@ -1,13 +1,10 @@
 """The record of changes, which nobody can edit, and the second person's decision on them."""
 
-import hashlib
-import json
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -22,20 +19,6 @@ from participants.admin.pages import text_field
 
 class StopForm(forms.Form):
     why = text_field("Why it should not go ahead")
-
-
-def _digest(change: Change) -> str:
-    values = change.job.before_and_after if change.job else ""
-    return hashlib.sha256(json.dumps([change.differences, values]).encode()).hexdigest()
-
-
-@transaction.atomic
-def _approve_as_shown(change: Change, approver: str, shown: str | None) -> Change:
-    if shown and change.status == Change.Status.PENDING:
-        proposals.check(change)
-        if shown != _digest(change):
-            raise ValidationError("These values changed after you opened the page. Read them again first.")
-    return changes.approve(change, approver)
 
 
 @admin.register(Change)
@@ -84,7 +67,7 @@ class ChangeAdmin(RulebookAdmin):
             consequences=consequences.of(change) if change.is_open else (),
             problems=problems,
             conflicts=list(proposals.conflicts(change)) if change.is_open and not problems else (),
-            shown=_digest(change),
+            shown=proposals.fingerprint(change),
             record_url=self._record_url(change),
             may_approve=pending and is_approver and not is_author and not problems,
             may_stop=change.is_open and (is_approver or is_author),
@@ -96,7 +79,7 @@ class ChangeAdmin(RulebookAdmin):
         user = request.user.get_username()
         try:
             if "_approve" in request.POST:
-                report(request, _approve_as_shown(change, user, request.POST.get("shown")))
+                report(request, changes.approve(change, user, request.POST.get("shown", "")))
             else:
                 stopped = changes.stop(change, user, form.cleaned_data["why"])
                 messages.success(request, f"The change was {stopped.get_status_display().lower()}.")

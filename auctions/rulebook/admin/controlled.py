@@ -99,7 +99,9 @@ class ControlledAdmin(RulebookAdmin):
 
     def response_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
         if not changes.changed_values(obj):
-            messages.info(request, "Nothing was changed.")
+            waiting = self._changes_of(obj).filter(status__in=Change.OPEN).exists()
+            advice = " To stop a change that is still to come, open it and withdraw it." if waiting else ""
+            messages.info(request, f"Nothing was changed.{advice}")
             return redirect(request.get_full_path())
         return self._review(request, obj)
 

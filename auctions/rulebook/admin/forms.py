@@ -85,7 +85,7 @@ class ValuesForm(forms.ModelForm):
             raise forms.ValidationError("This page is damaged. Open it again.") from None
         if seen:
             self.data = self.data.copy()  # type: ignore[attr-defined]
-            self.data["opened"] = json.dumps(opened | {_SEEN: seen})  # type: ignore[index]
+            self.data["opened"] = json.dumps(opened | {_SEEN: seen})
         return cleaned
 
     def _merge(self, column: Any, base: Any, seen: dict[str, Any]) -> None:

@@ -17,6 +17,7 @@ from auctions.rulebook.models import Calendar
 
 # The choice that says that no column is a field. No heading is this, since cells are stripped.
 NO_COLUMN = " none"
+_LABELS = {"option_type": "Call or put", "put_or_call": "Put (0) or call (1)", "lei": "LEI"}
 
 
 def _choice(label: str, choices: dict[str, str], empty: str = "Work it out") -> forms.ChoiceField:
@@ -87,7 +88,7 @@ class ReadAgainForm(HintsForm):
         choices = {reference_to(use.position, headings): f"{use.letter}: {use.heading}" for use in uses}
         for column in kind.columns if uses else ():
             none = {} if column.required else {NO_COLUMN: "No column"}
-            label = column.name.replace("_", " ").capitalize()
+            label = _LABELS.get(column.name, column.name.replace("_", " ").capitalize())
             self.fields[f"column_{column.name}"] = _choice(label, none | choices)
 
     def mapping(self) -> list[forms.BoundField]:

@@ -44,8 +44,10 @@ def key(heading: object) -> str:
 
 
 def digest(headings: Cells) -> str:
-    """Names a header, whatever its case and order."""
-    names = sorted(_exact(heading) for heading in headings if _exact(heading))
+    """Names a header, whatever its case. Its order counts only if some column must be known by its letter."""
+    names = "\n".join(map(_exact, headings)).rstrip().split("\n")
+    if all(names) and len(set(names)) == len(names):
+        names.sort()
     return hashlib.sha256("\n".join(names).encode(errors="replace")).hexdigest()
 
 
@@ -124,10 +126,12 @@ class Matcher:
         if not self._layouts or not any(cells):
             return None
         keys, whole = {key(cell) for cell in cells}, digest(cells)
-        for layout in self._layouts:
-            if layout.digest == whole or (layout.marks and keys.issuperset(map(key, layout.marks))):
-                return layout
-        return None
+        saved = next((each for each in self._layouts if each.digest == whole), None)
+        marked = (each for each in self._layouts if each.marks and keys.issuperset(map(key, each.marks)))
+        published = next(marked, None)
+        if saved and published:
+            return saved._replace(marks=published.marks, currency=published.currency)
+        return saved or published
 
     def _place_chosen(self, found: Assignment, headings: Cells, row: int, remarks: dict[int, str]) -> None:
         names = [column.name for column in self._columns]

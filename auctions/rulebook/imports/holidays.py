@@ -70,7 +70,7 @@ class Holidays(Kind):
 
     def complete(self, given: Values) -> Values:
         only_one = next(iter(self._calendars)) if len(self._calendars) == 1 else ""
-        row = {name: given[name] for name in ("day", "until") if name in given}
+        row: Values = {name: given[name] for name in ("day", "until") if name in given}
         row["calendar"] = self._named(given.get("calendar") or self.sheet.hints.calendar or only_one)
         if any(_STILL_OPEN.search(given.get(name, "")) for name in ("name", "status")):
             row["open"] = True

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import F
 
-from auctions.rulebook import units
+from auctions.rulebook import consequences, units
 from auctions.rulebook.imports import codes, columns, dates, layouts
 from auctions.rulebook.imports.base import Problem, quoted, refusal
 from auctions.rulebook.imports.bulk import Writer
@@ -234,6 +234,8 @@ class SettlementPrices(Kind):
             plan.notes.append(
                 f"Prices for {units.some(days)}{'' if given else ', as the file gives no day'}."
             )
+        if any(row["day"] < self._today for _, row in rows):
+            plan.notes.append(consequences.OF_A_PAST_PRICE)
         plan.warn("These are in retired products", [each.symbol for each, _ in rows if each.retired])
         plan.warn(
             "These options would settle at 0, which some vendors write for no price",

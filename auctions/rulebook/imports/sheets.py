@@ -88,7 +88,8 @@ def read_sheet(
 ) -> Sheet:
     table = read_table(content, columns, hints, progress, layouts)
     present = [column for column in columns if column.name in table.positions]
-    sheet, faulty = _empty_sheet(table, present, hints), []
+    sheet = _empty_sheet(table, present, hints)
+    faulty: list[tuple[int, Values]] = []
     if _starts_with_units(table, present):
         sheet.notes.append(f"Row {table.rows.pop(0)[0]} holds units, and is not used.")
     meanings = _meanings(table, present, hints, progress)

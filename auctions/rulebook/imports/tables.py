@@ -136,7 +136,7 @@ class Header:
         ignored = [use.heading for use in found.uses if use.heading and not use.field]
         title = " ".join(str(cell) for row in top[: max(index, 0)] for cell in row if cell is not None)
         if found.layout:
-            read_as += f", by {'the layout of ' if found.layout.marks else ''}{found.layout.name}"
+            read_as += f", by {'' if found.layout.digest else 'the layout of '}{found.layout.name}"
         return Table(found.positions, body.rows, ignored, delimiter, read_as, found, title, body.notes)
 
     def _find(self, top: list[list[Any]]) -> tuple[int, Cells]:
