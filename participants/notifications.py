@@ -1,6 +1,6 @@
 """Notifications, in the portal and by e-mail."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -21,6 +21,7 @@ ADDRESS_FILE = "address"
 
 # Embedded, a task runs where it is called, and a slow mail server would hold up the page.
 _mail_thread = ThreadPoolExecutor(1, "mail")
+_mail_queue: Callable[[str, str, str], None] | None = None
 
 
 def notify(
@@ -100,8 +101,17 @@ def remember_address(address: str) -> None:
         (settings.HOME / ADDRESS_FILE).write_text(address)
 
 
+def use_mail_queue(enqueue: Callable[[str, str, str], None]) -> None:
+    """From now on `mail` gives each address, subject and body to `enqueue`."""
+    global _mail_queue
+    _mail_queue = enqueue
+
+
 def mail(address: str, subject: str, body: str) -> None:
     """Plain text, sent once the transaction commits. A broker that is down never undoes the change."""
+    if _mail_queue is not None:
+        _mail_queue(address, _one_line(subject), body)
+        return
 
     def enqueue() -> None:
         if settings.EMBEDDED and settings.EMAIL_HOST:

@@ -3,11 +3,13 @@
 import asyncio
 import hmac
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from http import HTTPStatus
 
 import msgspec
 from django.conf import settings
 from django.db import DatabaseError
+from django.db.models import Max
 from prometheus_client import CONTENT_TYPE_LATEST, Gauge, generate_latest
 
 from auctions.sequencer.gateway import Health, VenueDown, current
@@ -18,6 +20,10 @@ LEADING = Gauge("crosshall_leading", "Whether this process is the leading sequen
 SEQUENCE = Gauge("crosshall_journal_sequence", "The last entry that this process has applied")
 QUEUE_DEPTH = Gauge("crosshall_queue_depth", "Work that is waiting", ["queue"])
 CLOCK_STEP = Gauge("crosshall_clock_step_seconds", "How far the machine's clock has jumped from the venue's")
+JOB_OVERDUE = Gauge(
+    "crosshall_job_overdue", "Whether a job should have succeeded by now, and has not", ["name"]
+)
+JOB_FAILED = Gauge("crosshall_job_failed", "Whether a job's last run failed", ["task"])
 CLEARING_LAG = Gauge("crosshall_clearing_lag_entries", "Journal entries not yet in the clearing tables")
 
 
@@ -60,6 +66,7 @@ async def _measure() -> bytes:
     CLOCK_STEP.set(health.clock_step_ms / 1000)
     QUEUE_DEPTH.labels("commands").set(health.queued)
     await asyncio.to_thread(_measure_tables, health.sequence)
+    await asyncio.to_thread(_measure_jobs)
     return generate_latest()
 
 
@@ -73,6 +80,22 @@ def _measure_tables(sequence: int) -> None:
         unpublished = lag = float("nan")
     QUEUE_DEPTH.labels("reference_changes").set(unpublished)
     CLEARING_LAG.set(lag)
+
+
+def _measure_jobs() -> None:
+    from auctions.clearing.models import JobRun
+    from venue.schedule import pending
+    from venue.schedule.models import PendingMail
+
+    with suppress(DatabaseError):
+        overdue = pending.overdue()
+        JOB_OVERDUE.clear()
+        for name, late in overdue.items():
+            JOB_OVERDUE.labels(name).set(late)
+        latest = JobRun.objects.values("task").annotate(last=Max("pk")).values("last")
+        for run in JobRun.objects.filter(pk__in=latest):
+            JOB_FAILED.labels(run.task).set(run.status == JobRun.Status.FAILED)
+        QUEUE_DEPTH.labels("mail").set(PendingMail.objects.count())
 
 
 ROUTES: dict[str, Callable[[Scope, Receive, Send], Awaitable[None]]] = {

@@ -5,12 +5,13 @@ from decimal import Decimal
 
 import pytest
 from msgspec import structs
-from websockets.exceptions import InvalidStatus
+from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from auctions.api.ws import limits
 from auctions.engine.inputs import BookCash, Refused
-from auctions.engine.reference import Instrument, Product
+from auctions.engine.reference import Instrument, Itm, Product
 from auctions.feeds.viewer import Viewer
+from auctions.sequencer import throttle
 from auctions.sequencer.lease import GRACE_MAX_MS
 from tests.api.clients import Socket, frame_validator, picked
 from tests.api.market import command, order, rfc, stream, trade
@@ -29,6 +30,18 @@ def test_an_ack_comes_once_the_command_is_in_the_journal_and_before_its_events(m
     assert socket.receive() == {"type": "ack", "id": "o1"}
     assert list(market.journal.entries())[-1].input.command.id == "o1"
     assert picked(socket.pending(), "type", "seq") == [("order", 1), ("book", 2)]
+
+
+def test_a_socket_that_ignores_its_throttle_is_closed(market, connect, monkeypatch):
+    monkeypatch.setattr(throttle, "MOST_THROTTLED", 3)
+    market.define(Itm("M1A", "M1", throttle_per_second=1))
+    socket = connect()
+    for name, reason in zip("abcd", (None, "throttled", "throttled", "throttled"), strict=True):
+        socket.send(order(id=name))
+        assert socket.until("ack", "reject")[-1].get("reason") == reason
+    socket.send(order(id="e"))
+    with pytest.raises(ConnectionClosed, match="1008"):
+        socket.until("never")
 
 
 def test_answers_keep_the_order_of_the_commands(connect):

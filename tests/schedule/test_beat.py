@@ -1,13 +1,16 @@
 """The real scheduler, on the real clock, firing what is stored in the database."""
 
+import tempfile
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
+import redis
 from django_celery_beat import schedulers
 from django_celery_beat.models import PeriodicTask
 
 from auctions.rulebook.models import VenueSettings
+from tests.support.backends import Redis
 from tests.support.server import Server
 from venue.celery import app
 from venue.schedule.defaults import daily
@@ -74,6 +77,7 @@ def test_a_job_that_was_not_handed_over_is_still_due(zone, sent, monkeypatch):
 STORE_A_JOB = f"""
 from django_celery_beat.models import IntervalSchedule, PeriodicTask
 from auctions.clearing.models import ClearingRun, JobRun
+from tests.support.backends import Redis
 from tests.support.server import wait_for
 
 second = IntervalSchedule.objects.create(every=1, period="seconds")
@@ -94,10 +98,11 @@ def test_serve_fires_a_job_stored_while_it_runs_with_no_broker(tmp_path):
     fires_a_stored_job(Server(tmp_path))
 
 
-def test_in_production_beat_hands_the_job_to_a_worker(tmp_path, postgres, redis_server):
-    fires_a_stored_job(
-        Server(
-            tmp_path,
-            env={"DATABASE_URL": postgres.new_venue(), "REDIS_URL": redis_server.url},
-        )
-    )
+def test_in_production_beat_hands_the_job_to_a_worker_on_the_venues_own_queue(tmp_path, postgres):
+    with tempfile.TemporaryDirectory() as short, Redis("--unixsocket", f"{short}/redis"):
+        url = f"unix://{short}/redis?db=3"
+        fires_a_stored_job(Server(tmp_path, env={"DATABASE_URL": postgres.new_venue(), "REDIS_URL": url}))
+        with redis.Redis.from_url(url) as client:
+            [stream] = client.keys("crosshall:*:events")
+            queue = stream.replace(b":events", b":jobs")
+            assert client.exists(b"_kombu.binding." + queue)

@@ -137,12 +137,18 @@ class Postgres(Backend):
 
 
 class Redis(Backend):
+    def __init__(self, *options):
+        super().__init__()
+        self._options = options
+
     @property
     def url(self):
         return f"redis://127.0.0.1:{self.port}/0"
 
     def start(self):
-        self._launch(["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""])
+        self._launch(
+            ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", "", *self._options]
+        )
 
     def stop(self):
         """It saves nothing, so its data is gone."""

@@ -18,6 +18,7 @@ from participants.models.applications import WITH_STAFF
 from venue.console import live
 from venue.console.pages import FACILITIES, member_names, page, staff_view
 from venue.models import Finding
+from venue.schedule import pending
 
 LATEST = 8
 
@@ -79,6 +80,7 @@ def _today() -> dict[str, Any]:
     waiting = Application.objects.filter(status__in=WITH_STAFF)
     return {
         "failed_jobs": JobRun.objects.filter(pk__in=latest_runs, status=JobRun.Status.FAILED),
+        "overdue_jobs": [name for name, late in pending.overdue().items() if late],
         "prices_waiting": PriceReview.objects.waiting().count(),
         "transfers_waiting": Transfer.objects.waiting().count(),
         "open_findings": Finding.objects.filter(resolution="").count(),

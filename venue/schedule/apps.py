@@ -1,4 +1,5 @@
 from django.apps import AppConfig, apps
+from django.conf import settings
 from django.db.models.signals import post_migrate
 
 
@@ -7,10 +8,13 @@ class ScheduleConfig(AppConfig):
 
     def ready(self) -> None:
         from auctions.rulebook.external import EXTERNAL
-        from venue.schedule import changes
+        from participants import notifications
+        from venue.schedule import changes, mail
         from venue.schedule.defaults import add_missing_jobs
 
         EXTERNAL[changes.MODEL] = changes.JOB
+        if not settings.EMBEDDED:
+            notifications.use_mail_queue(mail.enqueue)
         beat = apps.get_app_config("django_celery_beat")
         post_migrate.connect(add_missing_jobs, sender=beat)
         # The console takes its headings from these.

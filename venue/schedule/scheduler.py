@@ -8,6 +8,7 @@ from django_celery_beat.models import CrontabSchedule, PeriodicTask, PeriodicTas
 from django_celery_beat.schedulers import DatabaseScheduler, ModelEntry
 
 from auctions.clearing import days
+from venue.schedule import pending
 from venue.schedule.tasks import JOBS
 
 
@@ -29,6 +30,7 @@ class Scheduler(DatabaseScheduler):
         if (elsewhere := CrontabSchedule.objects.exclude(timezone=zone)).exists():
             elsewhere.update(timezone=zone)
             PeriodicTasks.update_changed()
+        pending.retry_due()
         return super().tick(*args, **kwargs)
 
     def reserve(self, entry: ModelEntry) -> ModelEntry:
@@ -41,7 +43,7 @@ class Scheduler(DatabaseScheduler):
         if entry.task not in JOBS:
             super().apply_entry(entry)
             return
-        self.app.tasks[entry.task].delay(due=due_day(entry).isoformat())
+        pending.hand_over(entry.task, due_day(entry))
         self.sync()
 
 

@@ -12,6 +12,7 @@ from auctions.rulebook.units import counted, some
 from participants import certifications
 from participants.applications.notices import remind_waiting
 from venue.console.findings.scan import scan
+from venue.schedule import pending
 from venue.schedule.results import record
 
 # Is given the trading day on which it fell due, and says what it did.
@@ -40,7 +41,8 @@ def job(title: str, at: time, warning: str = "", every_minutes: int | None = Non
         JOBS[name] = Job(name, title, work.__doc__ or "", at, warning, every_minutes)
 
         def run(due: str | None = None) -> None:
-            record(name, title, lambda: work(date.fromisoformat(due) if due else days.today()))
+            day = date.fromisoformat(due) if due else days.today()
+            pending.settle(name, day, lambda: record(name, title, lambda: work(day)))
 
         shared_task(name=name)(run)
         return work

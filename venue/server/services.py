@@ -12,6 +12,7 @@ import psycopg
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, close_old_connections
 from django.utils.module_loading import import_string
+from prometheus_client import Counter
 
 from auctions.sequencer.errors import JournalUnavailable
 from auctions.sequencer.gateway import Gateway, VenueDown
@@ -27,6 +28,9 @@ LAST_RETRY_S = 5
 LEAD_POLL_S = 0.02
 CLEAN_UP_S = 5
 OUTAGES = (DatabaseError, InterfaceError, psycopg.OperationalError, JournalUnavailable, VenueDown)
+RESTARTS = Counter(
+    "crosshall_service_restarts", "Background services that failed and began again", ["service"]
+)
 
 
 # Each of these imports its services when it is called, so that a process loads only what its roles need.
@@ -60,11 +64,12 @@ def back_office(gateway: Gateway) -> dict[str, Service]:
 
 def production_services(gateway: Gateway, roles: Collection[str]) -> dict[str, Service]:
     from participants import presence
+    from venue.schedule import mail
     from venue.server import jobs, pooling
 
     services = named(pooling.drop_dead_connections) | named(presence.report)
     if "worker" in roles:
-        services |= named(jobs.work)
+        services |= named(jobs.work) | named(mail.run)
     if "beat" in roles:
         services |= named(jobs.beat, gateway)
     return services
@@ -121,6 +126,7 @@ async def _supervise(name: str, service: Service) -> None:
             logger.exception("%s failed, and will be started again", name)
         else:
             return
+        RESTARTS.labels(name).inc()
         if time.monotonic() - started > LAST_RETRY_S:
             pause_s = FIRST_RETRY_S
         await asyncio.sleep(pause_s)

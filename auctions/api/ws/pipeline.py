@@ -11,6 +11,9 @@ from auctions.api.ws.outbox import Outbox
 from auctions.engine.answers import Answer
 from auctions.engine.inputs import Input
 from auctions.sequencer.gateway import Gateway
+from auctions.sequencer.throttle import OFFENDER, Offences
+
+POLICY_VIOLATION = 1008
 
 _encode = json.Encoder().encode
 _in_flight: Counter[str] = Counter()
@@ -27,6 +30,7 @@ class Pipeline:
         self._answered = 0
         self._early: dict[int, Answer] = {}
         self._progress = asyncio.Event()
+        self._offences = Offences()
 
     @property
     def full(self) -> bool:
@@ -50,4 +54,6 @@ class Pipeline:
         while (due := self._early.pop(self._answered, None)) is not None:
             self._answered += 1
             self._outbox.put((_encode(due),))
+        if self._offences.is_one_too_many(answer):
+            self._outbox.close(POLICY_VIOLATION, OFFENDER)
         self._progress.set()
