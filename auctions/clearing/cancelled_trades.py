@@ -64,10 +64,10 @@ def _restate(day: date, symbol: str, cancelled_at: int, reached: Cursor) -> None
     }
     stale.filter(status=Status.OPEN).update(**(terms if market else lapsed))
 
-    standing = price_history.before(symbol, day + days.DAY)
-    if standing is None or standing.day != day or standing.source not in FROM_TRADES:
+    in_force = price_history.before(symbol, day + days.DAY)
+    if in_force is None or in_force.day != day or in_force.source not in FROM_TRADES:
         return
-    if market and market.price == standing.price:
+    if market and market.price == in_force.price:
         return
     earlier = price_history.before(symbol, day)
     pricing.previous = earlier.price if earlier else instrument.reference_price
@@ -80,7 +80,7 @@ def _restate(day: date, symbol: str, cancelled_at: int, reached: Cursor) -> None
         status=Status.APPROVED,
         previous=pricing.previous,
         price=market.price if market else None,
-        reason=f"A trade behind the price of {standing.price:f} was cancelled.",
+        reason=f"A trade behind the price of {in_force.price:f} was cancelled.",
         created_at=days.now(),
         decided_at=days.now(),
         **terms,

@@ -54,7 +54,7 @@ def subjects_of(event: Event) -> Iterator[Subject]:
     if isinstance(event, TradeCancelled | TradePublished):
         event = event.trade
     symbol, auction = getattr(event, "symbol", None) or "", auction_of(event)
-    parties: list[Party] = []
+    parties: list[Party | Event] = []
     for name in _PARTY_FIELDS[type(event)]:
         if held := getattr(event, name):
             parties += held if type(held) is tuple else (held,)

@@ -5,8 +5,10 @@ from decimal import Decimal
 import pytest
 
 from auctions.clearing import cancelled_trades, reviews, runs, statements
+from auctions.clearing.closing import ClosingMarket
 from auctions.clearing.follower import catch_up
 from auctions.clearing.models import PriceReview, RunPrice
+from auctions.clearing.models.base import nanoseconds
 from auctions.engine import reference
 from auctions.engine.reference import Leg, Session
 from auctions.rulebook.models import Calendar, Instrument, Product
@@ -161,6 +163,26 @@ def test_an_always_open_product_closes_at_midnight_whatever_happens_before_the_r
     runs.close_ended_days()
     assert prices(MONDAY) == {"FAR": ("100", "closing_bbo")}
     assert [row.symbol for row in statements.settlement_prices(MONDAY)] == ["FAR"]
+
+
+@pytest.mark.parametrize(
+    ("hours", "now", "close"),
+    [
+        pytest.param([(0, 8, 12), (0, 13, 17)], at(TUESDAY, 9), at(MONDAY, 17), id="after two sessions"),
+        pytest.param([(0, 8, 12), (0, 13, 17)], at(MONDAY, 12, 30), at(MONDAY, 12), id="in the break"),
+        pytest.param([(0, 8, 12), (0, 13, 17)], at(MONDAY, 14), at(MONDAY, 14), id="while open"),
+        pytest.param([(6, 17, 16), (0, 17, 16)], at(TUESDAY, 9), at(MONDAY, 16), id="overnight"),
+        pytest.param([(0, 17, 16)], at(TUESDAY, 9), at(TUESDAY, 0), id="the week's first night"),
+        pytest.param([(1, 8, 17)], at(TUESDAY, 9), None, id="no session"),
+    ],
+)
+def test_when_a_day_closes(market, hours, now, close):
+    calendar = reference.Calendar(
+        "UTC", tuple(Session(day, opens * 60, ends * 60) for day, opens, ends in hours)
+    )
+    market.advance_to(now)
+    product = reference.Product("FUT", "FUT", Decimal(1), calendar=calendar)
+    assert ClosingMarket(MONDAY, 0).close_ns(product) == (close and nanoseconds(close))
 
 
 def test_a_price_that_staff_entered_comes_first_and_never_waits(closing):

@@ -1,12 +1,15 @@
-"""An upgraded venue's engine is told what the positions that it already had cost."""
+"""What clearing does for a venue that was upgraded from 1.0.0."""
 
 from decimal import Decimal
+from importlib import import_module
 
 import pytest
+from django.apps import apps
+from django.db import connection
 from msgspec.structs import replace
 
 from auctions.clearing import bookings, follower, history, runs
-from auctions.clearing.models import Booking
+from auctions.clearing.models import Booking, RunPrice
 from auctions.clearing.verification import verify
 from auctions.engine.inputs import Restart
 from auctions.sequencer import core, gateway
@@ -71,6 +74,16 @@ def test_a_revaluation_that_the_old_release_allowed_is_a_warning(old):
         old.restart()
         follower.catch_up()
         bookings.send_due()
+
+
+def test_the_upgrade_gives_each_days_prices_to_its_last_run(old):
+    runs.clear("evening")
+    RunPrice.objects.all().delete()
+    migration = import_module("auctions.clearing.migrations.0003_refill_registers")
+    with connection.cursor() as sql:
+        migration.keep_run_prices(apps, sql)
+    kept = RunPrice.objects.order_by("symbol").values_list("run", "symbol", "price", "evidence")
+    assert list(kept) == [(2, "C160", Decimal("1.50"), []), (2, "FAR", 104, [])]
 
 
 def test_a_new_venue_has_no_opening_entry(market):

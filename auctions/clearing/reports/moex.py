@@ -64,7 +64,7 @@ def _clients(scope: Scope) -> Iterator[Row]:
     for account in Account.objects.filter(member__code=scope.viewer.member).order_by("code"):
         if account.code in scope.firms:
             lp_code = account.lp_code if account.lp else ""
-            yield (*scope.owner(account.code), account.name, account.kind, account.standing, lp_code)
+            yield (*scope.owner(account.code), account.name, account.kind, account.status, lp_code)
 
 
 REQUESTS = Sheet(
