@@ -249,3 +249,14 @@ def test_a_change_gets_no_all_clear_for_what_a_replay_cannot_try(console, floor,
     page = console.get(address)
     assert f'class="notice {tone}" id="verdict"' in page.text
     assert ("It says nothing about: Tick." in text(page)) == bool(more)
+
+
+def test_the_totals_leave_out_an_auction_whose_trade_was_cancelled_on_any_day(console, floor, venue):
+    floor.rfc(1000)
+    floor.rfc(100)
+    day = venue.engine.market.day
+    venue.advance(DAY_MS)
+    console.post("/console/operations/cancel-trade/", {"code": "T1", "reason": "In error"})
+    page = run(console, day, rfc_pickup_percent="25")
+    assert "The totals leave out 1 auction in which staff have cancelled a trade." in page
+    assert "Birch Markets M200002 60 25 -35" in page

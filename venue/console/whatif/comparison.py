@@ -1,6 +1,7 @@
 """The two versions of a day, side by side."""
 
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 from venue.console.whatif.coverage import Trial
@@ -52,7 +53,8 @@ class Comparison:
     totals: list[Total]
     conduct: list[tuple[str, Conduct, Conduct]]
     trials: list[Trial] = field(default_factory=list)
-    cancelled_trades: int = 0
+    # How many auctions the totals leave out, because staff cancelled a trade of theirs.
+    cancelled_count: int = 0
 
     @property
     def conduct_changed(self) -> bool:
@@ -68,10 +70,11 @@ class Comparison:
         return bool(self.trials) and not (self.untried or self.changed_count or self.conduct_changed)
 
 
-def compare(happened: DayResult, proposed: DayResult) -> Comparison:
+def compare(happened: DayResult, proposed: DayResult, cancelled: Container[AuctionKey] = ()) -> Comparison:
+    """A cancelled trade has no counterpart under the proposal, so the totals leave out its whole auction."""
     keys = sorted({*happened.shares, *proposed.shares})
     changed = [key for key in keys if happened.shares.get(key) != proposed.shares.get(key)]
-    before, after = _lots(happened), _lots(proposed)
+    before, after = _lots(happened, cancelled), _lots(proposed, cancelled)
     totals = [Total(*owner, before[owner], after[owner]) for owner in sorted({*before, *after})]
     return Comparison(
         len(keys),
@@ -83,13 +86,13 @@ def compare(happened: DayResult, proposed: DayResult) -> Comparison:
             for account in sorted({*happened.conduct, *proposed.conduct})
         ],
         proposed.trials,
-        happened.cancelled_trades,
+        sum(key in cancelled for key in keys),
     )
 
 
-def _lots(result: DayResult) -> Counter[tuple[str, str]]:
+def _lots(result: DayResult, left_out: Container[AuctionKey]) -> Counter[tuple[str, str]]:
     lots: Counter[tuple[str, str]] = Counter()
-    for shares in result.shares.values():
+    for shares in (each for key, each in result.shares.items() if key not in left_out):
         for (member, account, _), share in shares.items():
             lots[member, account] += share.lots
     return lots

@@ -10,7 +10,7 @@ from django.core.cache import cache
 from django.utils import timezone
 
 from auctions.clearing import days, follower
-from auctions.clearing.models import TradingDay
+from auctions.clearing.models import Auction, TradingDay
 from auctions.rulebook import background
 from auctions.sequencer.errors import JournalError
 from auctions.sequencer.stores import open_journal
@@ -74,7 +74,9 @@ def start(job: Job, proposal: Proposal) -> str:
 
 def _run(token: str, job: Job, proposal: Proposal, first: int, last: int) -> None:
     try:
-        comparison = what_if(open_journal(), first, last, proposal, _progress(token).set)
+        reversed_in = Auction.objects.filter(cancelled__gt=0, sequence__lte=last, day__gte=job.day - days.DAY)
+        cancelled = frozenset(reversed_in.values_list("facility", "number", "symbol"))
+        comparison = what_if(open_journal(), first, last, proposal, _progress(token).set, cancelled)
         _keep(token, replace(job, comparison=comparison))
     except (ReplayFailed, JournalError, OSError) as error:
         logger.error("A what-if replay failed: %s", error)

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from auctions.engine.answers import Answer, Reject
 from auctions.engine.commands import Side
 from auctions.engine.core import Engine
-from auctions.engine.events import Event, PenaltyChanged, QuoteRemoved, Trade, TradeCancelled
+from auctions.engine.events import Event, PenaltyChanged, QuoteRemoved, Trade
 from auctions.engine.facilities import AUCTIONS
 from auctions.engine.inputs import Define, Input, Submission
 from auctions.engine.reference import Definition, PenaltyTable, Product
@@ -80,7 +80,6 @@ class DayResult:
         self.shares: dict[AuctionKey, defaultdict[Holder, Share]] = {}
         self.conduct: defaultdict[str, Conduct] = defaultdict(Conduct)
         self.trials: list[Trial] = []
-        self.cancelled_trades = 0
         self._timeouts_ns: dict[str, dict[str, int]] = {}
 
     def enter(self, item: Input, answer: Answer, events: Iterable[Event]) -> None:
@@ -91,8 +90,6 @@ class DayResult:
                 case Trade(test=False, auction=int(number)) if event.facility in AUCTIONS:
                     real = self._numbers.real(event.facility, number)
                     self._trade((event.facility, real, event.symbol), event)
-                case TradeCancelled(trade=Trade(test=False, facility=code)) if code in AUCTIONS:
-                    self.cancelled_trades += 1
                 case PenaltyChanged(symbol=str(symbol)):
                     self._offence(event, symbol)
                 case QuoteRemoved(cause="penalty"):

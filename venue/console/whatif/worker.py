@@ -15,7 +15,7 @@ from auctions.engine.core import Engine
 from auctions.sequencer.entries import Entry, unseal
 from auctions.sequencer.stores.base import Journal
 from venue.console.whatif.comparison import Comparison, compare
-from venue.console.whatif.replay import Proposal, replay
+from venue.console.whatif.replay import AuctionKey, Proposal, replay
 
 PAGE_RECORDS = 500
 LOWEST_PRIORITY = 19
@@ -26,7 +26,12 @@ class ReplayFailed(Exception):
 
 
 def what_if(
-    journal: Journal, first: int, last: int, proposal: Proposal, report: Callable[[int], None]
+    journal: Journal,
+    first: int,
+    last: int,
+    proposal: Proposal,
+    report: Callable[[int], None],
+    cancelled: frozenset[AuctionKey] = frozenset(),
 ) -> Comparison:
     """Replay the entries `first` to `last`. `report` is called with the percentage done."""
     start = next((each for each in journal.checkpoints() if each.sequence < first), None)
@@ -36,7 +41,7 @@ def what_if(
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment, start_new_session=True) as child:
         assert child.stdin is not None
         with suppress(BrokenPipeError):
-            pickle.dump((start.state if start else None, first, proposal), child.stdin)
+            pickle.dump((start.state if start else None, first, proposal, cancelled), child.stdin)
             for after in range(skipped, last, PAGE_RECORDS):
                 report(100 * (after - skipped) // (last - skipped))
                 pickle.dump(journal.page(after, min(PAGE_RECORDS, last - after)), child.stdin)
@@ -55,9 +60,10 @@ def _received(pipe: IO[bytes]) -> Iterator[Entry]:
 def main() -> None:
     if hasattr(os, "nice"):
         os.nice(LOWEST_PRIORITY)
-    state, first, proposal = pickle.load(sys.stdin.buffer)
+    state, first, proposal, cancelled = pickle.load(sys.stdin.buffer)
     engine = Engine.load(state) if state else Engine()
-    pickle.dump(compare(*replay(engine, _received(sys.stdin.buffer), first, proposal)), sys.stdout.buffer)
+    happened, proposed = replay(engine, _received(sys.stdin.buffer), first, proposal)
+    pickle.dump(compare(happened, proposed, cancelled), sys.stdout.buffer)
 
 
 if __name__ == "__main__":
