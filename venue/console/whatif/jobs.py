@@ -16,7 +16,7 @@ from auctions.sequencer.errors import JournalError
 from auctions.sequencer.stores import open_journal
 from participants.errors import NotAllowed
 from venue.console.whatif.comparison import Comparison
-from venue.console.whatif.replay import Proposal
+from venue.console.whatif.replay import AuctionKey, Proposal
 from venue.console.whatif.worker import ReplayFailed, what_if
 
 logger = logging.getLogger(__name__)
@@ -64,18 +64,20 @@ def find(token: str) -> Job | None:
 def start(job: Job, proposal: Proposal) -> str:
     last = days.last_sequence(job.day, follower.catch_up())
     first = TradingDay.objects.get(day=job.day).sequence
+    reversed_in = Auction.objects.filter(cancelled__gt=0, sequence__lte=last, day__gte=job.day - days.DAY)
+    cancelled = frozenset(reversed_in.values_list("facility", "number", "symbol"))
     token = secrets.token_hex(8)
     _keep(token, replace(job, started_at=timezone.now()))
     if not _places.acquire(blocking=False):
         raise NotAllowed("busy", f"{AT_ONCE} replays are running already. Try again when one has finished.")
-    background.start("what-if", lambda: _run(token, job, proposal, first, last))
+    background.start("what-if", lambda: _run(token, job, proposal, first, last, cancelled))
     return token
 
 
-def _run(token: str, job: Job, proposal: Proposal, first: int, last: int) -> None:
+def _run(
+    token: str, job: Job, proposal: Proposal, first: int, last: int, cancelled: frozenset[AuctionKey]
+) -> None:
     try:
-        reversed_in = Auction.objects.filter(cancelled__gt=0, sequence__lte=last, day__gte=job.day - days.DAY)
-        cancelled = frozenset(reversed_in.values_list("facility", "number", "symbol"))
         comparison = what_if(open_journal(), first, last, proposal, _progress(token).set, cancelled)
         _keep(token, replace(job, comparison=comparison))
     except (ReplayFailed, JournalError, OSError) as error:
