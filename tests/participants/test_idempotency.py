@@ -15,10 +15,13 @@ from django.db import connection, transaction
 from django.template.response import SimpleTemplateResponse
 from django.test import Client
 
+from auctions.rulebook.models import Change, Product
 from participants import idempotency, keys, users
 from participants.models import ApiKey, FormSubmission, User
 from tests.access import world
 from tests.access.routes import CONSOLE, PORTAL, SIGN_IN
+from tests.portal.market import Market
+from tests.rulebook.staff import Staff, page_of
 from tests.support.people import PASSWORD, client_for
 
 NEW_KEY = "/membership/keys/new/"
@@ -161,3 +164,11 @@ def test_the_kill_switch_acts_whenever_it_is_meant_and_writes_no_table(portal, v
         entries.append(venue.gateway.health().sequence)
     assert [each - entries[0] for each in entries] == [0, 0, 1, 2]
     assert not FormSubmission.objects.exists()
+
+
+def test_a_rule_change_that_is_confirmed_twice_is_proposed_once(db, venue):
+    Market(venue)
+    staff, page = Staff("Market operations"), page_of("product", "change", Product.objects.get(code="OPT").pk)
+    review = staff.review(page, name="Renamed")
+    answers = [staff.confirm(page, review) for _ in "12"]
+    assert ([each.status_code for each in answers], Change.objects.count()) == ([302, 302], 1)
