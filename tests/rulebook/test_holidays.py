@@ -85,6 +85,7 @@ def test_they_reach_the_engine_and_members_of_the_calendar_that_is_named(market,
         ("calendar,day\nParis,2035-01-07\n", "no calendar “Paris”"),
         (FILES["an iCalendar"][:-60], "cut off"),
         (icalendar("a DTSTART;VALUE=DATE:2035"), "damaged"),
+        (icalendar("a DTSTART;VALUE=DATE:20350101 RRULE:FREQ=DAILY;INTERVAL=0;BYMONTH=2"), "damaged"),
         (icalendar("a DTSTART;VALUE=DATE:20350101 DTEND;VALUE=DATE:99990101"), "limit of 10,000 days"),
     ],
 )

@@ -68,7 +68,10 @@ def _starts(event: Any, events: list[Any]) -> set[date]:
     starts = {first, *(_day(start) for start, _ in event.rdates)}
     last = datetime.combine(date(localdate().year + YEARS_AHEAD, 12, 31), time())
     for rule in event.rrules:
-        if rule["FREQ"][0] not in ("YEARLY", "MONTHLY", "WEEKLY", "DAILY"):
+        if (
+            rule["FREQ"][0] not in ("YEARLY", "MONTHLY", "WEEKLY", "DAILY")
+            or rule.get("INTERVAL", [1])[0] < 1
+        ):
             raise ValueError("Whole days cannot repeat so often.")
         until = min(last, datetime.combine(_day(rule.pop("UNTIL", [last])[0]), time()))
         count = min(rule.pop("COUNT", [MOST_DAYS])[0], MOST_DAYS)
