@@ -8,6 +8,7 @@ from msgspec import Struct
 from auctions.engine.book import better
 from auctions.engine.commands import OPPOSITE, Side
 from auctions.engine.events import Bbo, Entrant, Step
+from auctions.engine.uncrossing import Offers
 
 
 def percent_of(quantity: int, percent: Decimal, round_lot: int = 1) -> int:
@@ -112,17 +113,18 @@ class Allocation:
 
     def _uncross_responses(self, step: str) -> None:
         traded = 0
-        offers = self._responses["sell"]
+        offers = Offers(
+            self._responses["sell"],
+            self._unfilled,
+            self.terms.uncross_within,
+            self.terms.self_match_prevention,
+        )
         for bid in self._responses["buy"]:
-            for offer in offers:
-                if offer.price > bid.price or not self._unfilled[bid.priority]:
-                    break
+            while self._unfilled[bid.priority] and (offer := offers.best_for(bid)):
                 price = min(bid, offer, key=lambda each: each.priority).price
                 quantity = min(self._unfilled[bid.priority], self._unfilled[offer.priority])
-                allowed = self.terms.uncross_within.contains(price)
-                if quantity and allowed and not self._is_wash(bid, offer.member, offer.house):
-                    self._match(step, bid, offer, price, quantity)
-                    traded += quantity
+                self._match(step, bid, offer, price, quantity)
+                traded += quantity
         self.steps.append(Step(step, None, None, traded))
 
     def _match(

@@ -15,6 +15,11 @@ Reason = Literal[
     "unknown_symbol",
     "unknown_target",
     "unknown_stream",
+    "unknown_block",
+    "unknown_request",
+    "unknown_give_up",
+    "unknown_member",
+    "unknown_provider",
     "read_only",
     "suspended",
     "facility_unavailable",
@@ -34,6 +39,8 @@ Reason = Literal[
     "legs_inconsistent",
     "bad_duration",
     "bad_speed_bump",
+    "bad_time",
+    "too_few_providers",
     "wrong_side",
     "crossed_quote",
     "lifetime_too_short",
@@ -57,6 +64,8 @@ Reason = Literal[
     "no_quote",
     "price_moved",
     "no_last_look",
+    "already_approved",
+    "grace_period",
     "cross_cooldown",
     "cross_not_allowed",
     "protection_tripped",
@@ -67,6 +76,13 @@ Reason = Literal[
 ]
 
 
+class RefusedQuote(Struct, frozen=True, gc=False):
+    """One quote of a `mass_quote` that was not taken."""
+
+    symbol: str
+    reason: Reason
+
+
 class Ack(Struct, frozen=True, gc=False, omit_defaults=True, tag="ack"):
     """The command was accepted and is durable."""
 
@@ -74,6 +90,10 @@ class Ack(Struct, frozen=True, gc=False, omit_defaults=True, tag="ack"):
     stream: int | None = None
     auction: int | None = None
     cross: int | None = None
+    block: str | None = None
+    request: str | None = None
+    give_up: str | None = None
+    refused: tuple[RefusedQuote, ...] | None = None
 
 
 class Reject(Struct, frozen=True, gc=False, omit_defaults=True, tag="reject"):

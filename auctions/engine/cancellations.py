@@ -1,6 +1,6 @@
 """Cancelling many things at once: for a halt, a close, a suspension, a mass cancel or a lost connection."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from auctions.engine import checks, matching
@@ -32,8 +32,8 @@ def end_trading(market: Market, covers: Covers, cause: Cause) -> None:
 def cancel_party(market: Market, scope: PartyScope, code: str, cause: Cause, by_member: bool = False) -> bool:
     """Cancel all that a member, ITM or account has working. True if that broke a speed bump."""
     owned = owned_by(scope, code)
-    for order in _all_working(market):
-        if owned(order) and not ORDER_KINDS[order.kind].initiates:
+    for order in _by_priority(filter(owned, _working_for(market, market.member_of(scope, code)))):
+        if not ORDER_KINDS[order.kind].initiates:
             ORDER_KINDS[order.kind].cancel(market, order, cause)
     broke_bump = [
         facility.cancel_party(market, Stop(owned, cause, by_member)) for facility in FACILITIES.values()
@@ -57,10 +57,8 @@ def pull_passive(market: Market, account: str, product: str, through_bump: bool)
     def chosen(symbol: str, owner: Working | Party, session: str | None = None) -> bool:
         return owner.account == account and market.instruments[symbol].product == product
 
-    itms = market.itms_of.get(market.member_holding(account), ())
-    for order in _by_priority(
-        each for itm in itms for each in market.working[itm].values() if chosen(each.symbol, each)
-    ):
+    working = _working_for(market, market.member_holding(account))
+    for order in _by_priority(each for each in working if chosen(each.symbol, each)):
         if not ORDER_KINDS[order.kind].initiates:
             ORDER_KINDS[order.kind].cancel(market, order, "protection")
     broke_bump = [facility.pull_quotes(market, chosen, through_bump) for facility in FACILITIES.values()]
@@ -91,9 +89,7 @@ def mass_cancel(market: Market, sender: Sender, command: MassCancel) -> None:
 
 def disconnect(market: Market, session: str) -> None:
     market.sessions.discard(session)
-    orders = _by_priority(
-        order for by_id in market.working.values() for order in by_id.values() if order.session == session
-    )
+    orders = _by_priority(market.by_session.pop(session, ()))
     _cancel_as_member(
         market, orders, lambda symbol, provider, its_session: its_session == session, "disconnect"
     )
@@ -117,8 +113,9 @@ def _cancel_as_member(market: Market, orders: list[Working], chosen: Chosen, cau
         facility.cancel_quotes(market, chosen, cause)
 
 
-def _all_working(market: Market) -> list[Working]:
-    return _by_priority(order for orders in market.working.values() for order in orders.values())
+def _working_for(market: Market, member: str | None) -> Iterator[Working]:
+    for itm in market.itms_of.get(member or "", ()):
+        yield from market.working[itm].values()
 
 
 def _by_priority(orders: Iterable[Working]) -> list[Working]:

@@ -9,12 +9,13 @@ from decimal import Decimal
 from math import lcm
 from typing import TypeVar
 
-from auctions.engine import collars, collateral
+from auctions.engine import collars, collateral, editions, walls
 from auctions.engine.answers import Refusal
-from auctions.engine.commands import Side
+from auctions.engine.commands import OPPOSITE, Direction, Side
 from auctions.engine.market import Market
 from auctions.engine.prices import on_tick, tick_at
-from auctions.engine.reference import Account, Instrument, Itm, Product, Role
+from auctions.engine.records.base import Share
+from auctions.engine.reference import CUSTOM, Account, Instrument, Itm, Product, Role
 from auctions.engine.state import MS, Sender, Working
 
 Rules = TypeVar("Rules")
@@ -30,6 +31,7 @@ _ROLE_NAMES: dict[Role, str] = {
     "rcross": "an R-Cross sender",
     "rfs_consumer": "an RFS consumer",
     "rfs_provider": "an RFS provider",
+    "block_rfq_provider": "a Block RFQ provider",
 }
 
 
@@ -56,6 +58,29 @@ def facility(rules: Rules | None, name: str, product: Product) -> Rules:
     if rules is None:
         raise Refusal("facility_unavailable", f"{product.code} does not trade by {name}.", "symbol")
     return rules
+
+
+def is_free_form(market: Market, listed: Instrument) -> bool:
+    return listed.shape == CUSTOM and editions.has_free_form_strategies(market)
+
+
+def not_free_form(market: Market, listed: Instrument) -> None:
+    if is_free_form(market, listed):
+        message = f"{listed.symbol} is a free-form strategy, which trades only as a block or in a stream."
+        raise Refusal("facility_unavailable", message, "symbol")
+
+
+def not_walled_off(market: Market, sender: Sender, code: str) -> None:
+    if walls.hides(market, sender.member, sender.accounts, code):
+        message = f"{code} is behind your member's wall. Use a user or key confined to client accounts."
+        raise Refusal("unknown_account", message, "account")
+
+
+def one_holder_each(sender: Sender, shares: Iterable[Share], field: str) -> None:
+    for share in shares:
+        if (share.account is None) == (share.member is None) or share.member == sender.member:
+            message = f"Each entry of {field} names either one of your accounts or another member."
+            raise Refusal("malformed", message, field)
 
 
 def is_certified(market: Market, itm: Itm, role: Role) -> bool:
@@ -186,6 +211,27 @@ def block_shortfall(
         return 0
     loss = 0 if price is None else market.collateral.valuations[listed.symbol].loss(side, price, lots)
     return market.collateral.shortfall(account, collateral.traded(listed, side, lots), loss)
+
+
+def could_trade(
+    market: Market, listed: Instrument, product: Product, account: str, direction: Direction, lots: int
+) -> None:
+    """Under `consumer_first`. There is no quote yet, so the trade is tested at the reference price."""
+    price = collars.reference_price(market, listed)
+    for side in OPPOSITE:
+        if direction in (side, "both") and block_shortfall(
+            market, listed, product, account, side, price, lots
+        ):
+            raise short_of_collateral(account)
+
+
+def accepted_side(direction: Direction, given: Side | None, what: str) -> Side:
+    side = given or direction
+    if side == "both":
+        raise Refusal("wrong_side", f"This {what} is two-way. Say whether you buy or sell.", "side")
+    if direction not in (side, "both"):
+        raise Refusal("wrong_side", f"This {what} was opened to {direction}.", "side")
+    return side
 
 
 def short_of_collateral(code: str) -> Refusal:

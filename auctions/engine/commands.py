@@ -1,6 +1,6 @@
 """What a member may ask of the venue. One vocabulary serves scenario files, the socket and REST."""
 
-from auctions.engine.records import book, protection, rcross, rfc, rfs
+from auctions.engine.records import block, block_rfq, book, post_trade, protection, rcross, rfc, rfs
 from auctions.engine.records.base import (
     OPPOSITE,
     AccountCode,
@@ -12,7 +12,7 @@ from auctions.engine.records.base import (
     Side,
     TimeInForce,
 )
-from auctions.engine.records.book import Amend, Cancel, Order
+from auctions.engine.records.book import Amend, Cancel, MassQuote, Order
 from auctions.engine.records.protection import Protection, ProtectionReset
 from auctions.engine.records.rcross import CrossSide, RCross, Rfq
 from auctions.engine.records.rfc import Rfc, RfcResponse
@@ -34,4 +34,14 @@ class MassCancel(BaseCommand, frozen=True, tag="mass_cancel"):
     account: AccountCode | None = None
 
 
-Command = book.Commands | MassCancel | rfc.Commands | rcross.Commands | rfs.Commands | protection.Commands
+Command = (
+    book.Commands
+    | MassCancel
+    | rfc.Commands
+    | rcross.Commands
+    | rfs.Commands
+    | protection.Commands
+    | block.Commands
+    | block_rfq.Commands
+    | post_trade.Commands
+)

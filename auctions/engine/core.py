@@ -7,12 +7,15 @@ from auctions.engine import (
     cancellations,
     definitions,
     editions,
+    give_ups,
     ids,
     inputs,
     money,
     operations,
     penalties,
+    post_trade,
     protection,
+    publication,
     snapshots,
 )
 from auctions.engine.answers import Ack, Answer, Refusal
@@ -24,17 +27,22 @@ from auctions.engine.facility import CommandHandler, DeadlineHandler
 from auctions.engine.inputs import Input, Refused, Restart, Submission, Tick
 from auctions.engine.market import Market
 from auctions.engine.records.base import DeadlineKind
+from auctions.engine.records.post_trade import Allocate, GiveUpDecline, TakeUp
 from auctions.engine.state import Sender
 
 COMMANDS: dict[type, CommandHandler] = {
     MassCancel: cancellations.mass_cancel,
     Protection: protection.configure,
     ProtectionReset: protection.reset,
+    Allocate: post_trade.allocate,
+    TakeUp: give_ups.take_up,
+    GiveUpDecline: give_ups.decline,
     **{kind: handler for facility in FACILITIES.values() for kind, handler in facility.commands.items()},
 }
 
 DEADLINES: dict[DeadlineKind, DeadlineHandler] = {
     "decay": lambda market, due: penalties.decay(market, due.name, due.due_ns),
+    "deferred": lambda market, due: publication.publish(market, due.name),
     "unfreeze": protection.end_freeze,
     "close": lambda market, due: operations.close(market, due.name),
     **{kind: handler for facility in FACILITIES.values() for kind, handler in facility.deadlines.items()},
@@ -54,6 +62,7 @@ INSTRUCTIONS: dict[type, Callable[[Market, Any], None]] = {
     inputs.CancelTrade: operations.cancel_trade,
     inputs.ClosePositions: operations.close_positions,
     inputs.BookCash: money.book_cash,
+    inputs.Greeks: protection.take_greeks,
 }
 
 
@@ -105,6 +114,8 @@ class Engine:
                 confined = None
             if command_id in used:
                 return ids.first_answer(used, command, confined)
+            if market.mass_quotes:
+                ids.check_not_a_quote(market.working[itm.code], command)
             if command.parts_with_ids:
                 ids.check_sides(used, command)
             if market.suspended or market.kill_switches:

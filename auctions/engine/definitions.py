@@ -23,6 +23,7 @@ from auctions.engine.reference import (
     Withdrawal,
 )
 
+FREE_FORM_LEGS, FREE_FORM_RATIO = 20, 100
 _ORDER = (Policy, PenaltyTable, Product, Instrument, Member, Itm, Account, Withdrawal)
 
 
@@ -42,6 +43,8 @@ def define(market: Market, item: Define) -> None:
         match definition:
             case Policy() | PenaltyTable():
                 venue_wide = True
+            case Instrument() if checks.is_free_form(market, definition):
+                pass  # Announcing it would tell the market what someone is about to trade in private.
             case Product() | Instrument():
                 products.add(definition.code if isinstance(definition, Product) else definition.product)
             case Member() | Itm() | Account():
@@ -173,8 +176,8 @@ def _clear_the_way(market: Market, new: Definition) -> None:
                 _forget_party(market, scope, new.code)
             elif new.suspended:
                 cancellations.cancel_party(market, scope, new.code, "suspended")
-            elif isinstance(new, Itm) and _loses_provider_role(market, new):
-                cancellations.withdraw_provider(market, "itm", new.code, "not_certified")
+            elif isinstance(new, Itm):
+                _cancel_uncertified_quotes(market, new)
             elif isinstance(new, Account) and not new.lp and market.accounts.get(new.code, new).lp:
                 cancellations.cancel_quotes(market, new.code)
         case Withdrawal(kind="product"):
@@ -187,14 +190,14 @@ def _clear_the_way(market: Market, new: Definition) -> None:
             )
 
 
-def _loses_provider_role(market: Market, new: Itm) -> bool:
-    old = market.itms.get(new.code)
-    changed = old is not None and old.certified != new.certified
-    return (
-        changed
-        and editions.cancels_uncertified_quotes(market)
-        and not checks.is_certified(market, new, "rfs_provider")
-    )
+def _cancel_uncertified_quotes(market: Market, new: Itm) -> None:
+    if market.itms.get(new.code, new).certified == new.certified or not editions.cancels_uncertified_quotes(
+        market
+    ):
+        return
+    for facility in market.facilities.values():
+        if facility.provider_role and not checks.is_certified(market, new, facility.provider_role):
+            facility.withdraw_provider(market, cancellations.owned_by("itm", new.code), "not_certified")
 
 
 def _withdraw_product(market: Market, code: str) -> None:
@@ -245,7 +248,7 @@ def _forget_party(market: Market, scope: PartyScope, code: str) -> None:
 
 
 def _check(market: Market, definitions: list[Definition]) -> None:
-    products = {each.code for each in definitions if isinstance(each, Product)}
+    products = {each.code: each for each in definitions if isinstance(each, Product)}
     instruments = {each.symbol: each for each in definitions if isinstance(each, Instrument)}
     for instrument in instruments.values():
         if instrument.product not in products and instrument.product not in market.products:
@@ -258,6 +261,12 @@ def _check(market: Market, definitions: list[Definition]) -> None:
                 raise _bad(instrument, f"its leg {leg.symbol} is not a listed outright")
         if instrument.legs:
             _check_ratios(instrument)
+        if checks.is_free_form(market, instrument):
+            legs = [instruments.get(leg.symbol) or market.instruments[leg.symbol] for leg in instrument.legs]
+            _check_free_form(
+                instrument,
+                {(products.get(leg.product) or market.products[leg.product]).underlying for leg in legs},
+            )
 
 
 def _check_ratios(strategy: Instrument) -> None:
@@ -271,6 +280,16 @@ def _check_ratios(strategy: Instrument) -> None:
     # No decimal leg prices give every strategy price when all the ratios share a factor such as 3.
     if not divisor or 1000 % divisor:
         raise _bad(strategy, "its ratios must be in lowest terms, with at least one leg that is not fixed")
+
+
+def _check_free_form(strategy: Instrument, underlyings: set[str]) -> None:
+    ratios = [leg.ratio for leg in strategy.legs if leg.price is None]
+    if not 2 <= len(ratios) <= FREE_FORM_LEGS or len(strategy.legs) > len(ratios) + 1:
+        raise _bad(strategy, f"a free-form strategy has 2 to {FREE_FORM_LEGS} legs, and at most one hedge")
+    if gcd(*ratios) != 1 or max(map(abs, ratios)) > FREE_FORM_RATIO:
+        raise _bad(strategy, f"its ratios must be at most {FREE_FORM_RATIO}, with no common factor")
+    if len(underlyings) > 1:
+        raise _bad(strategy, "its legs must all be on one underlying")
 
 
 def _bad(instrument: Instrument, why: str) -> Refusal:

@@ -51,3 +51,13 @@ def cancels_uncertified_quotes(market: "Market") -> bool:
 def protects_closed_positions(market: "Market") -> bool:
     """Edition 1 cancelled a trade even if that left a position in a closed contract or a retired account."""
     return market.edition > 1
+
+
+def keeps_fills_to_allocate(market: "Market") -> bool:
+    """Edition 1 kept no record of the day's fills."""
+    return market.edition > 1
+
+
+def has_free_form_strategies(market: "Market") -> bool:
+    """Edition 1 gave the shape `custom` no meaning, and a stream's notice no legs."""
+    return market.edition > 1

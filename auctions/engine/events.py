@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from auctions.engine.records import book, protection, rcross, rfc, rfs
+from auctions.engine.records import block, block_rfq, book, post_trade, protection, rcross, rfc, rfs
 from auctions.engine.records.base import (
     BaseEvent,
     Bbo,
@@ -14,6 +14,7 @@ from auctions.engine.records.base import (
     OrderStatus,
     Party,
     Record,
+    ShortCodes,
     Side,
     Step,
     TimeInForce,
@@ -79,6 +80,7 @@ class OrderChanged(BaseEvent, frozen=True, tag="order"):
     status: OrderStatus
     cause: Cause
     auction: int | None = None
+    codes: ShortCodes | None = None
 
 
 class Trade(BaseEvent, frozen=True, tag="trade"):
@@ -96,6 +98,9 @@ class Trade(BaseEvent, frozen=True, tag="trade"):
     legs: tuple[TradeLeg, ...] = ()
     large_in_scale: bool = False
     test: bool = False
+    # In the product's currency; negative for a rebate, and None where this facility has no fee.
+    buy_fee: Decimal | None = None
+    sell_fee: Decimal | None = None
 
 
 class TradePublished(BaseEvent, frozen=True, tag="trade_published"):
@@ -227,7 +232,17 @@ SharedEvent = (
     | MarginCall
     | ExitDeferred
 )
-Event = SharedEvent | protection.Events | book.Events | rfc.Events | rcross.Events | rfs.Events
+Event = (
+    SharedEvent
+    | protection.Events
+    | book.Events
+    | rfc.Events
+    | rcross.Events
+    | rfs.Events
+    | block.Events
+    | block_rfq.Events
+    | post_trade.Events
+)
 
 Facility = FacilityCode  # The name in 1.0.0.
 StandingChanged = PermissionsChanged  # The name in 1.0.0.

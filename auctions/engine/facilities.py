@@ -1,14 +1,16 @@
 """Every facility. Shared code calls their hooks in this order, which is part of the journal's format."""
 
-from auctions.engine import orders, rcross, rfc, rfs
+from auctions.engine import block, block_rfq, book_facility, rcross, rfc, rfs
 from auctions.engine.events import FacilityCode, OrderKind
 from auctions.engine.facility import Facility, OrderHandling
 
 _ALL = (
-    orders.FACILITY,
+    book_facility.FACILITY,
     rfc.FACILITY,
     rcross.FACILITY,
     rfs.FACILITY,
+    block.FACILITY,
+    block_rfq.FACILITY,
 )
 
 FACILITIES: dict[FacilityCode, Facility] = {facility.code: facility for facility in _ALL}

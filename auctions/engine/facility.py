@@ -11,7 +11,7 @@ from auctions.engine.deadlines import Due
 from auctions.engine.events import Cause, ExitDeferred, FacilityCode, OrderKind, OrderStatus, Party, Trade
 from auctions.engine.market import Market
 from auctions.engine.records.base import DeadlineKind, Spec
-from auctions.engine.reference import Instrument, Product
+from auctions.engine.reference import Instrument, Product, Role
 from auctions.engine.state import Commitment, Sender, Working
 
 # A handler refuses by raising. It returns an answer only if that carries the number of an auction.
@@ -73,7 +73,7 @@ class OrderHandling:
     initiates: bool = False
     # It gets one report, when its auction ends, rather than one for each fill.
     reports_at_end: bool = False
-    # Whether a fill of it now counts for market-maker protection.
+    # Whether a fill of it now is a maker's, and counts for market-maker protection.
     passive: Callable[[Working], bool] = lambda order: False
     # Its owner has gone, but it is committed: see that it leaves nothing in the book.
     leave_nothing: Callable[[Market, Working], None] = _nothing
@@ -127,7 +127,8 @@ class Facility:
     disconnect: Callable[[Market, str], None] = _nothing
     # Protection tripped. With the flag set, quotes go inside a speed bump too; returns True if one did.
     pull_quotes: Callable[[Market, Chosen, bool], bool | None] = _nothing
-    # A provider may no longer quote.
+    # A provider may no longer quote: it has lost its LP status, or its certification for this role.
+    provider_role: Role | None = None
     withdraw_provider: Callable[[Market, Owned, Cause], None] = _nothing
     new_day: Callable[[Market], None] = _nothing
     trade_cancelled: Callable[[Market, Trade], None] = _nothing

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from msgspec import Struct, structs
 
-from auctions.engine.records.base import AccountCode, Lots
+from auctions.engine.records.base import AccountCode, EpochMs, Lots
 
 
 @dataclass(frozen=True)
@@ -15,11 +15,14 @@ class FieldTypes:
     decimals: set[str] = field(default_factory=set)
     lots: set[str] = field(default_factory=set)
     accounts: set[str] = field(default_factory=set)
+    times: set[str] = field(default_factory=set)
     # Required, but null is a value. Anywhere else a null is the same as leaving the field out.
     nullable: set[str] = field(default_factory=set)
     choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
     # Fields that hold an object, or a list of them.
     parts: dict[str, "FieldTypes"] = field(default_factory=dict)
+    # The most entries that its lists may have; None for the usual limit.
+    max_entries: int | None = None
 
 
 UNKNOWN = FieldTypes()
@@ -27,13 +30,18 @@ UNKNOWN = FieldTypes()
 
 @cache
 def of(kind: type[Struct]) -> FieldTypes:
-    found, hints = FieldTypes(), get_type_hints(kind, include_extras=True)
+    found, hints = (
+        FieldTypes(max_entries=getattr(kind, "max_entries", None)),
+        get_type_hints(kind, include_extras=True),
+    )
     for each in structs.fields(kind):
         for held in _held(hints[each.name]):
             if held is Decimal:
                 found.decimals.add(each.name)
             elif held == Lots:
                 found.lots.add(each.name)
+            elif held == EpochMs:
+                found.times.add(each.name)
             elif held == AccountCode:
                 found.accounts.add(each.name)
             elif held is type(None) and each.required:
@@ -58,6 +66,6 @@ def accounts_in(command: Struct) -> list[str]:
 
 def _held(hint: Any) -> list[Any]:
     """The types inside a union or a tuple."""
-    if hint in (Lots, AccountCode) or get_origin(hint) in (None, Literal):
+    if hint in (Lots, AccountCode, EpochMs) or get_origin(hint) in (None, Literal):
         return [hint]
     return [held for inner in get_args(hint) for held in _held(inner)]

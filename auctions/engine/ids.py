@@ -18,7 +18,8 @@ Used = dict[str, bytes]
 class _Record(Struct, array_like=True):
     """The long form, for a command with more to remember than itself."""
 
-    command: Command
+    # The digest of a bulky command stands in for it.
+    command: Command | bytes
     answer: Ack
     # Stands for the accounts that its sender was confined to, if the command names none itself.
     confinement: bytes | None = None
@@ -41,15 +42,15 @@ def first_answer(used: Used, command: Command, accounts: tuple[str, ...] | None 
             raise Refusal("unknown_account", f"{foreign[0]} is not one of your accounts.", "account")
         if not named and record.confinement != _digest(accounts):
             raise _duplicate(command.id, "id")
-    if record.command != command:
+    if record.command != _kept(command):
         raise _duplicate(command.id, "id")
     return record.answer
 
 
 def pack_long(command: Command, answer: Ack, accounts: tuple[str, ...] | None) -> bytes:
     if accounts is None or field_types.accounts_in(command):
-        return pack((command, answer))
-    return pack((command, answer, _digest(accounts)))
+        return pack((_kept(command), answer))
+    return pack((_kept(command), answer, _digest(accounts)))
 
 
 def check_sides(used: Used, cross: Command) -> None:
@@ -62,6 +63,15 @@ def check_sides(used: Used, cross: Command) -> None:
         taken.append(part_id)
 
 
+def check_not_a_quote(working: Container[str], command: Command) -> None:
+    """The venue names each side of a mass quote, so those ids are taken although no command used them."""
+    if command.id in working:
+        raise _duplicate(command.id, "id")
+    for part in command.parts_with_ids:
+        if (part_id := getattr(command, part).id) in working:
+            raise _duplicate(part_id, f"{part}.id")
+
+
 def same(one: bytes, other: bytes) -> bool:
     """Equal commands can pack differently, since a default is left out only if it is the very same object."""
     return one == other or _unpack(one) == _unpack(other)
@@ -70,6 +80,10 @@ def same(one: bytes, other: bytes) -> bool:
 def carried_over(used: Used, working: Container[str]) -> Used:
     """A new day forgets every id except those that still name something working."""
     return {id_: record for id_, record in used.items() if id_ in working}
+
+
+def _kept(command: Command) -> Command | bytes:
+    return sha256(pack(command)).digest()[:16] if command.bulky else command
 
 
 def _unpack(packed: bytes) -> _Record:

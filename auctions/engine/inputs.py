@@ -128,6 +128,12 @@ class ClosePositions(BaseInput, frozen=True, tag="close_positions"):
     price: Decimal
 
 
+class Greeks(BaseInput, frozen=True, tag="greeks"):
+    """Options' delta and vega for one lot, by symbol, for market-maker protection. None forgets them."""
+
+    values: dict[str, tuple[Decimal, Decimal] | None]
+
+
 class CashLine(Struct, frozen=True, gc=False, array_like=True):
     """What a clearing run paid to an account for one outright, in its product's currency."""
 
@@ -159,5 +165,6 @@ Instruction = (
     | CancelTrade
     | ClosePositions
     | BookCash
+    | Greeks
 )
 Input = Submission | Refused | Instruction

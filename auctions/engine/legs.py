@@ -9,6 +9,7 @@ from auctions.engine.events import TradeLeg
 from auctions.engine.leg_prices import spread, starting_price
 from auctions.engine.market import Market
 from auctions.engine.prices import written
+from auctions.engine.records.base import StrategyLeg
 from auctions.engine.reference import Instrument
 
 
@@ -42,6 +43,16 @@ def check(
         product = market.products[outright.product]
         tick = facility_tick if outright.product == listed.product else None
         checks.price(by_symbol[leg.symbol].price, outright, product, tick, "legs")
+
+
+def for_notice(
+    listed: Instrument, quantity: int, given: tuple[LegPrice, ...] = ()
+) -> tuple[StrategyLeg, ...]:
+    stated = {leg.symbol: leg.price for leg in given}
+    return tuple(
+        StrategyLeg(leg.symbol, leg.ratio, leg.lots(quantity), stated.get(leg.symbol, leg.price), leg.delta)
+        for leg in listed.legs
+    )
 
 
 def _inconsistent(message: str) -> Refusal:

@@ -22,12 +22,14 @@ from auctions.engine.events import (
     Trade,
 )
 from auctions.engine.ids import Used
+from auctions.engine.pools import PostTrade
 from auctions.engine.reference import Account, Instrument, Itm, Leg, Member, PenaltyTable, Policy, Product
 from auctions.engine.state import (
     Authorisation,
     Commitment,
     Counters,
     CrossWindow,
+    MassQuotes,
     PenaltyRecord,
     ProtectionRecord,
     RfcAuction,
@@ -40,11 +42,12 @@ from auctions.engine.valuation import Terms, Valuation, terms_of
 class Market:
     # Past 30 attributes, CPython reads those of an ordinary instance more slowly.
     __slots__ = (
-        "accounts", "accounts_of", "authorisations", "books", "cancelled_trades", "cash_references",
-        "closed_out_ns", "closes_ns", "collateral", "counters", "day", "deadlines", "edition", "events",
-        "facilities", "halts", "instruments", "itms", "itms_of", "kill_switches", "lp_accounts_of",
-        "margin_calls", "members", "now_ns", "open_streams", "order_kinds", "passed_prices", "penalties",
-        "penalty_table", "policy", "products", "protections", "protections_due", "published_trades",
+        "accounts", "accounts_of", "authorisations", "books", "by_session", "cancelled_trades",
+        "cash_references", "closed_out_ns", "closes_ns", "collateral", "counters", "day", "deadlines",
+        "deferred", "edition", "events", "facilities", "greeks", "halts", "instruments", "itms", "itms_of",
+        "kill_switches", "lp_accounts_of", "margin_calls", "mass_quotes", "members", "now_ns",
+        "open_requests", "open_streams", "order_kinds", "passed_prices", "penalties", "penalty_table",
+        "policy", "post_trade", "products", "protections", "protections_due", "published_trades",
         "reference_bbos", "retired_accounts", "rfcs", "sessions", "states", "streams", "suspended",
         "unpublished", "used_ids", "windows", "withdrawn", "working",
     )  # fmt: skip
@@ -86,6 +89,8 @@ class Market:
         self.suspended: set[tuple[PartyScope, str]] = set()
         self.kill_switches: dict[tuple[PartyScope, str], Literal["member", "staff"]] = {}
         self.sessions: set[str] = set()
+        # What each of them has working.
+        self.by_session: defaultdict[str, set[Working]] = defaultdict(set)
         self.reference_bbos: dict[str, tuple[int, Bbo]] = {}
         # Book prices that have passed the checks which only reference data can change, by symbol, side and
         # price: each as the product writes it, with one lot's loss there.
@@ -101,10 +106,17 @@ class Market:
         # RFS trades: those whose publication is still to come, by stream; and the ids of those published.
         self.unpublished: dict[int, Trade] = {}
         self.published_trades: set[str] = set()
+        # Other private trades that wait to be published, by id, and whether each waits for the day to end.
+        self.deferred: dict[str, tuple[Trade, bool]] = {}
+        self.post_trade = PostTrade()
+        # An option's delta and vega, by symbol.
+        self.greeks: dict[str, tuple[Decimal, Decimal]] = {}
 
         self.books: defaultdict[str, Book] = defaultdict(Book)
         # By ITM, then id. An RFC is there as its buy side.
         self.working: defaultdict[str, dict[str, Working]] = defaultdict(dict)
+        # By account.
+        self.mass_quotes: dict[str, MassQuotes] = {}
         # By symbol: the running RFC, then the queue.
         self.rfcs: dict[str, list[RfcAuction]] = {}
         # By member, then symbol.
@@ -113,6 +125,7 @@ class Market:
         self.streams: dict[int, Stream] = {}
         # By member and product.
         self.open_streams: Counter[tuple[str, str]] = Counter()
+        self.open_requests: Counter[tuple[str, str]] = Counter()
 
     def product_of(self, symbol: str) -> Product:
         return self.products[self.instruments[symbol].product]
@@ -245,4 +258,5 @@ def order_event(at_ns: int, order: Working, status: OrderStatus, cause: Cause) -
         status,
         cause,
         order.auction,
+        order.codes,
     )

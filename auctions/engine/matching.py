@@ -11,6 +11,8 @@ from auctions.engine.state import Working
 
 def admit(market: Market, order: Working, status: OrderStatus = "working") -> None:
     market.working[order.itm].setdefault(order.id, order)
+    if order.session is not None:
+        market.by_session[order.session].add(order)
     market.reserve(order, 0, order.leaves)
     market.events.append(order_event(market.now_ns, order, status, "new"))
 
@@ -34,6 +36,8 @@ def remove(market: Market, order: Working, cause: Cause) -> None:
     if order.resting:
         lift(market, order, order.leaves)
     market.working[order.itm].pop(order.id, None)
+    if order.session is not None and order.session in market.by_session:
+        market.by_session[order.session].discard(order)
     if order.leaves:
         market.reserve(order, order.leaves, 0)
         market.events.append(order_event(market.now_ns, order, "cancelled", cause))
@@ -52,18 +56,30 @@ def execute(
     auction: int | None = None,
     start_legs: tuple[LegPrice, ...] = (),
 ) -> None:
-    for order in (buy, sell):
-        if order.account in market.protections and market.order_kinds[order.kind].passive(order):
-            trades.count_passive(market, order.account, order.symbol, quantity)
+    kinds = market.order_kinds
+    makers = (kinds[buy.kind].passive(buy), kinds[sell.kind].passive(sell))
+    for order, passive in zip((buy, sell), makers, strict=True):
+        if passive and market.protections:
+            trades.count_passive(market, order.account, order.symbol, order.side, quantity)
         if order.resting:
             lift(market, order, quantity)
         market.reserve(order, order.leaves, order.leaves - quantity)
         order.leaves -= quantity
     trades.register(
-        market, buy.symbol, buy.party(), sell.party(), price, quantity, facility, step, auction, start_legs
+        market,
+        buy.symbol,
+        buy.party(),
+        sell.party(),
+        price,
+        quantity,
+        facility,
+        step,
+        auction,
+        start_legs,
+        makers,
     )
     for order in (buy, sell):
-        if market.order_kinds[order.kind].reports_at_end:
+        if kinds[order.kind].reports_at_end:
             continue
         if order.leaves:
             market.report(order, "working", "traded")

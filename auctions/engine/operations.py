@@ -1,6 +1,6 @@
 """What the exchange does to the market: hours, halts, the kill switch, corrections and restarts."""
 
-from auctions.engine import cancellations, editions, ids, penalties, trades
+from auctions.engine import cancellations, editions, give_ups, ids, penalties, publication, trades, transfers
 from auctions.engine.answers import Refusal
 from auctions.engine.events import (
     Bbo,
@@ -55,7 +55,11 @@ def disconnect(market: Market, item: Disconnect) -> None:
 
 
 def start_day(market: Market, item: NewDay) -> None:
+    # These belong to the day that is ending.
+    publication.end_day(market)
+    give_ups.lapse_all(market)
     market.day = item.day
+    transfers.forget_day(market)
     market.events.append(DayStarted(market.now_ns, item.day))
     cancellations.end_trading(market, market.expired, "expired")
     for facility in FACILITIES.values():
@@ -142,7 +146,10 @@ def cancel_trade(market: Market, item: CancelTrade) -> None:
     trade = item.trade
     check_cancellable(market, trade)
     market.cancelled_trades.add(trade.trade)
+    give_ups.cancel_holding(market, trade)
+    transfers.take_back(market, trade)
     trades.move_positions(market, trade, -1)
+    publication.drop(market, trade)
     facility = FACILITIES[trade.facility]
     published = facility.public or trade.trade in market.published_trades
     facility.trade_cancelled(market, trade)
@@ -162,9 +169,9 @@ def _check_reversible(market: Market, trade: Trade) -> None:
     for symbol in [leg.symbol for leg in trade.legs] or [trade.symbol]:
         if market.is_withdrawn(market.instruments[symbol]):
             raise Refusal("market_closed", f"{symbol} is no longer listed, so its trades stand.", "trade")
-    for party in (trade.buy, trade.sell):
-        if party.account not in market.accounts:
-            message = f"Account {party.account} is retired. Reopen it before you cancel its trade."
+    for account in transfers.holders_of(market, trade):
+        if account not in market.accounts:
+            message = f"Account {account} is retired. Reopen it before you cancel its trade."
             raise Refusal("unknown_account", message, "trade")
 
 

@@ -3,9 +3,7 @@
 from auctions.engine import checks, collars, matching, rcross, rfqs
 from auctions.engine.answers import Refusal
 from auctions.engine.commands import Amend, Cancel, Order
-from auctions.engine.facility import Facility, OrderHandling
 from auctions.engine.market import Market
-from auctions.engine.records import book
 from auctions.engine.state import Sender, Working
 
 PRICES_KEPT = 65_536
@@ -16,6 +14,7 @@ def place(market: Market, sender: Sender, command: Order) -> None:
     instrument, product = checks.instrument(market, sender, command.symbol)
     account = checks.account(market, sender, command.account)
     if instrument.legs or not 0 < command.quantity <= checks.MAX_QUANTITY:
+        checks.not_free_form(market, instrument)
         checks.quantity(command.quantity)
         checks.whole_hedge(instrument, product, command.quantity)
     key = (command.symbol, command.side, command.price)
@@ -51,6 +50,8 @@ def place(market: Market, sender: Sender, command: Order) -> None:
         command.tif,
         sender.session,
     )
+    if not (command.client_code is command.decision_maker is command.executor is None):
+        order.codes = command.codes()
     if controls.rfq_cross_ban_ms is not None and product.rcross is None and rfqs.records(market).bans_ns:
         rfqs.check_no_self_cross(market, order, price, order.leaves)
     if instrument.legs or not market.collateral.has_room(
@@ -59,7 +60,7 @@ def place(market: Market, sender: Sender, command: Order) -> None:
         checks.covered(market, instrument, product, order)
 
     matching.admit(market, order)
-    _enter(market, order)
+    enter(market, order)
 
 
 def amend(market: Market, sender: Sender, command: Amend) -> None:
@@ -96,10 +97,11 @@ def amend(market: Market, sender: Sender, command: Amend) -> None:
         matching.lift(market, order, lifted)
     market.reserve(order, order.leaves, 0)
     order.price, order.quantity, order.leaves = price, quantity, leaves
+    order.codes = command.codes(order.codes)
     market.reserve(order, 0, leaves)
     market.report(order, "working", "amended")
     if loses_priority:
-        _enter(market, order)
+        enter(market, order)
 
 
 def cancel(market: Market, sender: Sender, command: Cancel) -> None:
@@ -116,7 +118,7 @@ def _target(market: Market, sender: Sender, target: str) -> Working:
     return order
 
 
-def _enter(market: Market, order: Working) -> None:
+def enter(market: Market, order: Working) -> None:
     if not matching.take(market, order):
         matching.remove(market, order, "self_match")
     elif order.leaves and order.tif == "fak":
@@ -125,19 +127,3 @@ def _enter(market: Market, order: Working) -> None:
         matching.rest(market, order)
     if order.symbol in market.windows and not (window := market.windows[order.symbol]).matchable:
         rcross.close(market, window)
-
-
-FACILITY = Facility(
-    code="book",
-    label="Order book",
-    title="Order book",
-    public=True,
-    commands={Order: place, Amend: amend, Cancel: cancel},
-    event_union=book.Events,
-    order_kinds={
-        "order": OrderHandling(label="Order", cancel=matching.remove, passive=lambda order: order.resting)
-    },
-    # It has no auctions, and `cancellations` takes its orders together with those that join an auction.
-    end_auctions=lambda market, covers, cause: None,
-    cancel_party=lambda market, stop: None,
-)

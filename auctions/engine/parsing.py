@@ -18,6 +18,8 @@ MAX_NESTING = 3
 MAX_LEGS = 40
 MAX_TEXT = 64
 MAX_WHOLE = 10**12
+# In nanoseconds, it still fits in 63 bits.
+MAX_EPOCH_MS = 9 * 10**12
 WHOLE_DIGITS, DECIMALS = 12, 8
 
 COMMAND_TYPES: dict[str, Any] = {kind.__struct_config__.tag: kind for kind in get_args(Command)}
@@ -84,28 +86,36 @@ def _checked(data: dict[str, Any], types: FieldTypes, path: str, depth: int) -> 
             if not _is_text(value):
                 raise _malformed(path + name, f"must be 1 to {MAX_TEXT} printable characters")
         elif kind is int:
-            if not -MAX_WHOLE <= value <= MAX_WHOLE:
+            if not -MAX_WHOLE <= value <= MAX_WHOLE and not (
+                name in types.times and 0 < value <= MAX_EPOCH_MS
+            ):
+                if name in types.times:
+                    raise Refusal("bad_time", "Give the time in milliseconds since 1970.", path + name)
                 raise _out_of_range(name in types.lots, path + name)
         elif kind is float and name in types.lots:
             raise _out_of_range(name in types.lots, path + name)
         elif kind is dict or kind is list:
-            value = _nested(value, types.parts.get(name, UNKNOWN), path + name, depth + 1)
+            value = _nested(
+                value, types.parts.get(name, UNKNOWN), path + name, depth + 1, types.max_entries or MAX_LEGS
+            )
         elif value is None and name not in types.nullable:
             continue
         checked[name] = value
     return checked
 
 
-def _nested(value: Any, types: FieldTypes, path: str, depth: int) -> Any:
+def _nested(value: Any, types: FieldTypes, path: str, depth: int, most: int) -> Any:
+    if isinstance(value, str) and not _is_text(value):
+        raise _malformed(path, f"must be 1 to {MAX_TEXT} printable characters")
     if not isinstance(value, dict | list):
         return value
     if depth > MAX_NESTING:
         raise _malformed(path, f"is nested more than {MAX_NESTING} deep")
     if isinstance(value, dict):
         return _checked(value, types, f"{path}.", depth)
-    if len(value) > MAX_LEGS:
-        raise _malformed(path, f"has more than {MAX_LEGS} entries")
-    return [_nested(each, types, f"{path}[{index}]", depth + 1) for index, each in enumerate(value)]
+    if len(value) > most:
+        raise _malformed(path, f"has more than {most} entries")
+    return [_nested(each, types, f"{path}[{index}]", depth + 1, most) for index, each in enumerate(value)]
 
 
 def _price(value: object, field: str) -> Decimal:

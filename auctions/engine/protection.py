@@ -3,6 +3,7 @@
 `trades.count_passive` counts the fills, and `checks.not_frozen` refuses what a frozen account sends.
 """
 
+from decimal import Decimal
 from typing import Literal
 
 from auctions.engine import cancellations, checks
@@ -10,6 +11,7 @@ from auctions.engine.answers import Refusal
 from auctions.engine.commands import Protection, ProtectionReset
 from auctions.engine.deadlines import Due, Key
 from auctions.engine.events import ProtectionChanged, ProtectionLimits, ProtectionTripped
+from auctions.engine.inputs import Greeks
 from auctions.engine.market import Market
 from auctions.engine.state import MS, ProtectionRecord, Sender
 
@@ -17,30 +19,35 @@ from auctions.engine.state import MS, ProtectionRecord, Sender
 def configure(market: Market, sender: Sender, command: Protection) -> None:
     """New limits start the count again, but only a reset or switching off ends a freeze."""
     account, product = _account_and_product(market, sender, command)
-    if command.quantity is None and command.trades is None:
+    if all(limit is None for limit in (command.quantity, command.trades, command.delta, command.vega)):
         _remove(market, account, product)
         market.events.append(changed_event(market, account, product, "set"))
         return
     for field, limit in (("quantity", command.quantity), ("trades", command.trades)):
         if limit is not None:
             checks.quantity(limit, field)
+    for field, greek in (("delta", command.delta), ("vega", command.vega)):
+        if greek is not None and greek <= 0:
+            raise Refusal("bad_quantity", f"The limit on {field} must be above zero.", field)
     if command.window_ms <= 0:
         raise Refusal("bad_duration", "The window must be at least 1 ms.", "window_ms")
     if command.freeze_ms is not None and command.freeze_ms < 0:
         raise Refusal(
             "bad_duration", "The freeze must be 0 ms or more, or null to last until a reset.", "freeze_ms"
         )
-    limits = ProtectionLimits(command.window_ms, command.freeze_ms, command.quantity, command.trades)
+    limits = ProtectionLimits(
+        command.window_ms, command.freeze_ms, command.quantity, command.trades, command.delta, command.vega
+    )
     record = market.protections.setdefault(account, {}).setdefault(product, ProtectionRecord(limits))
     record.limits = limits
-    _start_count(record)
+    record.start_count()
     market.events.append(changed_event(market, account, product, "set"))
 
 
 def reset(market: Market, sender: Sender, command: ProtectionReset) -> None:
     account, product = _account_and_product(market, sender, command)
     if record := market.protections.get(account, {}).get(product):
-        _start_count(record)
+        record.start_count()
         _unfreeze(market, account, product, "reset")
 
 
@@ -49,9 +56,23 @@ def check_limits(market: Market) -> None:
     due, market.protections_due = market.protections_due, {}
     for (account, product), quote_filled in due.items():
         record = market.protections[account][product]
-        counts = ((record.quantity, record.limits.quantity), (record.trades, record.limits.trades))
+        limits = record.limits
+        counts: list[tuple[Decimal | int, Decimal | int | None]] = [
+            (record.quantity, limits.quantity),
+            (record.trades, limits.trades),
+            (abs(record.delta), limits.delta),
+            (abs(record.vega), limits.vega),
+        ]
         if any(limit is not None and count >= limit for count, limit in counts):
             _trip(market, account, product, record, quote_filled)
+
+
+def take_greeks(market: Market, item: Greeks) -> None:
+    for symbol, greeks in item.values.items():
+        if greeks is None:
+            market.greeks.pop(symbol, None)
+        elif symbol in market.instruments:
+            market.greeks[symbol] = greeks
 
 
 def end_freeze(market: Market, due: Due) -> None:
@@ -97,11 +118,7 @@ def _trip(market: Market, account: str, product: str, record: ProtectionRecord, 
         ProtectionTripped(*who, record.quantity, record.trades, record.frozen_until_ns, inside_bump)
     )
     market.events.append(changed_event(market, account, product, "tripped"))
-    _start_count(record)
-
-
-def _start_count(record: ProtectionRecord) -> None:
-    record.window_ends_ns = record.quantity = record.trades = 0
+    record.start_count()
 
 
 def _unfreeze(market: Market, account: str, product: str, cause: Literal["reset", "freeze_ended"]) -> None:

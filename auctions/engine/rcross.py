@@ -22,6 +22,7 @@ def submit(market: Market, sender: Sender, command: RCross) -> Ack:
     for name, side in sides.items():
         checks.account(market, sender, side.account, f"{name}.account")
     rules = checks.facility(product.rcross, "R-Cross", product)
+    checks.not_free_form(market, instrument)
     checks.certified(market, sender, product, "rcross")
     checks.not_self_match(market, product, command.buy.account, command.sell.account, "sell.account")
 
@@ -43,6 +44,7 @@ def submit(market: Market, sender: Sender, command: RCross) -> Ack:
     collars.leg_collar(market, instrument, product)
     buy = _working(sender, symbol, "buy", command.buy, price)
     sell = _working(sender, symbol, "sell", command.sell, price)
+    buy.codes = sell.codes = command.codes()
     checks.covered(market, instrument, product, buy, sell)
 
     number = buy.auction = sell.auction = market.next_auction(instrument, "cross")

@@ -5,6 +5,8 @@ from decimal import Decimal
 from typing import Literal
 
 from auctions.engine.records.base import Spec
+from auctions.engine.records.block import BlockRules
+from auctions.engine.records.block_rfq import BlockRfqRules
 from auctions.engine.records.rcross import CrossRules
 from auctions.engine.records.rfc import Algorithm, RfcRules
 from auctions.engine.records.rfs import (
@@ -15,8 +17,19 @@ from auctions.engine.records.rfs import (
 
 InstrumentKind = Literal["future", "call", "put", "strategy"]
 AccountType = Literal["client", "house"]
-Role = Literal["rfc_initiator", "rfc_responder", "rcross", "rfs_consumer", "rfs_provider"]
-ROLES: tuple[Role, ...] = ("rfc_initiator", "rfc_responder", "rcross", "rfs_consumer", "rfs_provider")
+Role = Literal[
+    "rfc_initiator", "rfc_responder", "rcross", "rfs_consumer", "rfs_provider", "block_rfq_provider"
+]
+# The shape of a free-form strategy, which trades only in the private facilities.
+CUSTOM = "custom"
+ROLES: tuple[Role, ...] = (
+    "rfc_initiator",
+    "rfc_responder",
+    "rcross",
+    "rfs_consumer",
+    "rfs_provider",
+    "block_rfq_provider",
+)
 
 
 class Controls(Spec, frozen=True):
@@ -69,6 +82,21 @@ class Calendar(Spec, frozen=True):
     holidays: tuple[date, ...] = ()
 
 
+class Fee(Spec, frozen=True):
+    """An amount for each lot; a negative one is a rebate. `cap` limits either, for one side of one trade."""
+
+    taker: Decimal = Decimal(0)
+    maker: Decimal = Decimal(0)
+    cap: Decimal | None = None
+
+
+class Deferral(Spec, frozen=True):
+    """How long a private trade of this size waits to be published. None is until the trading day ends."""
+
+    min_quantity: int
+    delay_ms: int | None
+
+
 class Product(Spec, frozen=True, tag="product"):
     code: str
     underlying: str
@@ -87,6 +115,11 @@ class Product(Spec, frozen=True, tag="product"):
     # Set when the book lives elsewhere and RFCs are checked against a fed BBO.
     reference_bbo_max_age_ms: int | None = None
     test: bool = False
+    block: BlockRules | None = None
+    block_rfq: BlockRfqRules | None = None
+    # By facility code.
+    fees: dict[str, Fee] = {}
+    deferrals: tuple[Deferral, ...] = ()
 
 
 class Leg(Spec, frozen=True):
@@ -115,6 +148,7 @@ class Instrument(Spec, frozen=True, tag="instrument"):
     # If not empty, only these members see or trade it: a certification run's own instrument.
     members: tuple[str, ...] = ()
     underlying_symbol: str | None = None
+    isin: str | None = None
 
     def visible_to(self, member: str) -> bool:
         return not self.members or member in self.members
@@ -125,6 +159,9 @@ class Member(Spec, frozen=True, tag="member"):
     suspended: bool = False
     # Its client accounts' streams are kept from its house users and keys; see `walls`.
     walled: bool = False
+    # The members whose block reports it takes; None for all.
+    arrangers: tuple[str, ...] | None = None
+    fee_discount_percent: Decimal = Decimal(0)
 
 
 class Itm(Spec, frozen=True, tag="itm"):

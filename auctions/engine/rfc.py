@@ -33,6 +33,7 @@ def submit(market: Market, sender: Sender, command: Rfc) -> Ack:
     checks.account(market, sender, command.buy_account, "buy_account")
     checks.account(market, sender, command.sell_account, "sell_account")
     rules = checks.facility(product.rfc, "Request for Cross", product)
+    checks.not_free_form(market, instrument)
     checks.certified(market, sender, product, "rfc_initiator")
     checks.not_self_match(market, product, command.buy_account, command.sell_account, "sell_account")
 
@@ -78,6 +79,7 @@ def respond(market: Market, sender: Sender, command: RfcResponse) -> Ack:
     if auction:
         product = auction.product
     rules = checks.facility(product.rfc, "Request for Cross", product)
+    checks.not_free_form(market, instrument)
     checks.certified(market, sender, product, "rfc_responder")
     if auction and auction.buy.itm == sender.itm:
         raise Refusal("same_itm", f"{sender.itm} started this RFC. Respond from another ITM.")
@@ -190,6 +192,7 @@ def _working(
         sender.session,
         auction=auction,
         legs=command.legs,
+        codes=command.codes(),
     )
 
 

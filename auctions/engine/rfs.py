@@ -6,7 +6,18 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from auctions.engine import checks, collars, editions, penalties, quotes, stream_cancellations, streams, walls
+from auctions.engine import (
+    checks,
+    collars,
+    editions,
+    legs,
+    penalties,
+    quotes,
+    stream_cancellations,
+    streams,
+    trades,
+    walls,
+)
 from auctions.engine.answers import Ack, Refusal
 from auctions.engine.commands import (
     QuoteSide,
@@ -22,18 +33,14 @@ from auctions.engine.events import Party
 from auctions.engine.facility import Facility
 from auctions.engine.market import Market
 from auctions.engine.records import rfs as records
-from auctions.engine.reference import Instrument, Product
+from auctions.engine.reference import Product
 from auctions.engine.state import MS, Commitment, Quote, Sender, Stream
 
 
 def open_stream(market: Market, sender: Sender, command: RfsOpen) -> Ack:
     instrument, product = checks.instrument(market, sender, command.symbol)
     checks.account(market, sender, command.account)
-    if walls.hides(market, sender.member, sender.accounts, command.account):
-        message = (
-            f"{command.account} is behind your member's wall. Use a user or key confined to client accounts."
-        )
-        raise Refusal("unknown_account", message, "account")
+    checks.not_walled_off(market, sender, command.account)
     rules = checks.facility(product.rfs, "Request for Stream", product)
     checks.certified(market, sender, product, "rfs_consumer")
 
@@ -52,7 +59,7 @@ def open_stream(market: Market, sender: Sender, command: RfsOpen) -> Ack:
     _check_stream_limit(market, sender.member, product)
     collars.leg_collar(market, instrument, product)
     if product.controls.consumer_first:
-        _check_could_trade(market, instrument, product, command)
+        checks.could_trade(market, instrument, product, command.account, command.direction, command.quantity)
 
     number = market.next_auction(instrument, "stream")
     market.open_streams[sender.member, product.code] += 1
@@ -63,7 +70,16 @@ def open_stream(market: Market, sender: Sender, command: RfsOpen) -> Ack:
     stream = market.streams[number] = Stream(
         number,
         command.symbol,
-        Party(sender.member, command.account, sender.itm, command.id, "request", command.quantity),
+        Party(
+            sender.member,
+            command.account,
+            sender.itm,
+            command.id,
+            "request",
+            command.quantity,
+            0,
+            command.codes(),
+        ),
         command.direction,
         market.now_ns,
         command.duration_ms,
@@ -75,7 +91,7 @@ def open_stream(market: Market, sender: Sender, command: RfsOpen) -> Ack:
         market.penalty_table,
         sender.session,
     )
-    market.events.append(streams.opened_event(stream, market.bbo(command.symbol)))
+    market.events.append(streams.opened_event(stream, market.bbo(command.symbol), market))
     return Ack(command.id, stream=number)
 
 
@@ -91,6 +107,11 @@ def quote(market: Market, sender: Sender, command: RfsQuote) -> None:
     checks.not_self_match(market, product, account, stream.consumer.account, "account")
 
     prices = _quoted_prices(market, stream, command)
+    if command.legs and len(prices) > 1:
+        raise Refusal("legs_inconsistent", "Legs add up to one price. Quote each side with its own.", "legs")
+    legs.check(
+        market, instrument, command.legs, next(iter(prices.values())), stream.quantity, stream.rules.tick
+    )
     firm = stream.auto_confirm if command.auto_confirm is None else command.auto_confirm
     if command.lifetime_ms is not None and command.lifetime_ms < (shortest := max(1, stream.speed_bump_ms)):
         raise Refusal("lifetime_too_short", f"The lifetime must be at least {shortest} ms.", "lifetime_ms")
@@ -108,16 +129,29 @@ def quote(market: Market, sender: Sender, command: RfsQuote) -> None:
             _check_bump_over(market, old)
     for side, price in prices.items():
         collars.collar(market, instrument, product, price, side)
-    collars.leg_collar(market, instrument, product)
+    collars.leg_collar(market, instrument, product, command.legs)
     if quotes.is_funded(stream, firm):
         _check_funded(market, stream, account, prices, moved)
 
     now_ns, priority = market.now_ns, market.next_priority()
-    provider = Party(sender.member, account, sender.itm, command.id, "quote", stream.quantity)
+    provider = Party(
+        sender.member, account, sender.itm, command.id, "quote", stream.quantity, 0, command.codes()
+    )
     bump_ends_ns = now_ns + stream.speed_bump_ms * MS
     expires_ns = None if command.lifetime_ms is None else now_ns + command.lifetime_ms * MS
     for side, price in prices.items():
-        new = Quote(provider, side, price, firm, priority, now_ns, bump_ends_ns, expires_ns, sender.session)
+        new = Quote(
+            provider,
+            side,
+            price,
+            firm,
+            priority,
+            now_ns,
+            bump_ends_ns,
+            expires_ns,
+            sender.session,
+            legs=command.legs,
+        )
         quotes.place(market, stream, new)
     quotes.show_best(market, stream)
 
@@ -137,11 +171,7 @@ def cancel_quote(market: Market, sender: Sender, command: RfsQuoteCancel) -> Non
 def accept(market: Market, sender: Sender, command: RfsAccept) -> None:
     stream = _as_consumer(market, sender, command.stream)
     checks.certified(market, sender, stream.product, "rfs_consumer")
-    side = command.side or stream.direction
-    if side == "both":
-        raise Refusal("wrong_side", "This stream is two-way. Say whether you buy or sell.", "side")
-    if stream.direction not in (side, "both"):
-        raise Refusal("wrong_side", f"This stream was opened to {stream.direction}.", "side")
+    side = checks.accepted_side(stream.direction, command.side, "stream")
     if command.quantity not in (None, stream.quantity):
         raise Refusal(
             "bad_quantity", f"A stream trades all of its {stream.quantity} lots or none.", "quantity"
@@ -162,8 +192,8 @@ def accept(market: Market, sender: Sender, command: RfsAccept) -> None:
     ):
         raise checks.short_of_collateral(account)
 
-    other_itm = sender.itm != stream.consumer.itm and editions.names_accepting_itm(market)
-    stream.accepted_by = replace(stream.consumer, itm=sender.itm, id=command.id) if other_itm else None
+    if editions.names_accepting_itm(market):
+        stream.accepted_by = trades.as_accepted(stream.consumer, sender, command)
     streams.accept(market, stream, best)
 
 
@@ -175,6 +205,7 @@ def answer_last_look(market: Market, sender: Sender, command: RfsConfirm | RfsDe
         message = f"No accept in stream {stream.number} is waiting for account {command.account}."
         raise Refusal("no_last_look", message)
     if isinstance(command, RfsConfirm):
+        pending.provider = replace(pending.provider, codes=command.codes(pending.provider.codes))
         streams.confirm(market, stream, pending)
     else:
         streams.decline(market, stream, pending, "declined")
@@ -261,16 +292,6 @@ def _check_stream_limit(market: Market, member: str, product: Product) -> None:
         )
 
 
-def _check_could_trade(market: Market, instrument: Instrument, product: Product, command: RfsOpen) -> None:
-    """There is no quote yet, so the trade is tested at the reference price."""
-    price = collars.reference_price(market, instrument)
-    for side in quotes.PROVIDER_SIDE.values():
-        if command.direction in (side, "both") and checks.block_shortfall(
-            market, instrument, product, command.account, side, price, command.quantity
-        ):
-            raise checks.short_of_collateral(command.account)
-
-
 def _check_funded(
     market: Market, stream: Stream, account: str, prices: dict[QuoteSide, Decimal], moved: list[Quote]
 ) -> None:
@@ -335,6 +356,7 @@ FACILITY = Facility(
     cancel_quotes=stream_cancellations.cancel_quotes,
     pull_quotes=stream_cancellations.pull_quotes,
     disconnect=stream_cancellations.disconnect,
+    provider_role="rfs_provider",
     withdraw_provider=stream_cancellations.withdraw_provider,
     new_day=stream_cancellations.new_day,
     trade_cancelled=stream_cancellations.drop_publication,

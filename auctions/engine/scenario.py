@@ -13,6 +13,7 @@ from msgspec import Meta, Struct
 from auctions.engine import reference
 from auctions.engine.answers import Reject
 from auctions.engine.core import Engine
+from auctions.engine.events import FacilityCode
 from auctions.engine.facilities import FACILITIES
 from auctions.engine.inputs import Define
 from auctions.engine.parsing import DECIMALS, MAX_LEGS, MAX_TEXT, MAX_WHOLE
@@ -64,6 +65,8 @@ class ProductSection(Section):
     controls: dict[str, Any] | list[str] = {}
     reference_bbo_max_age_ms: Millis | None = None
     test: bool = False
+    fees: dict[FacilityCode, dict[str, Any]] = {}
+    deferrals: tuple[reference.Deferral, ...] = ()
 
 
 if TYPE_CHECKING:
@@ -88,6 +91,7 @@ class InstrumentSection(Section):
     shape: Code | None = None
     legs: Annotated[tuple[reference.Leg, ...], Meta(max_length=MAX_LEGS)] = ()
     underlying_symbol: Code | None = None
+    isin: Code | None = None
 
 
 class AccountSection(Section):
@@ -103,6 +107,8 @@ class MemberSection(Section):
     itms: tuple[Code, ...] = ()
     accounts: tuple[AccountSection, ...] = ()
     walled: bool = False
+    arrangers: tuple[Code, ...] | None = None
+    fee_discount_percent: Decimal = Decimal(0)
 
 
 class Setup(Section):
@@ -120,7 +126,14 @@ class Setup(Section):
         found: list[Definition] = [_product(section) for section in self.products]
         found += [reference.Instrument(**msgspec.structs.asdict(section)) for section in self.instruments]
         for member in self.members:
-            found.append(reference.Member(member.code, walled=member.walled))
+            found.append(
+                reference.Member(
+                    member.code,
+                    walled=member.walled,
+                    arrangers=member.arrangers,
+                    fee_discount_percent=member.fee_discount_percent,
+                )
+            )
             found += [reference.Itm(itm, member.code, dict.fromkeys(reference.ROLES)) for itm in member.itms]
             found += [
                 reference.Account(account.code, member.code, account.type, account.collateral, account.lp)
@@ -204,6 +217,9 @@ def _product(section: ProductSection) -> reference.Product:
             fields[code] = _rules(
                 facility.read_section(fields[code], underlying), facility.rules, f"{path}, {code}"
             )
+    fields["fees"] = {
+        code: _rules(fee, reference.Fee, f"{path}, fees, {code}") for code, fee in section.fees.items()
+    }
     controls = section.controls
     if isinstance(controls, list):
         controls = {
@@ -241,6 +257,9 @@ def _check_values(value: object, field: str, path: str) -> None:
     if isinstance(value, Struct):
         for name, inner in msgspec.structs.asdict(value).items():
             _check_values(inner, name, f"{path}, {name}")
+    elif isinstance(value, dict):
+        for name, inner in value.items():
+            _check_values(inner, name, f"{path}, {name}")
     elif isinstance(value, tuple):
         for inner in value:
             _check_values(inner, field, path)
@@ -262,11 +281,11 @@ def _broken_rule(field: str, given: int | Decimal) -> str | None:
         value.is_finite() and abs(value.adjusted()) < 50 and _DECIMAL.fullmatch(f"{value.normalize():f}")
     ):
         return f"a decimal with at most {MONEY_DIGITS} digits before the point and {DECIMALS} after it"
-    if field.endswith("price") or field == "strike":
+    if field.endswith("price") or field in ("strike", "taker", "maker"):
         return None if abs(value) < MAX_WHOLE else f"below {MAX_WHOLE:,}"
     if field == "ratio":
         return None if abs(value) <= 100 else "from -100 to 100"
-    if field in ("pickup_percent", "bmg_percent", "bpvm_percent"):
+    if field in ("pickup_percent", "bmg_percent", "bpvm_percent", "fee_discount_percent"):
         return None if 0 <= value <= 100 else "from 0 to 100"
     if field in ("tick", "multiplier", "delta", "decay_ms"):
         return None if 0 < value < MAX_WHOLE else f"above zero and below {MAX_WHOLE:,}"

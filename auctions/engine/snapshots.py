@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, Literal
 
-from msgspec import Raw, Struct, msgpack, to_builtins
+from msgspec import Raw, Struct, field, msgpack, to_builtins
 from msgspec.structs import replace
 
 from auctions.engine import definitions, editions, ids
@@ -12,11 +12,13 @@ from auctions.engine.deadlines import Key
 from auctions.engine.events import Bbo, MarketScope, PartyScope, Trade
 from auctions.engine.facilities import FACILITIES
 from auctions.engine.market import Market
+from auctions.engine.pools import PostTrade
 from auctions.engine.reference import Account, Definition
 from auctions.engine.state import (
     Authorisation,
     Counters,
     CrossWindow,
+    MassQuotes,
     PenaltyRecord,
     ProtectionRecord,
     RfcAuction,
@@ -67,6 +69,10 @@ class Snapshot(Header):
     retired_accounts: dict[str, Account] = {}
     closed_out_ns: dict[str, int] = {}
     protections: dict[str, dict[str, ProtectionRecord]] = {}
+    deferred: dict[str, tuple[Trade, bool]] = {}
+    post_trade: PostTrade = field(default_factory=PostTrade)
+    greeks: dict[str, tuple[Decimal, Decimal]] = {}
+    mass_quotes: dict[str, MassQuotes] = {}
 
 
 def dump(market: Market) -> bytes:
@@ -111,6 +117,10 @@ def dump(market: Market) -> bytes:
             market.retired_accounts,
             market.closed_out_ns,
             market.protections,
+            market.deferred,
+            market.post_trade,
+            market.greeks,
+            market.mass_quotes,
         )
     )
 
@@ -126,6 +136,8 @@ def load(data: bytes) -> Market:
         market.deadlines.set(key, due_ns)
     market.used_ids.update(saved.ids)
     _restore_money(market, saved)
+    market.deferred, market.post_trade = saved.deferred, saved.post_trade
+    market.greeks, market.mass_quotes = saved.greeks, saved.mass_quotes
     market.closed_out_ns, market.protections = saved.closed_out_ns, saved.protections
     market.closes_ns, market.reference_bbos = saved.closes_ns, saved.reference_bbos
     market.halts, market.kill_switches = dict(saved.halts), dict(saved.kill_switches)
@@ -204,6 +216,8 @@ def _put_back_to_work(market: Market, saved: Snapshot) -> None:
     working = [*saved.orders, *(order for each in FACILITIES.values() for order in each.working(market))]
     for order in sorted(working, key=lambda order: order.priority):
         market.working[order.itm].setdefault(order.id, order)
+        if order.session is not None:
+            market.by_session[order.session].add(order)
         market.reserve(order, 0, order.leaves)
         if order.resting:
             market.books[order.symbol].sides[order.side].add(order)

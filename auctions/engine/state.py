@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 
 from auctions.engine.commands import Direction, LegPrice, QuoteSide, Side, TimeInForce
-from auctions.engine.events import Best, Cause, OrderKind, Party, ProtectionLimits
+from auctions.engine.events import Best, Cause, OrderKind, Party, ProtectionLimits, ShortCodes
 from auctions.engine.reference import Algorithm, CrossRules, PenaltyTable, Product, RfcRules, RfsRules
 
 MS = 1_000_000
@@ -23,6 +23,10 @@ class Sender(Struct, frozen=True, gc=False):
 
     def may_use(self, account: str) -> bool:
         return self.accounts is None or account in self.accounts
+
+    def reaches(self, accounts: tuple[str, ...] | None) -> bool:
+        """Whether it may use all of these. None stands for all of the member's."""
+        return self.accounts is None or (accounts is not None and set(accounts) <= set(self.accounts))
 
 
 class Working(Struct, eq=False, gc=False):
@@ -44,13 +48,16 @@ class Working(Struct, eq=False, gc=False):
     resting: bool = False
     auction: int | None = None
     legs: tuple[LegPrice, ...] = ()
+    codes: ShortCodes | None = None
 
     @property
     def filled(self) -> int:
         return self.quantity - self.leaves
 
     def party(self) -> Party:
-        return Party(self.member, self.account, self.itm, self.id, self.kind, self.quantity, self.filled)
+        return Party(
+            self.member, self.account, self.itm, self.id, self.kind, self.quantity, self.filled, self.codes
+        )
 
 
 class Commitment(NamedTuple):
@@ -136,6 +143,7 @@ class Quote(Struct, eq=False, gc=False):
     session: str | None
     # Set when something has taken the quote that must wait for its speed bump, or for its last look.
     doomed_by: Cause | None = None
+    legs: tuple[LegPrice, ...] = ()
 
 
 class LastLook(Struct, frozen=True, gc=False):
@@ -166,7 +174,7 @@ class Stream(Struct, eq=False):
     # Its time ran out during a last look, so it ends with the outcome.
     overdue: bool = False
     overdue_cause: Cause = "expired"
-    # Set if the latest accept came from another of the member's ITMs: the consumer under that ITM and its id.
+    # The consumer as it made the latest accept, which may be from another of the member's ITMs.
     accepted_by: Party | None = None
     # Under `one_point_per_burst`, whose points have risen since the latest accept.
     excused: tuple[str, ...] = ()
@@ -214,6 +222,19 @@ class ProtectionRecord(Struct):
     trades: int = 0
     frozen: bool = False
     frozen_until_ns: int | None = None
+    delta: Decimal = Decimal(0)
+    vega: Decimal = Decimal(0)
+
+    def start_count(self, window_ends_ns: int = 0) -> None:
+        self.window_ends_ns, self.quantity, self.trades = window_ends_ns, 0, 0
+        self.delta = self.vega = Decimal(0)
+
+
+class MassQuotes(Struct):
+    """An account's mass quotes: the ITM and id of each side, by symbol; and how many sides it has placed."""
+
+    sides: dict[str, list[tuple[str, str]]] = {}
+    count: int = 0
 
 
 class Counters(Struct, gc=False):

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from auctions.engine import checks, editions, penalties, quotes, trades
+from auctions.engine import checks, editions, legs, penalties, publication, quotes, trades
 from auctions.engine.commands import OPPOSITE, QuoteSide, Side
 from auctions.engine.events import (
     AcceptOutcome,
@@ -23,7 +23,9 @@ from auctions.engine.state import MS, LastLook, Quote, Stream
 CONSUMER_SIDE: dict[QuoteSide, Side] = {"ask": "buy", "bid": "sell"}
 
 
-def opened_event(stream: Stream, bbo: Bbo) -> StreamOpened:
+def opened_event(stream: Stream, bbo: Bbo, market: Market | None = None) -> StreamOpened:
+    """Given the `market`, it has a strategy's legs."""
+    with_legs = market if market and editions.has_free_form_strategies(market) else None
     return StreamOpened(
         stream.opened_ns,
         stream.number,
@@ -38,6 +40,7 @@ def opened_event(stream: Stream, bbo: Bbo) -> StreamOpened:
         stream.rules.last_look_ms,
         bbo,
         stream.product.test,
+        legs.for_notice(with_legs.instruments[stream.symbol], stream.quantity) if with_legs else (),
     )
 
 
@@ -169,12 +172,26 @@ def _trade(market: Market, stream: Stream, quote: Quote) -> None:
     buy, sell = (consumer, provider) if quote.side == "ask" else (provider, consumer)
     step = "firm" if quote.firm else "last_look"
     trade = trades.register(
-        market, stream.symbol, buy, sell, quote.price, stream.quantity, "rfs", step, stream.number
+        market,
+        stream.symbol,
+        buy,
+        sell,
+        quote.price,
+        stream.quantity,
+        "rfs",
+        step,
+        stream.number,
+        quote.legs,
+        (quote.side == "bid", quote.side == "ask"),
     )
-    trades.count_passive(market, provider.account, stream.symbol, stream.quantity, quote=True)
+    trades.count_passive(
+        market, provider.account, stream.symbol, quotes.PROVIDER_SIDE[quote.side], stream.quantity, quote=True
+    )
     quotes.remove(market, stream, quote, "traded")
     end(market, stream, "traded")
-    if stream.rules.publish:
+    if stream.rules.publish and publication.deferral(stream.product, stream.quantity):
+        publication.schedule(market, stream.product, [trade], at_least_ms=stream.rules.publish_delay_ms)
+    elif stream.rules.publish:
         market.unpublished[stream.number] = trade
         market.deadlines.set(
             ("publish", "", stream.number), market.now_ns + stream.rules.publish_delay_ms * MS

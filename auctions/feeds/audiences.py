@@ -27,12 +27,16 @@ class Owner(Struct, frozen=True, gc=False):
     other_account: str | None = None
     # What a confined sender did is for viewers with all of these accounts; None, for unconfined ones only.
     sender_accounts: tuple[str, ...] | None = ()
-    # It concerns the inside of `account`'s stream, which the member's wall may keep from the viewer.
+    # It concerns the inside of `account`'s stream or request, which the member's wall may hide.
     behind_wall: bool = False
 
     @classmethod
     def of(cls, party: Party) -> Self:
         return cls(party.member, party.account)
+
+    @classmethod
+    def as_consumer(cls, party: Party) -> Self:
+        return cls(party.member, party.account, behind_wall=True)
 
     def includes(self, viewer: Viewer, market: Market) -> bool:
         if not self.reached_by(viewer):
@@ -59,8 +63,12 @@ class Providers(Struct, frozen=True, gc=False):
     symbol: str
     test: bool
     besides: Owner | None = None
+    # If given, only those of these members.
+    among: frozenset[str] | None = None
 
     def includes(self, viewer: Viewer, market: Market) -> bool:
+        if self.among is not None and viewer.member not in self.among:
+            return False
         if self.besides is not None and self.besides.includes(viewer, market):
             return False
         if not market.instruments[self.symbol].visible_to(viewer.member):

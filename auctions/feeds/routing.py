@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 
+from msgspec.structs import astuple
+
 from auctions.engine import events as e
 from auctions.engine.commands import LegPrice, Side
 from auctions.engine.facilities import FACILITIES, INITIATING_KINDS
 from auctions.engine.market import Market
 from auctions.engine.state import MS
 from auctions.feeds import messages as m
+from auctions.feeds import post_trade
 from auctions.feeds.audiences import Everyone, Owner
 from auctions.feeds.facilities import FEEDS, rcross, rfc
 from auctions.feeds.facility import Route, Routed
@@ -45,6 +48,8 @@ def fill_of(trade: e.Trade, side: Side) -> m.Fill:
         tuple(LegPrice(leg.symbol, leg.price, leg.quantity) for leg in trade.legs),
         trade.large_in_scale,
         trade.test,
+        trade.buy_fee if side == "buy" else trade.sell_fee,
+        *(astuple(party.codes) if party.codes else ()),
     )
 
 
@@ -159,6 +164,8 @@ def protection_state(event: e.ProtectionChanged) -> m.ProtectionState:
         limits.trades if limits else None,
         event.frozen,
         _rounded_up_ms(event.frozen_until_ns),
+        limits.delta if limits else None,
+        limits.vega if limits else None,
     )
 
 
@@ -212,6 +219,7 @@ ROUTES: dict[type, Route] = {
     e.RulesChanged: lambda event: [(Everyone(), m.RulesNotice(event.at_ns // MS, event.products))],
     e.EditionStarted: lambda event: [(Everyone(), m.RulesNotice(event.at_ns // MS, ()))],
     e.DayStarted: lambda event: [(Everyone(), m.DayNotice(event.at_ns // MS, event.day))],
+    **post_trade.FEED.routes,
     **{kind: route for feed in FEEDS.values() for kind, route in feed.routes.items()},
 }
 

@@ -5,16 +5,17 @@ from decimal import Decimal
 from itertools import islice
 from typing import cast
 
-from auctions.engine import checks, collars, penalties, protection, walls
+from auctions.engine import block_rfq, checks, collars, penalties, pools, protection, walls
 from auctions.engine.answers import Reject
 from auctions.engine.commands import LegPrice, Side
 from auctions.engine.events import Bbo, MarketState, OrderStatus
 from auctions.engine.facilities import ORDER_KINDS
 from auctions.engine.market import Market, order_event
+from auctions.engine.records.post_trade import Package
 from auctions.engine.reference import Instrument, PenaltyTable, Policy, Product
 from auctions.engine.state import MS, Working
 from auctions.engine.valuation import unscaled
-from auctions.feeds import accounts, routing
+from auctions.feeds import accounts, post_trade, routing
 from auctions.feeds import messages as m
 from auctions.feeds.facilities import FEEDS
 from auctions.feeds.viewer import Viewer
@@ -98,7 +99,7 @@ class View:
         market, viewer = self._market, self.viewer
         return tuple(
             cast(m.Live, message)
-            for feed in FEEDS.values()
+            for feed in (*FEEDS.values(), post_trade.FEED)
             for audience, message in feed.restate(market, viewer, self.now_ns)
             if audience.includes(viewer, market)
         )
@@ -184,6 +185,23 @@ class View:
         """A strategy without one takes it from its legs."""
         listed = self.instrument(symbol)
         return collars.reference_price(self._market, listed) if listed else None
+
+    def providers(self) -> list[str]:
+        """The members that a Block RFQ can be sent to."""
+        return block_rfq.directory(self._market, self.viewer.member)
+
+    def unallocated(self, itm: str, target: str, account: str, side: Side) -> Package | None:
+        """What is left to allocate of an id's fills today, at its average price."""
+        if itm not in self._market.itms_of.get(self.viewer.member, ()) or not self._is_own(account):
+            return None
+        pool = pools.find(self._market.post_trade.peek(itm, target), account, side)
+        if pool is None or not pool.quantity:
+            return None
+        return pools.package(itm, target, pool.symbol, side, pool.take(pool.quantity))
+
+    def fee_discount_percent(self) -> Decimal:
+        member = self._market.members.get(self.viewer.member)
+        return member.fee_discount_percent if member else Decimal(0)
 
     def walled_off(self, account: str) -> bool:
         """Whether the member's wall keeps this account's streams from the viewer."""

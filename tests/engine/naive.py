@@ -11,20 +11,23 @@ from types import SimpleNamespace as Thing
 FOREVER = 10**15
 OTHER = {"buy": "sell", "sell": "buy"}
 CLASSES = [
+    {"malformed"},
     {"unknown_account", "unknown_target", "unknown_stream", "not_lp", "same_itm", "self_trade"}
-    | {"suspended", "facility_unavailable"},
+    | {"suspended", "facility_unavailable", "unknown_block", "unknown_request", "unknown_provider"},
     {"bad_quantity", "bad_price", "off_tick", "below_min_volume", "legs_required", "legs_inconsistent"}
     | {
         "bad_duration",
         "bad_speed_bump",
         "wrong_side",
+        "too_few_providers",
         "crossed_quote",
         "lifetime_too_short",
         "auto_confirm_required",
     },
     {"outside_bbo", "no_active_rfc", "not_cancellable", "cross_in_progress", "rfq_required", "rfq_too_early"}
     | {"rfq_expired", "timed_out", "speed_bump", "accept_pending", "no_quote", "price_moved", "no_last_look"}
-    | {"outside_collar", "queue_full", "cross_cooldown", "cross_not_allowed", "protection_tripped"},
+    | {"outside_collar", "queue_full", "cross_cooldown", "cross_not_allowed", "protection_tripped"}
+    | {"already_approved", "grace_period"},
     {"insufficient_collateral"},
 ]
 
@@ -72,10 +75,13 @@ class NaiveVenue:
         try:
             getattr(self, command["type"])(Thing(**command))
         except Refused:
-            return next(self.faults & reasons for reasons in CLASSES if self.faults & reasons)
+            return self.winning_faults()
         self.handled()
         self.run_to(at_ms)
         return set()
+
+    def winning_faults(self):
+        return next(self.faults & reasons for reasons in CLASSES if self.faults & reasons)
 
     def control(self, symbol, name):
         return self.rules[symbol].get("controls", {}).get(name)

@@ -8,6 +8,7 @@ from types import SimpleNamespace as Thing
 from tests.engine.naive import FOREVER, OTHER, reaches
 from tests.engine.naive_rfs import NaiveVenueWithStreams
 
+PASSIVE = ("order", "response", "quote")
 SIGN = {"buy": 1, "sell": -1}
 
 
@@ -173,10 +174,10 @@ class NaiveVenueWithControls(NaiveVenueWithStreams):
 
     # Commitments
 
-    def check_request(self, c):
+    def check_request(self, c, open_now):
         own = [
             s
-            for s in self.streams.values()
+            for s in open_now.values()
             if s.account[:2] == self.itm[:2] and self.product(s.symbol) == self.product(c.symbol)
         ]
         self.fault("queue_full", len(own) >= (self.control(c.symbol, "stream_limit") or FOREVER))
@@ -217,7 +218,7 @@ class NaiveVenueWithControls(NaiveVenueWithStreams):
             return by == "member" and self.control(symbol, "no_free_exit")
 
         for order in self.orders:
-            if owned(order) and order.kind in ("order", "response"):
+            if owned(order) and order.kind in PASSIVE:
                 order.left = 0
         for rfc in self.rfcs[::-1]:
             running = self.queue(rfc.buy.symbol)[0] is rfc
@@ -234,6 +235,7 @@ class NaiveVenueWithControls(NaiveVenueWithStreams):
                     self.close_window(window)
         for stream in list(self.streams.values()):
             self.leave_stream(stream, owned, bound(stream.symbol))
+        self.leave_others(owned)
         self.run_to(at_ms)
 
     def leave_stream(self, stream, owned, bound):
@@ -293,10 +295,10 @@ class NaiveVenueWithControls(NaiveVenueWithStreams):
                 FOREVER if limits.freeze_ms is None else self.now + limits.freeze_ms,
             )
             for order in self.orders:
-                if (order.account, self.product(order.symbol)) == (account, product) and order.kind in (
-                    "order",
-                    "response",
-                ):
+                if (order.account, self.product(order.symbol)) == (
+                    account,
+                    product,
+                ) and order.kind in PASSIVE:
                     order.left = 0
             for stream in self.streams.values():
                 for quote in list(stream.quotes.values()):

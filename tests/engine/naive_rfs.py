@@ -22,7 +22,7 @@ class NaiveVenueWithStreams(NaiveVenue):
         self.fault("bad_duration", c.duration_ms not in rules["durations_ms"])
         self.fault("bad_speed_bump", c.speed_bump_ms not in rules["speed_bumps_ms"])
         self.fault("timed_out", self.timed_out(c.account, c.symbol))
-        self.check_request(c)
+        self.check_request(c, self.streams)
         self.stop_if_faulty()
         stream = Thing(
             **vars(c), itm=self.itm, number=next(self.stream_numbers), quotes={}, pending=None, over=False

@@ -9,7 +9,8 @@ from auctions.engine.events import ExitDeferred, Trade
 from auctions.engine.inputs import Define, Submission, Tick
 from auctions.engine.parsing import parse_command
 from auctions.engine.state import MS
-from tests.engine.naive_integrity import NaiveVenueWithControls
+from tests.engine.naive_blocks import NaiveVenueWithBlocks
+from tests.support.blocks import BlockFlow
 from tests.support.flow import Flow
 from tests.support.hostile import HostileFlow
 
@@ -29,11 +30,25 @@ def test_the_engine_agrees_with_a_naive_reading_of_the_controls():
     assert reasons | {"insufficient_collateral", "auction", "quote", "last_look"} <= seen
 
 
+def test_the_engine_agrees_with_a_naive_reading_of_the_block_facilities():
+    seen = set().union(
+        *(play(BlockFlow(seed, published_only=True), kill_switches=0.01) for seed in range(SEEDS // 6))
+    )
+    assert {
+        "approved",
+        "ladder",
+        "all_or_none",
+        "already_approved",
+        "grace_period",
+        "too_few_providers",
+    } <= seen
+
+
 def play(flow, kill_switches):
-    """Returns the reasons given, and the commitments that a kill switch could not escape."""
+    """Returns the reasons given, the steps that traded, and what a kill switch could not escape."""
     engine, seen = Engine(), set()
     engine.apply(0, Define(tuple(flow.definitions())))
-    naive, market, trades, at_ms = NaiveVenueWithControls(flow.setup), engine.market, [], 0
+    naive, market, trades, at_ms = NaiveVenueWithBlocks(flow.setup), engine.market, [], 0
     for _ in range(600):
         at_ms += flow.random.choice((0, 0, 1, 50, 100, 199, 200))
         if kill_switches and flow.random.random() < (0.3 if market.kill_switches else kill_switches):
@@ -45,6 +60,7 @@ def play(flow, kill_switches):
         else:
             itm, command = flow.next_command(market)
             answer, events = engine.apply(at_ms * MS, Submission(itm, parse_command(command)))
+            naive.handle = getattr(answer, "block", None) or getattr(answer, "request", None)
             reasons = naive.send(at_ms, itm, command)
             assert answer.reason in reasons if isinstance(answer, Reject) else not reasons, (
                 command,
@@ -52,6 +68,10 @@ def play(flow, kill_switches):
                 reasons,
             )
             seen.add(getattr(answer, "reason", None))
+            if getattr(answer, "refused", None) is not None:
+                for refused, (symbol, allowed) in zip(answer.refused, naive.refused, strict=True):
+                    assert refused.symbol == symbol and refused.reason in allowed
+        seen.update(each.step for each in events if isinstance(each, Trade))
         trades += [
             (each.at_ns // MS, each.symbol, each.price, each.quantity, each.buy.account, each.sell.account)
             for each in events
@@ -68,7 +88,9 @@ def play(flow, kill_switches):
     for symbol in market.instruments:
         for side, orders in market.books[symbol].sides.items():
             expected = naive.book(symbol, side)
-            assert [(o.id, o.price, o.leaves) for o in orders] == [(o.id, o.price, o.left) for o in expected]
+            assert [(o.id, o.account, o.price, o.leaves) for o in orders] == [
+                (o.id, o.account, o.price, o.left) for o in expected
+            ]
             levels = Counter()
             for order in expected:
                 levels[order.price] += order.left

@@ -1,8 +1,11 @@
 """Market-maker protection."""
 
+from decimal import Decimal
+
 import pytest
 
 from auctions.engine import events as e
+from auctions.engine.inputs import Greeks
 from auctions.feeds import messages as m
 from tests.engine.floor import Floor, account
 
@@ -131,3 +134,22 @@ def test_a_quote_in_its_speed_bump_goes_at_once_only_if_a_quote_filled(by_quote)
 def test_bad_settings_are_refused(fields, answer):
     floor = Floor()
     assert (protect(floor, **fields), floor.market.protections) == (answer, {})
+
+
+@pytest.mark.parametrize(
+    ("limit", "trips"),
+    [({"delta": "3"}, [0, 0, 1]), ({"delta": "3.01"}, [0, 0, 0]), ({"vega": "0.4"}, [1, 1, 1])],
+)
+def test_delta_and_vega_are_netted_over_the_window(limit, trips):
+    floor, seen = Floor(), []
+    floor.apply(Greeks({"X": (Decimal("0.5"), Decimal("0.1")), "Y": (Decimal("0.25"), Decimal("0.1"))}))
+    protect(floor, **limit)
+    for symbol, side, other, lots in (
+        ("X", "sell", "buy", 4),
+        ("Y", "buy", "sell", 4),
+        ("XY", "buy", "sell", 8),
+    ):
+        floor.order("M2", side, lots, "1.00", symbol=symbol)
+        floor.order("M1", other, lots, "1.00", symbol=symbol, tif="fak")
+        seen.append(len(floor.of(e.ProtectionTripped)))
+    assert seen == trips

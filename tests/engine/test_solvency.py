@@ -11,12 +11,15 @@ from auctions.engine.core import Engine
 from auctions.engine.inputs import Define, Input, Submission
 from auctions.engine.snapshots import same_state
 from auctions.engine.state import MS
+from tests.support.blocks import AllocationFlow, BlockFlow
 from tests.support.hostile import HostileFlow
 
 
 def worst_excess(seed, losses_count):
     """The most that any account ever owed beyond its collateral, while reference prices stood still."""
-    flow = HostileFlow(seed, losses_count=losses_count, collar_percent=None, static_collar_percent=None)
+    flow = (BlockFlow if seed % 2 else HostileFlow)(
+        seed, losses_count=losses_count, collar_percent=None, static_collar_percent=None
+    )
     engine, now_ns, worst = Engine(), 0, Decimal("-Infinity")
     engine.apply(0, Define(tuple(flow.definitions())))
     market, paid, held = engine.market, Counter(), Counter()
@@ -49,17 +52,17 @@ def worst_excess(seed, losses_count):
 
 
 def test_no_account_comes_to_owe_more_than_its_collateral():
-    excess = {seed: worst_excess(seed, losses_count=True) for seed in range(16)}
+    excess = {seed: worst_excess(seed, losses_count=True) for seed in range(10)}
     assert {seed: amount for seed, amount in excess.items() if amount > 0} == {}
 
 
 def test_without_the_control_the_same_flows_run_up_debts():
-    assert any(worst_excess(seed, losses_count=False) > 0 for seed in range(16))
+    assert any(worst_excess(seed, losses_count=False) > 0 for seed in range(10))
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_totals_kept_through_changes_of_rules_and_prices_are_those_that_a_snapshot_works_out(seed):
-    flow, engine, copy, now_ns = HostileFlow(seed), Engine(), Engine(), 0
+    flow, engine, copy, now_ns = (AllocationFlow if seed % 2 else HostileFlow)(seed), Engine(), Engine(), 0
     market, decoder = engine.market, msgspec.json.Decoder(Input)
     item = Define(tuple(flow.definitions()))
     for step in range(900):

@@ -5,6 +5,7 @@ from collections import Counter
 from msgspec.structs import replace
 
 from auctions.feeds import messages as m
+from auctions.feeds.messages import block, block_rfq, post_trade
 
 _ABOUT_A_STREAM = (m.RfsOpened, m.RfsRequested, m.RfsQuoted, m.RfsBest, m.RfsPending, m.RfsLastLook)
 
@@ -91,6 +92,8 @@ class Client:
                     self._end_last_look(message.auction)
             case m.FillCancelled():
                 self._book(message.fill, -1)
+            case post_trade.Allocation():
+                self.positions.update({(message.account, leg.symbol): leg.lots for leg in message.legs})
             case m.PositionClosed():
                 self.positions[message.account, message.symbol] -= message.position
             case m.Penalty():
@@ -132,6 +135,24 @@ class Client:
                 auctions[m.RfsBest, message.stream] = replace(message, at_ms=0)
             case m.RfsOpened() | m.RfsRequested() | m.RfsPending() | m.RfsLastLook():
                 auctions[type(message), message.stream] = message
+            case block.BlockReported() | block.BlockAlleged() | block.BlockApproved():
+                auctions[message.block, type(message), getattr(message, "member", None)] = replace(
+                    message, at_ms=0
+                )
+            case block_rfq.BlockRfqQuoteRemoved():
+                del auctions[message.request, message.account, message.side]
+            case block_rfq.BlockRfqQuoted():
+                auctions[message.request, message.account, message.side] = message
+            case _ if isinstance(message, block_rfq.Live):
+                auctions[message.request, type(message)] = message
+            case post_trade.GiveUp():
+                auctions[message.give_up, type(message)] = message
+            case (
+                block.BlockEnded(block=handle)
+                | block_rfq.BlockRfqEnded(request=handle)
+                | post_trade.GiveUpEnded(give_up=handle)
+            ):
+                self.auctions = {key: each for key, each in auctions.items() if key[0] != handle}
             case m.RfsNoTrade():
                 self._end_last_look(message.stream)
             case m.RfsEnded():

@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from auctions.engine.answers import Answer, Reject
+from auctions.engine.answers import Ack, Answer, Reject
 from auctions.engine.core import Engine
 from auctions.engine.events import Event, Trade
 from auctions.engine.inputs import Define, Input, Refused, Submission, Tick
@@ -18,6 +18,8 @@ from auctions.feeds.messages import Message
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 
+HANDLES = ("block", "request", "give_up")
+
 
 class Run:
     """A scenario, played to its end."""
@@ -27,7 +29,10 @@ class Run:
         self.log: list[tuple[int, Input, Answer, list[Event]]] = []
         self.feeds: dict[str, list[Message | Answer]] = {}
         self._hub = Hub(lambda: self.engine.market)
-        self._random = random.Random(scenario.seed)
+        self._seed = scenario.seed
+        # One for each kind of command, so that a private one does not change an RFC's period.
+        self._random = {"rfc": random.Random(scenario.seed)}
+        self._answers: dict[str | None, Ack] = {}
 
         self.engine.apply(0, Define(tuple(scenario.setup.definitions())))
         for itm in self.engine.market.itms.values():
@@ -69,17 +74,36 @@ class Run:
             self._apply(at_ms, read.instruction(), read.id)
             return
         itm = step["itm"]
-        command = parse_command({name: value for name, value in step.items() if name not in ("at_ms", "itm")})
+        command = parse_command(
+            {
+                name: self._resolved(name, value)
+                for name, value in step.items()
+                if name not in ("at_ms", "itm")
+            }
+        )
         if isinstance(command, Reject):
             self._apply(at_ms, Refused(itm, command))
         else:
-            draw = self._random.getrandbits(53) if command.needs_draw else 0
+            draw = self._draw(step["type"]) if command.needs_draw else 0
             self._apply(at_ms, Submission(itm, command, draw=draw))
+
+    def _draw(self, kind: str) -> int:
+        if kind not in self._random:
+            self._random[kind] = random.Random(f"{self._seed} {kind}")
+        return self._random[kind].getrandbits(53)
+
+    def _resolved(self, name: str, value: Any) -> Any:
+        """In a field that takes a handle, `"@x"` stands for the one that step `x` was answered with."""
+        if name in HANDLES and isinstance(value, str) and value.startswith("@"):
+            return getattr(self._answers.get(value[1:]), name, None) or value
+        return value
 
     def _apply(self, at_ms: int, item: Input, step_id: str | None = None) -> None:
         answer, events = self.engine.apply(at_ms * MS, item)
         if step_id is not None:
             answer = msgspec.structs.replace(answer, id=step_id)
+        if isinstance(answer, Ack) and any(getattr(answer, name) for name in HANDLES):
+            self._answers[answer.id] = answer
         self.log.append((at_ms, item, answer, events))
         if isinstance(item, Submission | Refused):
             self.feeds[item.itm].append(answer)

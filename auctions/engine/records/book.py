@@ -7,12 +7,14 @@ from auctions.engine.records.base import (
     BaseCommand,
     BaseEvent,
     Lots,
+    Part,
     Side,
     TimeInForce,
+    TradingCommand,
 )
 
 
-class Order(BaseCommand, frozen=True, tag="order"):
+class Order(TradingCommand, frozen=True, tag="order"):
     """Place a limit order in the book."""
 
     symbol: str
@@ -23,7 +25,7 @@ class Order(BaseCommand, frozen=True, tag="order"):
     tif: TimeInForce = "day"
 
 
-class Amend(BaseCommand, frozen=True, tag="amend"):
+class Amend(TradingCommand, frozen=True, tag="amend"):
     """Give a book order a new price, a new total quantity, or both."""
 
     target: str
@@ -39,6 +41,27 @@ class Cancel(BaseCommand, frozen=True, tag="cancel"):
     target: str
 
 
+class BookQuote(Part, frozen=True):
+    symbol: str
+    bid: Decimal | None = None
+    bid_quantity: Lots | None = None
+    ask: Decimal | None = None
+    ask_quantity: Lots | None = None
+
+
+class MassQuote(TradingCommand, frozen=True, tag="mass_quote"):
+    """Replace the account's last mass quote in each of 1 to 200 instruments. A side left out is withdrawn.
+
+    The `ack` lists the quotes that were `refused`; each of those withdraws the last one too.
+    """
+
+    account: AccountCode
+    quotes: tuple[BookQuote, ...]
+
+    max_entries = 200
+    bulky = True
+
+
 class LevelChanged(BaseEvent, frozen=True, tag="level"):
     symbol: str
     side: Side
@@ -46,5 +69,5 @@ class LevelChanged(BaseEvent, frozen=True, tag="level"):
     quantity: int
 
 
-Commands = Order | Amend | Cancel
+Commands = Order | Amend | Cancel | MassQuote
 Events = LevelChanged

@@ -1,5 +1,6 @@
 """Market-maker protection: its commands and events."""
 
+from decimal import Decimal
 from typing import Literal
 
 from auctions.engine.records.base import AccountCode, BaseCommand, BaseEvent, Lots, Record
@@ -8,7 +9,8 @@ from auctions.engine.records.base import AccountCode, BaseCommand, BaseEvent, Lo
 class Protection(BaseCommand, frozen=True, tag="protection"):
     """Cancel the account's orders, responses and quotes in a product once too much of them fills at once.
 
-    A null `freeze_ms` lasts until `protection_reset`. With neither limit, protection is switched off.
+    A null `freeze_ms` lasts until `protection_reset`. With no limit, protection is switched off.
+    `delta` and `vega` limit the net of the window's fills, in lots and before the multiplier.
     """
 
     account: AccountCode
@@ -17,6 +19,8 @@ class Protection(BaseCommand, frozen=True, tag="protection"):
     freeze_ms: int | None
     quantity: Lots | None = None
     trades: Lots | None = None
+    delta: Decimal | None = None
+    vega: Decimal | None = None
 
 
 class ProtectionReset(BaseCommand, frozen=True, tag="protection_reset"):
@@ -31,6 +35,8 @@ class ProtectionLimits(Record, frozen=True):
     freeze_ms: int | None
     quantity: int | None
     trades: int | None
+    delta: Decimal | None = None
+    vega: Decimal | None = None
 
 
 class ProtectionChanged(BaseEvent, frozen=True, tag="protection"):

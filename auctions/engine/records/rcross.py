@@ -15,6 +15,7 @@ from auctions.engine.records.base import (
     Spec,
     Step,
     TimeInForce,
+    TradingCommand,
 )
 
 
@@ -44,7 +45,7 @@ class Rfq(BaseCommand, frozen=True, tag="rfq"):
     quantity: Lots | None = None
 
 
-class RCross(BaseCommand, frozen=True, tag="rcross"):
+class RCross(TradingCommand, frozen=True, tag="rcross"):
     """Submit an R-Cross or C-Cross."""
 
     symbol: str

@@ -5,7 +5,6 @@ from typing import Literal
 
 from auctions.engine.records.base import (
     AccountCode,
-    BaseCommand,
     BaseEvent,
     Bbo,
     Cause,
@@ -16,6 +15,7 @@ from auctions.engine.records.base import (
     Side,
     Spec,
     Step,
+    TradingCommand,
 )
 
 Algorithm = Literal["client_best_execution", "standard"]
@@ -32,7 +32,7 @@ class RfcRules(Spec, frozen=True):
     book_joins: bool = False
 
 
-class Rfc(BaseCommand, frozen=True, tag="rfc"):
+class Rfc(TradingCommand, frozen=True, tag="rfc"):
     """Start, or queue, a Request for Cross."""
 
     symbol: str
@@ -45,7 +45,7 @@ class Rfc(BaseCommand, frozen=True, tag="rfc"):
     needs_draw = True
 
 
-class RfcResponse(BaseCommand, frozen=True, tag="rfc_response"):
+class RfcResponse(TradingCommand, frozen=True, tag="rfc_response"):
     """Respond to the running RFC. Naming `auction` keeps a late response out of the next one."""
 
     symbol: str

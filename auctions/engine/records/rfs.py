@@ -10,12 +10,15 @@ from auctions.engine.records.base import (
     Bbo,
     Cause,
     Direction,
+    LegPrice,
     Lots,
     Party,
     QuoteSide,
     Record,
     Side,
     Spec,
+    StrategyLeg,
+    TradingCommand,
 )
 
 RFS_MIN_VOLUMES = {"Si": 1500, "RTS": 1000, "BR": 3000, "SBRF": 3000}
@@ -32,7 +35,7 @@ class RfsRules(Spec, frozen=True):
     publish_delay_ms: int = 0
 
 
-class RfsOpen(BaseCommand, frozen=True, tag="rfs_open"):
+class RfsOpen(TradingCommand, frozen=True, tag="rfs_open"):
     """Request a stream of quotes. A null `duration_ms` runs to the close."""
 
     symbol: str
@@ -44,8 +47,8 @@ class RfsOpen(BaseCommand, frozen=True, tag="rfs_open"):
     auto_confirm: bool = False
 
 
-class RfsQuote(BaseCommand, frozen=True, tag="rfs_quote"):
-    """Place or move a bid, an ask or both. `auto_confirm` makes them firm."""
+class RfsQuote(TradingCommand, frozen=True, tag="rfs_quote"):
+    """Place or move a bid, an ask or both. `auto_confirm` makes them firm. `legs` go with one side only."""
 
     stream: int
     account: AccountCode
@@ -53,6 +56,7 @@ class RfsQuote(BaseCommand, frozen=True, tag="rfs_quote"):
     ask: Decimal | None = None
     lifetime_ms: int | None = None
     auto_confirm: bool | None = None
+    legs: tuple[LegPrice, ...] = ()
 
     needs_one_of = (("bid", "ask"), "Give a bid, an ask, or both.")
 
@@ -65,7 +69,7 @@ class RfsQuoteCancel(BaseCommand, frozen=True, tag="rfs_quote_cancel"):
     side: QuoteSide | None = None
 
 
-class RfsAccept(BaseCommand, frozen=True, tag="rfs_accept"):
+class RfsAccept(TradingCommand, frozen=True, tag="rfs_accept"):
     """Take the best quote, if it is at `price` or better. With `firm_only`, the best firm one."""
 
     stream: int
@@ -75,7 +79,7 @@ class RfsAccept(BaseCommand, frozen=True, tag="rfs_accept"):
     firm_only: bool = False
 
 
-class RfsConfirm(BaseCommand, frozen=True, tag="rfs_confirm"):
+class RfsConfirm(TradingCommand, frozen=True, tag="rfs_confirm"):
     """Stand by a quote in its last look."""
 
     stream: int
@@ -120,6 +124,7 @@ class StreamOpened(BaseEvent, frozen=True, tag="stream_opened"):
     last_look_ms: int
     bbo: Bbo
     test: bool = False
+    legs: tuple[StrategyLeg, ...] = ()
 
 
 class QuotePlaced(BaseEvent, frozen=True, tag="quote_placed"):

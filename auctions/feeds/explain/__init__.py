@@ -5,7 +5,7 @@ from typing import Any
 
 from auctions.engine import events as e
 from auctions.engine.reference import Instrument, Product
-from auctions.feeds.explain import cross, rfc, stream
+from auctions.feeds.explain import block, block_rfq, cross, rfc, stream
 from auctions.feeds.explain.records import Explanation
 from auctions.feeds.explain.witness import Witness
 from auctions.feeds.viewer import Viewer
@@ -17,6 +17,8 @@ EXPLAINERS: dict[e.FacilityCode, tuple[type[e.BaseEvent], Callable[[Witness, Any
     "rfc": rfc.EXPLAINER,
     "rcross": cross.EXPLAINER,
     "rfs": stream.EXPLAINER,
+    "block": block.EXPLAINER,
+    "block_rfq": block_rfq.EXPLAINER,
 }
 
 

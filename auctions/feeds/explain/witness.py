@@ -26,7 +26,8 @@ class Witness:
         self.viewer = viewer
         self.product = product
         self._events = events
-        self.quoted = any(self.owns(quote.provider) for quote in self.events(e.QuotePlaced))
+        providers = (getattr(event, "provider", None) for event in events)
+        self.quoted = any(provider and self.owns(provider) for provider in providers)
         self.heard = [
             message for event in events for audience, message in route(event) if self._among(audience)
         ]
@@ -105,5 +106,7 @@ class Witness:
             return True
         if isinstance(audience, Owner):
             return audience.reached_by(self.viewer)
+        if audience.among is not None:
+            return self.viewer.member in audience.among and self.quoted
         # Who was a provider at the time is not in the events, but whoever quoted was one.
         return self.quoted and not (audience.besides and self._among(audience.besides))

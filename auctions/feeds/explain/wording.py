@@ -35,6 +35,8 @@ CAUSES: dict[Cause, str] = {
     "retired": "Cancelled when your member retired its account or ITM",
     "not_certified": "Certification was revoked",
     "protection": "Cancelled by market-maker protection",
+    "replaced": "Replaced by a later mass quote",
+    "rejected": "Rejected by a party",
     "restart": "Cancelled by a restart of the venue",
 }
 NO_TRADE: dict[str | None, str] = {

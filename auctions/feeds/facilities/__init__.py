@@ -1,7 +1,7 @@
 """Each facility's part of the feeds."""
 
 from auctions.engine.events import FacilityCode
-from auctions.feeds.facilities import book, rcross, rfc, rfs
+from auctions.feeds.facilities import block, block_rfq, book, rcross, rfc, rfs
 from auctions.feeds.facility import FacilityFeed
 
 FEEDS: dict[FacilityCode, FacilityFeed] = {
@@ -9,4 +9,6 @@ FEEDS: dict[FacilityCode, FacilityFeed] = {
     "rfc": rfc.FEED,
     "rcross": rcross.FEED,
     "rfs": rfs.FEED,
+    "block": block.FEED,
+    "block_rfq": block_rfq.FEED,
 }

@@ -14,10 +14,6 @@ from auctions.feeds.messages.base import optional_ms
 from auctions.feeds.viewer import Viewer
 
 
-def _consumer(party: e.Party) -> Owner:
-    return Owner(party.member, party.account, behind_wall=True)
-
-
 def _stream_opened(event: e.StreamOpened) -> Routed:
     consumer, where = event.consumer, (event.at_ns // MS, event.stream, event.symbol)
     terms: dict[str, Any] = {
@@ -28,8 +24,14 @@ def _stream_opened(event: e.StreamOpened) -> Routed:
         "auto_confirm": event.auto_confirm,
     }
     return [
-        (_consumer(consumer), m.RfsRequested(*where, consumer.account, consumer.itm, consumer.id, **terms)),
-        (Providers(event.symbol, event.test), m.RfsOpened(*where, **terms, last_look_ms=event.last_look_ms)),
+        (
+            Owner.as_consumer(consumer),
+            m.RfsRequested(*where, consumer.account, consumer.itm, consumer.id, **terms),
+        ),
+        (
+            Providers(event.symbol, event.test),
+            m.RfsOpened(*where, **terms, last_look_ms=event.last_look_ms, legs=event.legs),
+        ),
     ]
 
 
@@ -71,7 +73,7 @@ def _best(event: e.BestChanged) -> Routed:
         best.firm_bid,
         best.firm_ask,
     )
-    return [(_consumer(event.consumer), shown)]
+    return [(Owner.as_consumer(event.consumer), shown)]
 
 
 def _quote_accepted(event: e.QuoteAccepted) -> Routed:
@@ -90,7 +92,7 @@ def _quote_accepted(event: e.QuoteAccepted) -> Routed:
         ends_ms,
     )
     pending = m.RfsPending(*where, consumer.account, event.side, event.price, ends_ms)
-    return [(Owner.of(provider), look), (_consumer(consumer), pending)]
+    return [(Owner.of(provider), look), (Owner.as_consumer(consumer), pending)]
 
 
 def _accept_resolved(event: e.AcceptResolved) -> Routed:
@@ -111,12 +113,12 @@ def _accept_resolved(event: e.AcceptResolved) -> Routed:
             if party.account in event.short
             else (event.outcome if provides and event.outcome in ("declined", "lapsed") else None),
         )
-        routed.append((Owner.of(party) if provides else _consumer(party), no_trade))
+        routed.append((Owner.of(party) if provides else Owner.as_consumer(party), no_trade))
     return routed
 
 
 def _stream_ended(event: e.StreamEnded) -> Routed:
-    at_ms, consumer = event.at_ns // MS, _consumer(event.consumer)
+    at_ms, consumer = event.at_ns // MS, Owner.as_consumer(event.consumer)
     return [
         (consumer, m.RfsEnded(at_ms, event.stream, event.symbol, event.cause)),
         (
@@ -128,7 +130,7 @@ def _stream_ended(event: e.StreamEnded) -> Routed:
 
 def _restate(market: Market, viewer: Viewer, now_ns: int) -> Iterator[tuple[Audience, m.Message]]:
     for stream in market.streams.values():
-        yield from _stream_opened(streams.opened_event(stream, e.Bbo()))
+        yield from _stream_opened(streams.opened_event(stream, e.Bbo(), market))
         for quote in stream.all_quotes():
             if quote.provider.member == viewer.member:
                 yield from _quote_placed(quotes.placed_event(stream, quote))

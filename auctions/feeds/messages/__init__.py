@@ -1,6 +1,6 @@
 """What members are sent. Times are milliseconds since the epoch, on the venue's clock."""
 
-from auctions.feeds.messages import common, rcross, rfc, rfs
+from auctions.feeds.messages import block, block_rfq, common, post_trade, rcross, rfc, rfs
 from auctions.feeds.messages.base import BaseMessage, Levels
 from auctions.feeds.messages.common import (
     AccountState,
@@ -49,7 +49,7 @@ from auctions.feeds.messages.rfs import (
     RfsRequested,
 )
 
-Live = rfc.Live | rcross.Live | rfs.Live
+Live = rfc.Live | rcross.Live | rfs.Live | block.Live | block_rfq.Live | post_trade.Live
 
 
 class Snapshot(BaseMessage, frozen=True, tag="snapshot"):
@@ -67,4 +67,13 @@ class Snapshot(BaseMessage, frozen=True, tag="snapshot"):
     protections: tuple[ProtectionState, ...] = ()
 
 
-Message = common.Messages | rfc.Messages | rcross.Messages | rfs.Messages | Snapshot
+Message = (
+    common.Messages
+    | rfc.Messages
+    | rcross.Messages
+    | rfs.Messages
+    | Snapshot
+    | block.Messages
+    | block_rfq.Messages
+    | post_trade.Messages
+)

@@ -16,6 +16,7 @@ from auctions.engine.events import (
     OrderStatus,
     PartyScope,
 )
+from auctions.engine.records.base import ShortCode
 from auctions.engine.reference import AccountType, Role
 from auctions.feeds.messages.base import BaseMessage, Levels
 
@@ -43,7 +44,10 @@ class OrderReport(BaseMessage, frozen=True, tag="order"):
 
 
 class Fill(BaseMessage, frozen=True, tag="fill"):
-    """To the account's member: one side of a trade. `id` is the order, response, request or quote."""
+    """To the account's member: one side of a trade. `id` is the order, response, request or quote.
+
+    In the block facilities, `auction` is the block's or request's handle, as a number.
+    """
 
     trade: str
     symbol: str
@@ -62,6 +66,11 @@ class Fill(BaseMessage, frozen=True, tag="fill"):
     legs: tuple[LegPrice, ...] = ()
     large_in_scale: bool = False
     test: bool = False
+    # In the product's currency; negative for a rebate.
+    fee: Decimal | None = None
+    client_code: ShortCode | None = None
+    decision_maker: ShortCode | None = None
+    executor: ShortCode | None = None
 
 
 class FillCancelled(BaseMessage, frozen=True, tag="fill_cancelled"):
@@ -90,7 +99,7 @@ class BookLevel(BaseMessage, frozen=True, tag="book"):
 
 
 class PublicTrade(BaseMessage, frozen=True, tag="trade"):
-    """To everyone: a trade. An RFS trade appears only where its product publishes them."""
+    """To everyone: a trade. A block appears once it is published, and an RFS trade only if it ever is."""
 
     trade: str
     symbol: str
@@ -182,6 +191,8 @@ class ProtectionState(BaseMessage, frozen=True, tag="protection"):
     trades: int | None
     frozen: bool
     frozen_until_ms: int | None
+    delta: Decimal | None = None
+    vega: Decimal | None = None
 
 
 class ProtectionTripped(BaseMessage, frozen=True, tag="protection_tripped"):

@@ -5,6 +5,7 @@ from typing import Literal
 
 from auctions.engine.commands import Direction, QuoteSide, Side
 from auctions.engine.events import Cause
+from auctions.engine.records.base import StrategyLeg
 from auctions.feeds.messages.base import BaseMessage
 
 
@@ -19,6 +20,7 @@ class RfsOpened(BaseMessage, frozen=True, tag="rfs_opened"):
     speed_bump_ms: int
     auto_confirm: bool
     last_look_ms: int
+    legs: tuple[StrategyLeg, ...] = ()
 
 
 class RfsRequested(BaseMessage, frozen=True, tag="rfs_requested"):
