@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from auctions.engine.answers import Reject
 from auctions.engine.commands import Amend, Cancel, MassCancel, Order
+from auctions.engine.records.book import MassQuote
 from auctions.feeds import messages as m
 from auctions.fix.dialect import book
 from auctions.fix.facilities.base import Data, FixFacility, Inbound, OrderKind
@@ -127,6 +128,7 @@ FACILITY = FixFacility(
             sets_terms=False,
         ),
     },
+    not_offered={MassQuote: "Mass quotes are sent over REST or on the socket."},
     order_kinds={"order": OrderKind()},
     to_standard={book.MASS_CANCEL_REPORT: _mass_cancel_to_standard},
 )
