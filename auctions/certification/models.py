@@ -13,7 +13,7 @@ class Run(models.Model):
         ABANDONED = "abandoned"
 
     itm = models.ForeignKey(Itm, models.PROTECT, related_name="runs", verbose_name="ITM")
-    role = models.CharField(max_length=16, choices=Certification.Role.choices)
+    role = models.CharField(max_length=32, choices=Certification.Role.choices)
     last_look = models.BooleanField(help_text="A provider's run includes confirming and declining.")
     status = models.CharField(max_length=16, choices=Status.choices, default=Status.RUNNING)
     started_by = models.CharField(max_length=254, blank=True)

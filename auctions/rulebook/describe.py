@@ -25,11 +25,13 @@ CONTRACT = (
     "reference_bbo_max_age_ms",
 )
 CONTROLS = reference.Controls.__struct_fields__
+FEES_AND_PUBLICATION = ("fees", "deferrals")
 MONEY = ("cash_moves_collateral", "currency", "rates")
 # This venue's own choices, where the exchanges that it follows publish none.
 OURS = frozenset(
     {
         *CONTROLS,
+        *FEES_AND_PUBLICATION,
         *SETTLEMENT_PARAMETERS,
         "cash_moves_collateral",
         "rates",
@@ -66,6 +68,11 @@ def describe(product: reference.Product) -> list[Section]:
         section("Contract", CONTRACT),
         _hours(product.calendar),
         *(section(FACILITY_TITLES[name], parameters_of(name)) for name in facilities),
+        *(
+            [section("Fees and publication", FEES_AND_PUBLICATION)]
+            if product.fees or product.deferrals
+            else []
+        ),
         section("Fair-market controls", CONTROLS),
         *_settlement(product.code),
     ]

@@ -11,7 +11,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.text import capfirst
 
-from auctions.engine.reference import PenaltyLevel, Role, Session, TickBand
+from auctions.engine.facilities import FACILITIES
+from auctions.engine.reference import Deferral, Fee, PenaltyLevel, Role, Session, TickBand
 from auctions.rulebook import units
 from participants.fields import ExactDecimalField
 from participants.models import Certification
@@ -21,6 +22,7 @@ WHOLE_DIGITS = 12
 DECIMAL_PLACES = 8
 NO_VALUE = "—"
 TO_THE_CLOSE = "to the close"
+END_OF_DAY = "end of day"
 
 
 def above_zero(value: Decimal) -> None:
@@ -212,6 +214,34 @@ class RatesField(TupleField):
 
     def say(self, value: dict[str, Decimal]) -> str:
         return "; ".join(f"{currency} {units.number(rate)}" for currency, rate in sorted(value.items()))
+
+
+class FeesField(TupleField):
+    holds = dict[str, Fee]
+
+    def say(self, value: dict[str, Fee]) -> str:
+        return "\n".join(
+            f"{each.label}: {_fee(value[code])}" for code, each in FACILITIES.items() if code in value
+        )
+
+
+class DeferralsField(TupleField):
+    holds = tuple[Deferral, ...]
+
+    def say(self, value: tuple[Deferral, ...]) -> str:
+        return "; ".join(
+            f"from {units.counted(each.min_quantity, 'lot')}: {delay_in_words(each.delay_ms)}"
+            for each in value
+        )
+
+
+def delay_in_words(delay_ms: int | None) -> str:
+    return END_OF_DAY if delay_ms is None else units.duration(delay_ms)
+
+
+def _fee(fee: Fee) -> str:
+    cap = "" if fee.cap is None else f", at most {units.number(fee.cap)}"
+    return f"taker {units.number(fee.taker)}, maker {units.number(fee.maker)}{cap}"
 
 
 def _measures(level: PenaltyLevel) -> str:

@@ -42,6 +42,8 @@ _LISTS: dict[type, ListShape] = {
     fields.StreamDurationsField: ListShape(_by_length),
     fields.SessionsField: ListShape(_by_weekday, lambda days: tuple(chain(*days.values()))),
     fields.RatesField: ListShape(dict, dict),
+    fields.FeesField: ListShape(dict, dict),
+    fields.DeferralsField: ListShape(lambda deferrals: {each.min_quantity: each for each in deferrals}),
 }
 _ABSENT = object()
 

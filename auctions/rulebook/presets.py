@@ -58,6 +58,30 @@ PRESETS = {
         "last look. The minimum volume follows the underlying.",
         {"rfs_enabled": True, "tick": Decimal(1), "currency": "RUB", **FUTURE_LIMITS},
     ),
+    "cme_block": Preset(
+        "CME block",
+        "Negotiated blocks: a trade agreed privately is reported within 15 minutes, and each party approves "
+        "its own side. Set the minimum volume for the contract.",
+        {"block_enabled": True, "currency": "USD", **FUTURE_LIMITS},
+    ),
+    "eurex_enlight": Preset(
+        "Eurex EnLight",
+        "Block RFQ beside negotiated blocks, for options. A consumer asks the providers that it chooses, by "
+        "name or not, and sees each quote as it comes.",
+        {
+            "block_enabled": True,
+            "block_rfq_enabled": True,
+            "block_rfq_grace_ms": 0,
+            "block_rfq_anonymous_min_providers": 1,
+            **OPTION_LIMITS,
+        },
+    ),
+    "deribit_block_rfq": Preset(
+        "Deribit Block RFQ",
+        "A request lives for 5 minutes, its quotes are hidden for the first 5 seconds, and several providers "
+        "can share the block. An undisclosed request goes to at least 5 of them.",
+        {"block_rfq_enabled": True, "currency": "USD", **OPTION_LIMITS},
+    ),
 }
 
 

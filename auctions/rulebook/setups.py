@@ -29,6 +29,7 @@ def store_setup(setup: Setup) -> dict[str, str]:
     if not Product.objects.exists():
         _use_scenario_defaults()
     store_definitions(definitions, setup.member_names)
+    VenueSettings.objects.update_or_create(pk=1, defaults={"tape_public": True})
     for product in setup.products:
         if product.name.isprintable() and product.name:
             Product.objects.filter(code=product.code).update(name=product.name[:NAME_LENGTH])
@@ -126,7 +127,7 @@ def _store_instrument(spec: reference.Instrument) -> None:
 
 
 def _store_member(spec: reference.Member, name: str | None) -> None:
-    columns: dict[str, object] = {"suspended": spec.suspended, "walled": spec.walled, "retired": False}
+    columns: dict[str, object] = asdict(spec) | {"retired": False}
     columns |= {"name": name} if name else {}
     Member.objects.update_or_create(
         code=spec.code, defaults=columns, create_defaults={"name": spec.code} | columns

@@ -83,7 +83,8 @@ def _penalties(keys: Collection[str]) -> Found:
 
 def _members(codes: Collection[str]) -> Found:
     for member in Member.objects.filter(code__in=codes, retired=False):
-        yield member.code, _spec(reference.Member, member)
+        arrangers = None if member.arrangers is None else tuple(member.arrangers)
+        yield member.code, _spec(reference.Member, member, arrangers=arrangers)
 
 
 def _itms(codes: Collection[str]) -> Found:
@@ -116,6 +117,7 @@ def _instruments(symbols: Collection[str]) -> Found:
         "reference_price",
         "members",
         "underlying_symbol",
+        "isin",
     )
     outrights: Any = instruments.outrights().order_by("pk").values("product__code", *terms)
     for row in outrights:

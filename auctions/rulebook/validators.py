@@ -6,6 +6,7 @@ from zoneinfo import available_timezones
 
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
+from stdnum import isin
 
 CODE_LENGTH = 64
 NAME_LENGTH = 200
@@ -13,6 +14,14 @@ NAME_LENGTH = 200
 _RESERVED = re.compile(r"CERT-|TEST-\d")
 
 validate_currency = RegexValidator(r"\A[A-Z]{3}\Z", "A currency is 3 capital letters, such as EUR.")
+validate_mic = RegexValidator(r"\A[A-Z0-9]{4}\Z", "A MIC is 4 capital letters or digits.")
+
+
+def validate_isin(value: str) -> None:
+    if not re.fullmatch(r"[A-Z]{2}[A-Z0-9]{9}[0-9]", value):
+        raise ValidationError("An ISIN is 2 capital letters, 9 capital letters or digits, and a check digit.")
+    if isin.calc_check_digit(value[:-1]) != value[-1]:
+        raise ValidationError("The check digit of this ISIN does not match. Look for a mistyped character.")
 
 
 def validate_name(value: str) -> None:

@@ -3,6 +3,7 @@ from participants.models.certifications import Certification
 from participants.models.keys import ApiKey
 from participants.models.membership import Account, Firm, Itm, Member
 from participants.models.notifications import Notification
+from participants.models.providers import ProviderList
 from participants.models.submissions import FormSubmission
 from participants.models.users import AccountScope, Role, StaffUser, User
 from participants.outbox import OutboxRow, RelayHeartbeat
@@ -21,6 +22,7 @@ __all__ = [
     "Member",
     "Notification",
     "OutboxRow",
+    "ProviderList",
     "RelayHeartbeat",
     "Role",
     "StaffUser",

@@ -14,6 +14,7 @@ class Certification(Published):
         RCROSS = "rcross", "R-Cross"
         RFS_CONSUMER = "rfs_consumer", "RFS consumer"
         RFS_PROVIDER = "rfs_provider", "RFS provider"
+        BLOCK_RFQ_PROVIDER = "block_rfq_provider", "Block RFQ provider"
 
     class Status(models.TextChoices):
         NOT_STARTED = "not_started", "Not started"
@@ -25,7 +26,7 @@ class Certification(Published):
     outbox_kind = "itm"
 
     itm = models.ForeignKey(Itm, models.CASCADE, related_name="certifications", verbose_name="ITM")
-    role = models.CharField(max_length=16, choices=Role.choices)
+    role = models.CharField(max_length=32, choices=Role.choices)
     status = models.CharField(max_length=16, choices=Status.choices, default=Status.NOT_STARTED)
     passed_at = models.DateTimeField(null=True, blank=True)
     expires_at = models.DateTimeField(null=True, blank=True, help_text="Empty means never.")

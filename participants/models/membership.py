@@ -90,6 +90,16 @@ class Member(Party):
         help_text="Users and keys that can reach a house account neither see nor act on the streams of "
         "client accounts. Those who handle clients' streams must then be confined to client accounts.",
     )
+    # The codes of the members that may report blocks for it, or None for any.
+    arrangers = models.JSONField(null=True, blank=True)
+    fee_discount_percent = ExactDecimalField(
+        "fee discount (%)",
+        max_digits=7,
+        decimal_places=4,
+        default=Decimal(0),
+        validators=[MinValueValidator(0), MaxValueValidator(100)],
+        help_text="Comes off each fee that it is charged. Rebates are paid in full.",
+    )
     history = history()
 
     class Meta(Party.Meta):

@@ -37,6 +37,8 @@ FORM_FIELDS: dict[type, Any] = {
     fields.TickBandsField: grids.TickBands,
     fields.SessionsField: grids.Sessions,
     fields.RatesField: grids.Rates,
+    fields.FeesField: grids.Fees,
+    fields.DeferralsField: grids.Deferrals,
     fields.PenaltyLevelsField: grids.PenaltyLevels,
 }
 

@@ -9,7 +9,8 @@ from django import forms
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
-from auctions.engine.reference import Leg, PenaltyLevel, Session, TickBand
+from auctions.engine.facilities import FACILITIES
+from auctions.engine.reference import Deferral, Fee, Leg, PenaltyLevel, Session, TickBand
 from auctions.rulebook import fields, shapes, units
 from auctions.rulebook.admin.inputs import parse_number
 from auctions.rulebook.symbols import listed_symbol
@@ -218,6 +219,53 @@ class Rates(Grid):
             if currency == following:
                 raise ValueError(f"{currency} has two rates. Keep one.")
         return dict(sorted(parsed))
+
+
+class Fees(Grid):
+    noun = "Facility"
+    headings = (Heading("taker", "Taker", "0"), Heading("maker", "Maker", "0"), Heading("cap", "Cap", "None"))
+    fixed_rows = tuple(facility.label for facility in FACILITIES.values())
+    most = len(fixed_rows)
+
+    def show(self, value: dict[str, Fee]) -> Rows:
+        amounts = [(fee.taker, fee.maker, fee.cap) if fee else () for fee in map(value.get, FACILITIES)]
+        return [["" if each is None else f"{units.plain(each):f}" for each in row] for row in amounts]
+
+    def parse(self, index: int, *cells: str) -> tuple[str, Fee]:
+        taker, maker = (_price(cell or "0", "an amount") for cell in cells[:2])
+        cap = _price(cells[2], "its cap") if cells[2] else None
+        if cap is not None and cap < 0:
+            raise ValueError("A cap cannot be below zero.")
+        return list(FACILITIES)[index], Fee(taker, maker, cap)
+
+    def whole(self, parsed: list[tuple[str, Fee]]) -> dict[str, Fee]:
+        return dict(parsed)
+
+
+class Deferrals(Grid):
+    noun = "Deferral"
+    headings = (Heading("from", "From (lots)"), Heading("delay", "Delay", f"15 min, or {fields.END_OF_DAY}"))
+    most = 20
+
+    def show(self, value: tuple[Deferral, ...]) -> Rows:
+        return [[str(each.min_quantity), fields.delay_in_words(each.delay_ms)] for each in value]
+
+    def parse(self, index: int, *cells: str) -> Deferral:
+        if not all(cells):
+            raise ValueError("Give its size and its delay.")
+        lots = int(parse_number(cells[0], whole=True))
+        if not 0 < lots <= fields.MOST_LOTS:
+            raise ValueError(f"The size must be from 1 to {fields.MOST_LOTS:,} lots.")
+        return Deferral(
+            lots, None if cells[1].lower() == fields.END_OF_DAY else units.parse_duration(cells[1])
+        )
+
+    def whole(self, parsed: list[Deferral]) -> tuple[Deferral, ...]:
+        deferrals = sorted(parsed, key=lambda deferral: deferral.min_quantity)
+        for smaller, larger in pairwise(deferrals):
+            if smaller.min_quantity == larger.min_quantity:
+                raise ValueError(f"Two deferrals start at {smaller.min_quantity:,} lots. Keep one.")
+        return tuple(deferrals)
 
 
 class Legs(Grid):

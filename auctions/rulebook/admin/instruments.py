@@ -57,8 +57,8 @@ class InstrumentAdmin(ListedAdmin):
     file_kind = "instruments"
     fixed = ("symbol", "product", "kind")
     autocomplete_fields = ("product",)
-    add_fieldsets = ((None, {"fields": (*TERMS, "underlying_symbol", "members")}),)
-    fields = (*TERMS, "underlying_symbol", "members", "status")
+    add_fieldsets = ((None, {"fields": (*TERMS, "underlying_symbol", "isin", "members")}),)
+    fields = (*TERMS, "underlying_symbol", "isin", "members", "status")
     list_display = (*TERMS[:4], *(worded(Instrument, name) for name in TERMS[4:]), "status_label")
     list_filter = ("status", "kind")
 

@@ -97,6 +97,7 @@ class ProductAdmin(ControlledAdmin):
             (title, {"classes": ("facility",), "fields": (f"{name}_enabled", *describe.parameters_of(name))})
             for name, title in describe.FACILITY_TITLES.items()
         ),
+        ("Fees and publication", {"fields": describe.FEES_AND_PUBLICATION}),
         ("Fair-market controls", {"fields": describe.CONTROLS}),
         ("Settlement prices", {"fields": SETTLEMENT_PARAMETERS}),
         ("Status", {"fields": ("test", "retired")}),

@@ -26,6 +26,7 @@ class VenueSettingsAdmin(SingletonAdmin):
     fields = (
         *("second_approval", "timezone", "cash_moves_collateral", "currency", "rates"),
         *("certification_required", "certification_valid_days"),
+        *("mic", "tape_public", "tape_delay_ms"),
     )
 
 

@@ -1,5 +1,5 @@
 from auctions.rulebook.models.changes import Change, ColumnMapping, ImportJob
-from auctions.rulebook.models.instruments import Instrument, Leg, SettlementPrice, Strategy
+from auctions.rulebook.models.instruments import Instrument, Leg, SettlementPrice, Strategy, StrategyRequest
 from auctions.rulebook.models.products import ANY_UNDERLYING, Calendar, MinimumVolume, Product
 from auctions.rulebook.models.venue import Collateral, PenaltyTable, VenueSettings
 
@@ -17,5 +17,6 @@ __all__ = [
     "Product",
     "SettlementPrice",
     "Strategy",
+    "StrategyRequest",
     "VenueSettings",
 ]

@@ -69,6 +69,14 @@ class Instrument(Published):
         help_text="For calls and puts only: the symbol of the future that it is written on. Empty means the "
         "first future on the product's underlying that expires with it or later.",
     )
+    isin = models.CharField(
+        "ISIN",
+        max_length=CODE_LENGTH,
+        null=True,
+        blank=True,
+        validators=[validators.validate_isin],
+        help_text="Shown with its trades on the tape. Its check digit is verified.",
+    )
     initial_margin = fields.PriceField(
         default=Decimal(0),
         validators=[MinValueValidator(0)],
@@ -98,6 +106,8 @@ class Instrument(Published):
     signature = models.CharField(max_length=64, null=True, unique=True, editable=False)
     requested_by = models.CharField(max_length=CODE_LENGTH, blank=True, editable=False)
     listed_on = models.DateField(auto_now_add=True)
+    # A member's free-form strategy, until a trade in it is published. It is in no other member's lists.
+    unannounced = models.BooleanField(default=False, editable=False)
 
     objects = InstrumentQuerySet.as_manager()
 
@@ -210,6 +220,21 @@ class Leg(models.Model):
     def __str__(self) -> str:
         hedge = "" if self.delta is None else f" (delta {self.delta:f}, at {self.price:f})"
         return f"{self.ratio:+} {self.instrument}{hedge}"
+
+
+class StrategyRequest(models.Model):
+    """That a member asked for an unannounced strategy, whether or not another had done so before."""
+
+    strategy = models.ForeignKey(Instrument, models.CASCADE, related_name="requests")
+    member = models.CharField(max_length=CODE_LENGTH)
+    day = models.DateField(auto_now_add=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["member", "strategy"], name="one_request_a_strategy")]
+
+    def __str__(self) -> str:
+        return f"{self.strategy} for {self.member}"
 
 
 class SettlementPrice(models.Model):

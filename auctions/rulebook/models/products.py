@@ -13,14 +13,14 @@ from auctions.engine.facilities import AUCTIONS, FACILITIES
 from auctions.engine.reference import RFS_DEFAULT_MIN_VOLUME
 from auctions.rulebook import fields, locked_terms, usage, validators
 from auctions.rulebook.models.controls import FairMarketControls
-from auctions.rulebook.models.facilities import rcross, rfc, rfs
+from auctions.rulebook.models.facilities import block, block_rfq, rcross, rfc, rfs
 from auctions.rulebook.models.settlement import SettlementParameters
 from auctions.rulebook.validators import CODE_LENGTH
 from participants.outbox import Published, mark_changed
 
 ANY_UNDERLYING = "*"
 _MINIMUM_VOLUMES = [
-    f"{code}_{name}"
+    (code, f"{code}_{name}")
     for code, facility in FACILITIES.items()
     if facility.rules
     for name in facility.rules.__struct_fields__
@@ -65,6 +65,8 @@ class Product(
     rfc.RfcParameters,
     rcross.CrossParameters,
     rfs.RfsParameters,
+    block.BlockParameters,
+    block_rfq.BlockRfqParameters,
     FairMarketControls,
     SettlementParameters,
     Published,
@@ -136,6 +138,21 @@ class Product(
         help_text="Set only where the book lives elsewhere. RFCs are then checked against the BBO that is "
         "fed in, and refused when it is older than this.",
     )
+    fees = fields.FeesField(
+        default=dict,
+        blank=True,
+        none="None",
+        help_text="An amount for each lot, in the product's currency. A negative one is a rebate. Makers are "
+        "resting orders, responses and quotes. A cap limits one side of one trade.",
+    )
+    deferrals = fields.DeferralsField(
+        "deferred publication",
+        default=tuple,
+        blank=True,
+        none="None",
+        help_text="A private trade is published after the delay of the largest size that its whole block "
+        "reaches.",
+    )
     test = models.BooleanField(
         "test product",
         default=False,
@@ -185,8 +202,9 @@ class Product(
             problems["reference_bbo_max_age_ms"] = (
                 "Every BBO would be too old. Give an age, or leave it empty."
             )
-        for name in _MINIMUM_VOLUMES:
-            if self.max_quantity and (getattr(self, name) or 0) > self.max_quantity:
+        for code, name in _MINIMUM_VOLUMES:
+            in_use = getattr(self, f"{code}_enabled")
+            if in_use and self.max_quantity and (getattr(self, name) or 0) > self.max_quantity:
                 problems[name] = f"This is above the largest quantity, {self.max_quantity:,} lots."
         if problems:
             raise ValidationError(problems)

@@ -124,6 +124,21 @@ class VenueSettings(Singleton):
         help_text="What one unit of each other currency is worth in the venue's. A currency with no rate "
         "counts one for one.",
     )
+    mic = models.CharField(
+        "MIC",
+        max_length=4,
+        blank=True,
+        validators=[validators.validate_mic],
+        help_text="The venue's market identifier code, which the tape gives with each trade.",
+    )
+    tape_public = models.BooleanField(
+        "public tape", default=False, help_text="Anyone may read published trades, without signing in."
+    )
+    tape_delay_ms = fields.MillisecondsField(
+        "delay of the public tape",
+        default=0,
+        help_text="How much later than members the public sees a published trade. May be 0.",
+    )
     second_approval = models.BooleanField(
         "second person's approval",
         default=in_production,
