@@ -93,8 +93,8 @@ class Market:
         self.by_session: defaultdict[str, set[Working]] = defaultdict(set)
         self.reference_bbos: dict[str, tuple[int, Bbo]] = {}
         # Book prices that have passed the checks which only reference data can change, by symbol, side and
-        # price: each as the product writes it, with one lot's loss there.
-        self.passed_prices: dict[tuple[str, Side, Decimal], tuple[Decimal, int]] = {}
+        # price: the instrument, its product, the price as that writes it, and one lot's loss there.
+        self.passed_prices: dict[tuple[str, Side, Decimal], tuple[Instrument, Product, Decimal, int]] = {}
         # By account, or by member where its accounts share their points.
         self.penalties: dict[str, PenaltyRecord] = {}
         # By account, then product. Those with a fill in this command are due a test, True if a quote filled.

@@ -92,7 +92,6 @@ def _checked(market: Market, sender: Sender, command: MassQuote, new: BookQuote)
     collars.leg_collar(market, instrument, product)
     for each in sides:
         collars.collar(market, instrument, product, each.price)
-        if product.controls.rfq_cross_ban_ms is not None and product.rcross is None:
-            rfqs.check_no_self_cross(market, each, each.price, each.leaves)
+        rfqs.check_no_self_cross(market, each, each.price, each.leaves)
     checks.covered(market, instrument, product, *sides)
     return sides

@@ -58,8 +58,8 @@ def execute(
 ) -> None:
     kinds = market.order_kinds
     makers = (kinds[buy.kind].passive(buy), kinds[sell.kind].passive(sell))
-    for order, passive in zip((buy, sell), makers, strict=True):
-        if passive and market.protections:
+    for order in (buy, sell):
+        if market.protections and makers[order is sell]:
             trades.count_passive(market, order.account, order.symbol, order.side, quantity)
         if order.resting:
             lift(market, order, quantity)

@@ -11,15 +11,19 @@ PRICES_KEPT = 65_536
 
 def place(market: Market, sender: Sender, command: Order) -> None:
     """The commonest command, so it calls a check only where that could refuse."""
-    instrument, product = checks.instrument(market, sender, command.symbol)
+    key = (command.symbol, command.side, command.price)
+    passed = market.passed_prices.get(key)
+    if passed is None or passed[0].members:
+        instrument, product = checks.instrument(market, sender, command.symbol)
+    if passed is not None:
+        instrument, product, price, loss = passed
     account = checks.account(market, sender, command.account)
     if instrument.legs or not 0 < command.quantity <= checks.MAX_QUANTITY:
         checks.not_free_form(market, instrument)
         checks.quantity(command.quantity)
         checks.whole_hedge(instrument, product, command.quantity)
-    key = (command.symbol, command.side, command.price)
-    passed = market.passed_prices.get(key)
-    price = passed[0] if passed else checks.price(command.price, instrument, product, None)
+    if passed is None:
+        price = checks.price(command.price, instrument, product, None)
     controls = product.controls
     if controls.max_quantity is not None or controls.max_value is not None:
         checks.size(product, command.quantity, price)
@@ -33,7 +37,7 @@ def place(market: Market, sender: Sender, command: Order) -> None:
         if len(market.passed_prices) >= PRICES_KEPT:
             market.passed_prices.clear()
         loss = market.collateral.valuations[instrument.symbol].loss(command.side, price, 1)
-        passed = market.passed_prices[key] = (price, loss)
+        market.passed_prices[key] = (instrument, product, price, loss)
     if instrument.legs:
         collars.leg_collar(market, instrument, product)
     order = Working(
@@ -52,11 +56,9 @@ def place(market: Market, sender: Sender, command: Order) -> None:
     )
     if not (command.client_code is command.decision_maker is command.executor is None):
         order.codes = command.codes()
-    if controls.rfq_cross_ban_ms is not None and product.rcross is None and rfqs.records(market).bans_ns:
+    if market.states[rfqs.STATE].bans_ns:
         rfqs.check_no_self_cross(market, order, price, order.leaves)
-    if instrument.legs or not market.collateral.has_room(
-        order.account, order.symbol, order.leaves, passed[1]
-    ):
+    if instrument.legs or not market.collateral.has_room(order.account, order.symbol, order.leaves, loss):
         checks.covered(market, instrument, product, order)
 
     matching.admit(market, order)
@@ -87,8 +89,7 @@ def amend(market: Market, sender: Sender, command: Amend) -> None:
     if loses_priority:
         collars.collar(market, instrument, product, price)
         collars.leg_collar(market, instrument, product)
-        if product.controls.rfq_cross_ban_ms is not None and product.rcross is None:
-            rfqs.check_no_self_cross(market, order, price, leaves)
+        rfqs.check_no_self_cross(market, order, price, leaves)
     new, old = (order.side, price, leaves), (order.side, order.price, order.leaves)
     if checks.shortfall(market, instrument, product, order.account, [new], [old]):
         raise checks.short_of_collateral(order.account)
@@ -119,7 +120,10 @@ def _target(market: Market, sender: Sender, target: str) -> Working:
 
 
 def enter(market: Market, order: Working) -> None:
-    if not matching.take(market, order):
+    book = market.books[order.symbol]
+    facing = book.asks.best if order.side == "buy" else book.bids.best
+    crosses = facing is not None and (facing <= order.price if order.side == "buy" else facing >= order.price)
+    if crosses and not matching.take(market, order):
         matching.remove(market, order, "self_match")
     elif order.leaves and order.tif == "fak":
         matching.remove(market, order, "fak")

@@ -10,9 +10,12 @@ from auctions.engine.events import RfqSent
 from auctions.engine.market import Market
 from auctions.engine.state import MS, Authorisation, CrossRecords, Sender, Working
 
+# RFQs belong to this facility, and share its state.
+STATE = "rcross"
+
 
 def records(market: Market) -> CrossRecords:
-    found: CrossRecords = market.states["rcross"]
+    found: CrossRecords = market.states[STATE]
     return found
 
 

@@ -64,10 +64,13 @@ def move_positions(market: Market, trade: Trade, sign: int) -> None:
     if trade.test:
         return
     priced, move = editions.keeps_accounts_in_money(market), market.collateral.move
-    bought = [
-        (leg.symbol, leg.quantity if leg.side == "buy" else -leg.quantity, leg.price) for leg in trade.legs
-    ]
-    for symbol, lots, price in bought or [(trade.symbol, trade.quantity, trade.price)]:
+    bought = [(trade.symbol, trade.quantity, trade.price)]
+    if trade.legs:
+        bought = [
+            (leg.symbol, leg.quantity if leg.side == "buy" else -leg.quantity, leg.price)
+            for leg in trade.legs
+        ]
+    for symbol, lots, price in bought:
         move(trade.buy.account, symbol, sign * lots, price if priced else None)
         move(trade.sell.account, symbol, -sign * lots, price if priced else None)
 

@@ -42,7 +42,7 @@ class View:
             self.penalties(),
             self.markets(),
             self.kill_switches(),
-            self.protections(),
+            protections=self.protections(),
         )
 
     def instrument(self, symbol: str) -> Instrument | None:

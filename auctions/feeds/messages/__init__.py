@@ -52,7 +52,13 @@ from auctions.feeds.messages.rfs import (
 Live = rfc.Live | rcross.Live | rfs.Live | block.Live | block_rfq.Live | post_trade.Live
 
 
-class Snapshot(BaseMessage, frozen=True, tag="snapshot"):
+class _LaterFields(BaseMessage, frozen=True, kw_only=True):
+    """Keyword-only, so that the positional fields of `Snapshot`'s subclasses stay where they were."""
+
+    protections: tuple[ProtectionState, ...] = ()
+
+
+class Snapshot(_LaterFields, frozen=True, tag="snapshot"):
     """All that holds now; it replaces what the client knew. `auctions` repeats the messages in force."""
 
     member: str
@@ -64,7 +70,6 @@ class Snapshot(BaseMessage, frozen=True, tag="snapshot"):
     penalties: tuple[Penalty, ...]
     markets: tuple[MarketNotice, ...]
     kill_switches: tuple[KillSwitchNotice, ...]
-    protections: tuple[ProtectionState, ...] = ()
 
 
 Message = (
