@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from auctions.engine import events as e
 from auctions.engine.facilities import FACILITIES, ORDER_KINDS
+from auctions.engine.records.post_trade import GiveUpEnded, GiveUpOffered, LotsMoved, Package
 from auctions.rulebook.units import counted
 from venue.facilities import STAFF
 from venue.facilities.base import Narration, Wording, words
@@ -53,6 +54,26 @@ def _trade(wording: Wording, trade: e.Trade) -> Iterator[str]:
 def _position_closed(wording: Wording, closed: e.PositionClosed) -> Iterator[str]:
     holder = wording.who(closed.member, closed.account)
     yield f"The position of {holder}, {closed.position} {closed.symbol}, is closed at {closed.price:f}"
+
+
+def _lots(package: Package) -> str:
+    traded = "bought" if package.side == "buy" else "sold"
+    return f"{package.quantity} {package.symbol} {traded} at {package.price:f}"
+
+
+def _lots_moved(wording: Wording, moved: LotsMoved) -> Iterator[str]:
+    source, to = (wording.who(each.member, each.account) for each in (moved.source, moved.to))
+    title = {"allocation": "Allocation", "give_up": "Give-up", "reversal": "Reversal of"}[moved.kind]
+    yield f"{title} {moved.allocation}: {_lots(moved.package)} move from {source} to {to}"
+    for leg in moved.package.legs:
+        if leg.symbol != moved.package.symbol:
+            yield f"Leg: {leg.lots:+} {leg.symbol} at {leg.price:f}"
+
+
+def _give_up_offered(wording: Wording, offer: GiveUpOffered) -> Iterator[str]:
+    source = wording.who(offer.source.member, offer.source.account)
+    to = wording.who(offer.to_member, offer.to_member)
+    yield f"{source} offers give-up {offer.give_up} to {to}: {_lots(offer.package)}"
 
 
 def _market(wording: Wording, market: e.MarketChanged) -> Iterator[str]:
@@ -127,6 +148,9 @@ NARRATION: dict[type, Narration | None] = {
     e.TradePublished: lambda wording, event: [f"Trade {event.trade.trade} is published"],
     e.TradeCancelled: lambda wording, event: [f"Trade {event.trade.trade} is cancelled: {event.reason}"],
     e.PositionClosed: _position_closed,
+    LotsMoved: _lots_moved,
+    GiveUpOffered: _give_up_offered,
+    GiveUpEnded: lambda wording, ended: [f"Give-up {ended.give_up} ends: {words(ended.outcome)}"],
     e.CashBooked: _cash,
     e.MarginCall: _margin_call,
     e.ExitDeferred: _exit,

@@ -15,6 +15,7 @@ from auctions.engine.events import (
     TradePublished,
 )
 from auctions.engine.facilities import AUCTIONS
+from auctions.engine.records.post_trade import GiveUpEnded, GiveUpOffered, LotsMoved
 
 FACILITY_OF_ORDER: dict[str, str] = {
     kind: code for code, facility in AUCTIONS.items() for kind in facility.order_kinds
@@ -53,6 +54,9 @@ def auction_of(item: Event | Command) -> str:
 def subjects_of(event: Event) -> Iterator[Subject]:
     if isinstance(event, TradeCancelled | TradePublished):
         event = event.trade
+    elif isinstance(event, LotsMoved | GiveUpOffered | GiveUpEnded):
+        yield from _both_members(event)
+        return
     symbol, auction = getattr(event, "symbol", None) or "", auction_of(event)
     parties: list[Party | Event] = []
     for name in _PARTY_FIELDS[type(event)]:
@@ -60,3 +64,12 @@ def subjects_of(event: Event) -> Iterator[Subject]:
             parties += held if type(held) is tuple else (held,)
     for party in parties or [event]:
         yield getattr(party, "member", ""), getattr(party, "itm", ""), symbol, auction
+
+
+def _both_members(event: LotsMoved | GiveUpOffered | GiveUpEnded) -> Iterator[Subject]:
+    package = event.package
+    members = [event.source.member, event.to.member if isinstance(event, LotsMoved) else event.to_member]
+    trader, other = reversed(members) if getattr(event, "kind", "") == "reversal" else members
+    yield trader, package.itm, package.symbol, ""
+    if other != trader:
+        yield other, getattr(event, "itm", None) or "", package.symbol, ""

@@ -3,6 +3,7 @@
 Codes are plain text rather than foreign keys: history outlives the reference data that it names.
 """
 
+from auctions.clearing.models.allocations import Allocation, AllocationLine, AllocationScheme, GiveUp
 from auctions.clearing.models.auctions import Accept, Auction, Participation, Penalty, Quote, auction_key
 from auctions.clearing.models.collateral import (
     AccountBalance,
@@ -11,6 +12,7 @@ from auctions.clearing.models.collateral import (
     MarginCall,
     Transfer,
 )
+from auctions.clearing.models.fees import FeeCharge
 from auctions.clearing.models.journal import Cursor, Definition, Edition, JournalIndex, TradingDay
 from auctions.clearing.models.prices import PriceReview, RunPrice
 from auctions.clearing.models.settlement import (
@@ -27,6 +29,9 @@ from auctions.clearing.models.trading import Contract, Fill, Order, Position, Tr
 __all__ = [
     "Accept",
     "AccountBalance",
+    "Allocation",
+    "AllocationLine",
+    "AllocationScheme",
     "Auction",
     "Booking",
     "CashFlow",
@@ -36,7 +41,9 @@ __all__ = [
     "Cursor",
     "Definition",
     "Edition",
+    "FeeCharge",
     "Fill",
+    "GiveUp",
     "Holding",
     "JobRun",
     "JournalIndex",

@@ -91,6 +91,7 @@ class CashFlow(models.Model):
         PREMIUM = "premium"
         CORRECTION = "correction", "Corrected settlement price"
         FINAL_CORRECTION = "final_correction", "Corrected final price"
+        FEE = "fee", "Fees"
 
     # The kinds that pay towards what a position cost. Any other is only cash.
     SETTLING = (Kind.VARIATION_MARGIN, Kind.PREMIUM, Kind.CORRECTION)

@@ -8,6 +8,7 @@ from django.db import models
 from auctions.clearing.models.base import Owned, Recorded
 from auctions.engine.commands import LegPrice, Side
 from auctions.engine.events import Facility, TradeLeg
+from auctions.engine.records.base import ShortCodes
 from auctions.feeds import messages
 from participants.fields import ExactDecimalField
 
@@ -109,6 +110,8 @@ class Fill(Owned):
         "dealt by ITM", default="", help_text="For a consumer, the one that accepted."
     )
     user = models.CharField(default="", help_text="Who dealt; empty if a program did.")
+    fee = ExactDecimalField(null=True)
+    codes_json = models.TextField("short codes", default="")
 
     class Meta:
         indexes = [
@@ -123,6 +126,10 @@ class Fill(Owned):
     @property
     def legs(self) -> tuple[LegPrice, ...]:
         return msgspec.json.decode(self.legs_json, type=tuple[LegPrice, ...]) if self.legs_json else ()
+
+    @property
+    def codes(self) -> ShortCodes:
+        return msgspec.json.decode(self.codes_json, type=ShortCodes) if self.codes_json else ShortCodes()
 
     @property
     def sided_legs(self) -> tuple[TradeLeg, ...]:
@@ -158,6 +165,8 @@ class Fill(Owned):
             legs=self.legs,
             large_in_scale=self.large_in_scale,
             test=self.test,
+            fee=self.fee,
+            **msgspec.structs.asdict(self.codes),
         )
 
 
@@ -168,9 +177,12 @@ class Contract(Owned):
         TRADE = "trade"
         REVERSAL = "reversal", "Reversal of a cancelled trade"
         EXPIRY = "expiry", "Closed at expiry"
+        ALLOCATION = "allocation"
+        GIVE_UP = "give_up", "Give-up"
+        ALLOCATION_REVERSAL = "allocation_reversal", "Reversal of an allocation"
 
     kind = models.CharField(choices=Kind)
-    trade = models.CharField()
+    trade = models.CharField(help_text="The id of the trade, or of the allocation.")
     facility = models.CharField()
     strategy = models.CharField(help_text="The strategy of which this is a leg.")
     symbol = models.CharField()

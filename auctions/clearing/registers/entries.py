@@ -6,7 +6,7 @@ import msgspec
 
 from auctions.clearing import models
 from auctions.clearing.models.base import moment
-from auctions.clearing.registers import auctions, collateral, trading
+from auctions.clearing.registers import allocations, auctions, collateral, fees, trading
 from auctions.clearing.registers.batch import Batch
 from auctions.clearing.registers.facilities import REGISTERS
 from auctions.clearing.registers.facilities.base import Handler
@@ -16,6 +16,7 @@ from auctions.clearing.terms import Kept, code_of, kind_of
 from auctions.engine import events
 from auctions.engine.answers import Reject
 from auctions.engine.inputs import BookCash, Define, Restart, Submission
+from auctions.engine.records.post_trade import GiveUpEnded, GiveUpOffered, LotsMoved
 from auctions.engine.reference import Account, Withdrawal
 from auctions.sequencer.entries import Entry
 
@@ -33,10 +34,13 @@ def _start_day(batch: Batch, day: date) -> None:
 HANDLERS: dict[type, tuple[Handler, ...]] = {
     events.OrderChanged: (trading.order_changed,),
     events.LevelChanged: (),
-    events.Trade: (trading.traded, auctions.traded),
+    events.Trade: (trading.traded, auctions.traded, fees.traded),
     events.TradePublished: (),
-    events.TradeCancelled: (trading.trade_cancelled, auctions.trade_cancelled),
+    events.TradeCancelled: (trading.trade_cancelled, auctions.trade_cancelled, fees.trade_cancelled),
     events.PositionClosed: (trading.position_closed,),
+    LotsMoved: (allocations.lots_moved,),
+    GiveUpOffered: (allocations.give_up_offered,),
+    GiveUpEnded: (allocations.give_up_ended,),
     events.MarketChanged: (),
     events.KillSwitchUsed: (),
     events.PermissionsChanged: (),

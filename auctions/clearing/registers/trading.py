@@ -28,7 +28,7 @@ TRADE_CANCEL = Update(models.Trade, assign("cancelled cancelled_sequence cancel_
 FILLS = Insert(
     models.Fill,
     f"{OWNED} trade symbol side price quantity facility itm reference filled leaves auction step legs_json "
-    "large_in_scale test cancelled leg_symbols leg_sides dealt_itm user",
+    "large_in_scale test cancelled leg_symbols leg_sides dealt_itm user fee codes_json",
 )
 FILL_USER = Update(
     models.Fill,
@@ -100,6 +100,8 @@ def traded(batch: Batch, trade: Trade) -> None:
             fill.trade, fill.symbol, side, price, fill.quantity, fill.facility, fill.itm, fill.id,
             fill.filled, fill.leaves, fill.auction, fill.step, legs, fill.large_in_scale, fill.test, False,
             *_leg_columns(trade, side), party.itm, "",
+            None if fill.fee is None else f"{fill.fee:f}",
+            msgspec.json.encode(party.codes).decode() if party.codes else "",
         )
     if buy.kind in ORDER_KINDS:
         batch.update(FILL_USER, trade.trade)
@@ -116,7 +118,7 @@ def trade_cancelled(batch: Batch, cancel: TradeCancelled) -> None:
 def position_closed(batch: Batch, closed: PositionClosed) -> None:
     side: Side = "sell" if closed.position > 0 else "buy"
     deal = (closed.symbol, side, closed.price, abs(closed.position))
-    _book(batch, closed.at_ns, closed.member, closed.account, ("expiry", "", "", ""), *deal)
+    book_contract(batch, closed.at_ns, closed.member, closed.account, ("expiry", "", "", ""), *deal)
 
 
 def _leg_columns(trade: Trade, side: Side) -> tuple[str, str]:
@@ -137,10 +139,10 @@ def _book_trade(batch: Batch, trade: Trade, at_ns: int, *, reverse: bool) -> Non
     )
     for side, party in sides(trade):
         for deal in outrights(trade, OPPOSITE[side] if reverse else side):
-            _book(batch, at_ns, party.member, party.account, origin, *deal)
+            book_contract(batch, at_ns, party.member, party.account, origin, *deal)
 
 
-def _book(
+def book_contract(
     batch: Batch,
     at_ns: int,
     member: str,

@@ -24,6 +24,7 @@ from auctions.feeds.messages.common import (
     RequirementLine,
     RulesNotice,
 )
+from auctions.feeds.messages.post_trade import Allocation, GiveUp, GiveUpEnded
 from auctions.feeds.messages.rcross import (
     CrossAuthorisationUsed,
     CrossAuthorised,

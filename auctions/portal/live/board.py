@@ -140,6 +140,8 @@ class Board:
                 changes.topics.update((EVERYTHING, "market"))
             case m.MarginCall() | m.ProtectionState() | m.ProtectionTripped():
                 changes.topics.update(("restrictions", "auctions"))
+            case m.Allocation() | m.GiveUp() | m.GiveUpEnded():
+                changes.topics.update(("allocations", "collateral"))
             case m.Cash():
                 changes.topics.add("collateral")
             case m.RfsQuoted() | m.RfsQuoteRemoved():

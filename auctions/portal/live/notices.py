@@ -26,6 +26,17 @@ def notice_of(message: m.Message) -> str:
         case m.ProtectionTripped():
             filled = f"{lots(message.quantity)} in {counted(message.trades, 'trade')}"
             return f"Protection tripped for {message.account} in {message.product}, after {filled}"
+        case m.GiveUp(account=None):
+            return f"{message.from_member} offers you a give-up: {_traded(message)}. See Allocations."
+        case m.GiveUpEnded():
+            return f"A give-up in {message.symbol} has ended: {message.outcome.replace('_', ' ')}"
+        case m.Allocation(direction="in", kind="allocation" | "give_up"):
+            return f"Allocated to {message.account}: {_traded(message)}"
         case m.Cash():
             return f"Collateral of {message.account}: {message.amount:+,.2f} ({message.kind})"
     return ""
+
+
+def _traded(message: m.Allocation | m.GiveUp) -> str:
+    verb = "bought" if message.side == "buy" else "sold"
+    return f"{lots(message.quantity)} of {message.symbol} {verb} at {message.price:f}"

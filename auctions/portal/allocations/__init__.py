@@ -1,0 +1,1 @@
+"""Splitting fills among accounts, and give-ups, in the portal."""
