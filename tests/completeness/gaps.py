@@ -31,7 +31,7 @@ from auctions.feeds.explain import EXPLAINERS, wording
 from auctions.feeds.facilities import FEEDS
 from auctions.fix import tables as fix_tables
 from auctions.fix.facilities import FACILITIES as FIX_FACILITIES
-from auctions.portal.facilities import PORTAL, TICKETS
+from auctions.portal.facilities import PORTAL, PROGRAMS_ONLY, TICKETS
 from auctions.portal.facilities.base import Card
 from auctions.portal.live.board import MARKET_DATA, Board
 from auctions.rulebook import models
@@ -166,7 +166,7 @@ def _commands():
     yield from _missing(commands, core.COMMANDS, "engine.core.COMMANDS")
     yield from _missing(tags, parsing.COMMAND_TYPES, "the parser")
     yield from _missing(tags, _schema_tags("ClientFrame"), "the socket's schema")
-    yield from _missing(commands, TICKETS, "portal.facilities.TICKETS")
+    yield from _missing(commands, {*TICKETS, *PROGRAMS_ONLY}, "portal.facilities.TICKETS")
     yield from _missing(commands, fix_tables.commands(), "FIX's commands")
     for command, ticket in TICKETS.items():
         if ticket.form.reviewed:

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from auctions.engine.answers import Ack
 from auctions.feeds import messages as m
 from auctions.portal.tickets.base import CommandForm
+from participants.access import Access
 
 LINGER_MS = 5_000
 OWN_LINGER_MS = 30_000
@@ -84,6 +85,10 @@ class PortalFacility:
     tickets: dict[type[Struct], Ticket]
     # The key that opens that tab.
     key: str = ""
+    # More context for its ticket's template.
+    ticket_context: Callable[[Access], dict[str, Any]] = lambda access: {}
+    # Its commands that no person would type, and so have no ticket.
+    programs_only: tuple[type[Struct], ...] = ()
     # A handler for each of its messages, or None where no card shows it. A handler for `OrderReport` or
     # `Fill` is given those of this facility's auctions only; a cancelled fill comes with a negative quantity.
     cards: dict[type, CardHandler | None] = field(default_factory=dict)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from auctions.engine import commands as c
+from auctions.engine.records.book import MassQuote
 from auctions.feeds.explain.wording import lots
 from auctions.feeds.view import View
 from auctions.portal.facilities.base import PortalFacility, Ticket
@@ -65,6 +66,7 @@ class CancelForm(CommandForm):
 PORTAL = PortalFacility(
     tab=lambda rules: "Order",
     key="o",
+    programs_only=(MassQuote,),
     tickets={
         c.Order: Ticket(
             OrderForm,

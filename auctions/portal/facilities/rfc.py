@@ -5,89 +5,33 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 
 from auctions.engine import commands as c
 from auctions.feeds import messages as m
 from auctions.feeds.explain.wording import lots
-from auctions.feeds.view import View
 from auctions.portal.facilities.base import Card, CardSet, Key, PortalFacility, Ticket
-from auctions.portal.market import Listing
-from auctions.portal.tickets import legs, warnings
 from auctions.portal.tickets.base import CommandForm, Fields, account_field, text_field
 from auctions.portal.tickets.numbers import PriceField, QuantityField
-from auctions.portal.tickets.warnings import Offer
+from auctions.portal.tickets.strategies import AgreedPriceForm
 
 
-class RfcForm(CommandForm):
+class RfcForm(AgreedPriceForm):
     reviewed = True
+    facility = "rfc"
     symbol = text_field()
     price = PriceField()
     quantity = QuantityField()
     buy_account = account_field()
     sell_account = account_field()
 
-    def add_fields(self) -> None:
-        for leg in self.listing.instrument.legs if self.listing else ():
-            self.fields["price"].required = False
-            if leg.price is None:
-                self.fields[legs.field_name(leg.symbol)] = PriceField(required=False)
-
-    def clean(self) -> None:
-        self.leg_prices: legs.Prices = {}
-        if not self.listing or not self.listing.instrument.legs:
-            return
-        symbols = [leg.symbol for leg in self.listing.instrument.legs if leg.price is None]
-        typed = {symbol: self.cleaned_data.pop(legs.field_name(symbol), None) for symbol in symbols}
-        known = {symbol: price for symbol, price in typed.items() if price is not None}
-        price = self.cleaned_data.get("price")
-        if price is None and len(known) < len(symbols) and "price" not in self.errors:
-            self.add_error("price", "Enter the strategy's price, or every leg's.")
-        try:
-            self.cleaned_data["price"], self.leg_prices = legs.balance(self.listing, price, known, self.fair)
-        except ValidationError as error:
-            self.add_error("price", error)
-
     def command(self) -> Fields:
         fields = super().command()
-        if self.listing and self.leg_prices:
-            fields["legs"] = [
-                {
-                    "symbol": leg.symbol,
-                    "price": f"{self.leg_prices[leg.symbol]:f}",
-                    "quantity": leg.lots(fields["quantity"]),
-                }
-                for leg in self.listing.instrument.legs
-            ]
-        return fields
+        return fields | self.stated(self.leg_prices, fields["quantity"])
 
     def assessment(self, accounts: Sequence[m.AccountState]) -> dict[str, Any]:
         rules = self.listing.product.rfc if self.listing else None
         kinds = {account.kind for account in accounts}
         return {"rfc": rules, "standard": rules and (rules.algorithm == "standard" or len(kinds) == 1)}
-
-    def warnings(self, view: View, listing: Listing) -> list[str]:
-        offers = self.offers()
-        stated = tuple(c.LegPrice(symbol, price, 0) for symbol, price in self.leg_prices.items())
-        return warnings.of_terms(view, listing, offers, stated) + warnings.of_collateral(
-            view, listing, offers
-        )
-
-    def offers(self) -> list[Offer]:
-        """A strategy with no price typed has only a suggested one, which is no reason for a warning."""
-        return [each._replace(price=None) if "price" in self.errors else each for each in super().offers()]
-
-    def review_context(self, view: View) -> dict[str, Any]:
-        sides = (
-            ["buy" if leg.ratio > 0 else "sell" for leg in self.listing.instrument.legs]
-            if self.listing
-            else []
-        )
-        return {"legs": list(zip(self.command().get("legs", ()), sides, strict=True))}
-
-    def placeholders(self) -> dict[str, Decimal]:
-        worked_out = {legs.field_name(symbol): price for symbol, price in self.leg_prices.items()}
-        return worked_out | {"price": self.cleaned_data["price"]} if worked_out else {}
 
 
 class ResponseForm(CommandForm):

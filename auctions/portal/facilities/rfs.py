@@ -3,7 +3,6 @@
 from typing import get_args
 
 from django import forms
-from django.core.exceptions import ValidationError
 
 from auctions.engine import commands as c
 from auctions.engine.parsing import read_price
@@ -14,9 +13,9 @@ from auctions.portal.facilities.base import Card, CardSet, Key, PortalFacility, 
 from auctions.portal.market import Listing
 from auctions.portal.tickets import warnings
 from auctions.portal.tickets.base import CommandForm, Fields, account_field, text_field
-from auctions.portal.tickets.numbers import PriceField, QuantityField
+from auctions.portal.tickets.numbers import QuantityField
+from auctions.portal.tickets.strategies import TwoWayForm
 from auctions.portal.tickets.warnings import Offer
-from auctions.rulebook.units import parse_duration
 
 
 class StreamForm(CommandForm):
@@ -44,16 +43,9 @@ class StreamForm(CommandForm):
 
 
 def _unaffordable(view: View, listing: Listing, offers: list[Offer]) -> list[str]:
-    """A stream trades on one side only, so the dearer side decides."""
-    amounts = [
-        view.block_shortfall(each.account, listing.symbol, each.side, each.price, each.quantity)
-        for each in offers
-    ]
-    if not any(amounts):
-        return []
     refused = listing.product.controls.consumer_first
     outcome = warnings.REFUSED if refused else "An accept would fail, and earn a penalty point."
-    return [f"{outcome} {warnings.lacks(view, offers[0].account, max(amounts))}"]
+    return warnings.of_either_side(view, listing, offers, outcome)
 
 
 class InStreamForm(CommandForm):
@@ -64,17 +56,25 @@ class ProviderForm(InStreamForm):
     account = account_field()
 
 
-class QuoteForm(ProviderForm):
-    bid = PriceField(required=False)
-    ask = PriceField(required=False)
-    lifetime_ms = text_field(required=False)
+class QuoteForm(ProviderForm, TwoWayForm):
+    facility = "rfs"
     last_look = forms.BooleanField(required=False)
 
-    def clean_lifetime_ms(self) -> int | None:
-        try:
-            return parse_duration(typed) if (typed := self.cleaned_data["lifetime_ms"]) else None
-        except ValueError as error:
-            raise ValidationError(f"Lifetime: {error}") from None
+    def clean(self) -> None:
+        super().clean()
+        if self.leg_prices:
+            self.refuse_crossed()
+
+    def parts(self, view: View) -> dict[str, Fields]:
+        """Legs add up to one price, so with them each side goes by itself."""
+        if not self.leg_prices:
+            return {}
+        ask_first = self.would_cross(
+            each
+            for each in view.auctions()
+            if isinstance(each, m.RfsQuoted) and each.stream == self.cleaned_data["stream"]
+        )
+        return {side: rest | {side: price} for side, price, rest in self.sides(ask_first)}
 
     def command(self) -> Fields:
         fields = super().command()

@@ -13,7 +13,7 @@ from participants.access import Access
 
 Layout = Callable[[Board], Screen]
 
-STATUS_BAR = (member.Restrictions, member.Tripped, member.StandingResponses)
+STATUS_BAR = (member.Restrictions, member.Tripped, member.ToApprove, member.StandingResponses)
 
 
 def market_regions(access: Access, symbol: str, chain: Chain) -> list[Region]:
@@ -37,9 +37,12 @@ def _trade(access: Access, query: Mapping[str, str]) -> Layout:
     listing = next(iter(catalogue.visible(access, [query.get("symbol", "")])), None)
     chain = catalogue.chain(listing, query.get("chain", "")) if listing else Chain()
     shared = market_regions(access, listing.symbol if listing else "", chain)
-    own = (member.Auctions, member.StreamCount, member.Orders, member.MoreOrders, member.Fills, *STATUS_BAR)
+    accounts = tuple(member.Choice(*each) for each in access.tradable_accounts().values_list("code", "kind"))
+    own = (member.StreamCount, member.Orders, member.MoreOrders, member.Fills, *STATUS_BAR)
     product = listing.product.code if listing else None
-    return lambda board: Screen([*shared, *(kind(board, access) for kind in own)], product)
+    return lambda board: Screen(
+        [*shared, member.Auctions(board, access, accounts), *(kind(board, access) for kind in own)], product
+    )
 
 
 def _desk(access: Access, account: str) -> Layout:

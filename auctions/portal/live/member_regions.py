@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
 from auctions.engine.facilities import PUBLIC
 from auctions.feeds.view import View
+from auctions.portal.facilities import block, block_rfq
 from auctions.portal.facilities.base import Card, Key
 from auctions.portal.facilities.rfs import ProviderCard
 from auctions.portal.live.board import MOST_ORDERS, Board, Changes
@@ -20,6 +22,13 @@ MOST_STREAMS = 500
 MOST_TIMEOUTS = 3
 
 
+class Choice(NamedTuple):
+    """An account, as a list offers it."""
+
+    code: str
+    kind: str
+
+
 class OfMember(Region):
     def __init__(self, board: Board, access: Access) -> None:
         self.board, self.access = board, access
@@ -27,8 +36,9 @@ class OfMember(Region):
     def may_use(self, account: str) -> bool:
         return may_trade(self.access, account)
 
-    def streams(self) -> list[ProviderCard]:
-        return [card for card in self.board.cards.all.values() if isinstance(card, ProviderCard)]
+    def streams(self) -> list[ProviderCard | block_rfq.ProviderCard]:
+        """All that belongs on the desk: streams, and Block RFQs."""
+        return [card for card in self.board.cards.all.values() if card.on_desk]
 
 
 class Orders(OfMember):
@@ -70,11 +80,18 @@ class Auctions(OfMember):
     name = "auctions"
     topics = frozenset({"auctions"})
 
+    def __init__(self, board: Board, access: Access, accounts: tuple[Choice, ...] = ()) -> None:
+        """`accounts` are those for which the user can approve a block."""
+        super().__init__(board, access)
+        self.accounts = accounts
+
     def pieces(self, view: View) -> Iterator[Piece]:
         cards = (entry for entry in self.board.cards.all.items() if not entry[1].on_desk)
         for (kind, key), card in islice(sorted(cards, key=self._rank), MOST_CARDS):
             trades = self.may_use(card.account) if card.account else bool(self.access.itms)
-            yield piece(card.template, f"{kind} {key}", card=card, trades=trades)
+            # Only where they are needed, so that members still share the rendering of a public card.
+            accounts = self.accounts if isinstance(card, block.PartyCard) else ()
+            yield piece(card.template, f"{kind} {key}", card=card, trades=trades, accounts=accounts)
 
     @staticmethod
     def _rank(entry: tuple[Key, Card]) -> tuple[bool, int]:
@@ -88,8 +105,25 @@ class StreamCount(OfMember):
     topics = frozenset({"auctions"})
 
     def pieces(self, view: View) -> Iterator[Piece]:
-        if count := sum(not card.ended for card in self.streams()):
-            yield piece("streams-open", count=count)
+        if waiting := [card for card in self.streams() if not card.ended]:
+            only_streams = all(isinstance(card, ProviderCard) for card in waiting)
+            yield piece("streams-open", count=len(waiting), kind="stream" if only_streams else "request")
+
+
+class ToApprove(OfMember):
+    """In the status bar: how many blocks wait for the viewer, and the time left for the first."""
+
+    name = "to-approve"
+    topics = frozenset({"auctions"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        ends_ms = [
+            card.alleged.ends_ms
+            for card in self.board.cards.all.values()
+            if isinstance(card, block.PartyCard) and not (card.ended or card.approved_for)
+        ]
+        if ends_ms:
+            yield piece("to-approve", count=len(ends_ms), ends_ms=min(ends_ms))
 
 
 class StandingResponses(OfMember):
@@ -185,20 +219,26 @@ class Streams(OfProvider):
         frozen = {each.product for each in view.protections() if each.frozen and each.account == self.account}
         for card in cards:
             quotes = {quote.side: quote for quote in card.quotes if quote.account == self.account}
-            look = card.last_look
             yield piece(
-                "stream",
+                card.template,
                 card.number,
                 card=replace(card, quotes=()),
                 bid=quotes.get("bid"),
                 ask=quotes.get("ask"),
-                look=look if look and self.may_use(look.account) else None,
-                bump_ends_ms=max((quote.bump_ends_ms for quote in quotes.values()), default=None),
-                timeout_ms=timeouts.get(card.symbol),
                 frozen=bool(frozen and (listed := view.instrument(card.symbol)) and listed.product in frozen),
                 bbo=view.bbo(card.symbol),
                 trades=self.may_use(self.account),
+                **(self._of_stream(card, timeouts) if isinstance(card, ProviderCard) else {}),
             )
+
+    def _of_stream(self, card: ProviderCard, timeouts: dict[str, int]) -> dict[str, Any]:
+        look = card.last_look
+        bumps_ms = (quote.bump_ends_ms for quote in card.quotes if quote.account == self.account)
+        return {
+            "look": look if look and self.may_use(look.account) else None,
+            "bump_ends_ms": max(bumps_ms, default=None),
+            "timeout_ms": timeouts.get(card.symbol),
+        }
 
 
 class Penalties(OfProvider):

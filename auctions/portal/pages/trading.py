@@ -157,7 +157,8 @@ def _tickets(request: HttpRequest, listing: Listing | None) -> dict[str, Any]:
     }
     tickets = {name: PORTAL[each.code].tab(each.rules_of(product)) for name, each in offered.items()}
     names = [legs.field_name(leg.symbol) for leg in listing.instrument.legs]
-    return {
+    more = (PORTAL[each.code].ticket_context(of_request(request)) for each in offered.values())
+    return {name: value for context in more for name, value in context.items()} | {
         "tickets": tickets,
         "tabs": [(name, tickets[name], PORTAL[each.code].key) for name, each in offered.items()],
         "ticket": request.GET["ticket"] if request.GET.get("ticket") in tickets else "order",

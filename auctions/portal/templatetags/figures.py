@@ -10,8 +10,11 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from auctions.engine.commands import Side
 from auctions.engine.events import Cause
 from auctions.engine.facilities import AUCTIONS
+from auctions.engine.records.base import StrategyLeg
+from auctions.engine.records.block_rfq import TradeRatio
 from auctions.feeds.explain import wording
 from auctions.portal.tickets.numbers import unambiguous
 from auctions.rulebook import units
@@ -25,6 +28,13 @@ NAMES: dict[str, str] = {
     "fak": "Fill and kill",
     "client_best_execution": "Client best execution",
     "itm": "ITM",
+}
+HANDLE_DIGITS = 15
+TRADE_RATIOS: dict[TradeRatio, str] = {
+    "new": "no record yet",
+    "low": "seldom trades",
+    "medium": "sometimes trades",
+    "high": "usually trades",
 }
 
 
@@ -71,6 +81,24 @@ def duration(length_ms: int | None) -> str:
 @register.filter
 def named(code: str) -> str:
     return NAMES.get(code) or code.capitalize()
+
+
+@register.filter
+def short(number: int) -> str:
+    """An auction's number. Of a handle, which has fifteen digits, only the end."""
+    digits = str(number)
+    return digits if len(digits) < HANDLE_DIGITS else f"…{digits[-4:]}"
+
+
+@register.filter
+def trade_ratio(band: TradeRatio) -> str:
+    return TRADE_RATIOS[band]
+
+
+@register.filter
+def leg_side(leg: StrategyLeg, side: Side) -> Side:
+    """What whoever takes `side` of the strategy does in this leg."""
+    return "buy" if (leg.ratio > 0) == (side == "buy") else "sell"
 
 
 @register.filter

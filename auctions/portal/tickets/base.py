@@ -52,6 +52,13 @@ class CommandForm(forms.Form):
     def add_fields(self) -> None:
         """For fields that depend on the instrument."""
 
+    def consult(self, view: View) -> None:
+        """Take from the market whatever validation needs."""
+
+    def parts(self, view: View) -> dict[str, Fields]:
+        """If it goes as several commands: their fields in order, each under the name of its price's field."""
+        return {}
+
     def command(self) -> Fields:
         """The command's fields, as a program would send them, but for its type and ids."""
         return {

@@ -1,17 +1,22 @@
 """Keeps leg prices consistent with a strategy's price: whatever the trader leaves blank is worked out."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from itertools import count
 from math import gcd
 
 from django.core.exceptions import ValidationError
 
+from auctions.engine.events import FacilityCode
+from auctions.engine.facilities import FACILITIES
 from auctions.engine.leg_prices import spread
 from auctions.engine.prices import tick_at, written
 from auctions.feeds.view import View
 from auctions.portal.market import Listing, fair_price
 
 Prices = dict[str, Decimal]
+# The search doubles with each leg, and a free-form strategy can have twenty.
+MOST_TRIES = 100
 
 
 def field_name(symbol: str) -> str:
@@ -24,11 +29,15 @@ def fair_prices(view: View, listing: Listing) -> Prices:
 
 
 def balance(
-    listing: Listing, price: Decimal | None, typed: Mapping[str, Decimal], fair: Prices
+    listing: Listing,
+    price: Decimal | None,
+    typed: Mapping[str, Decimal],
+    fair: Prices,
+    facility: FacilityCode = "rfc",
 ) -> tuple[Decimal, Prices]:
     """The strategy's price and every leg's. Blank legs start from `fair`, and stay on the tick."""
     product = listing.product
-    facility_tick = product.rfc.tick if product.rfc else None
+    facility_tick = getattr(FACILITIES[facility].rules_of(product), "tick", None)
     priced = [leg for leg in listing.instrument.legs if leg.price is None]
     blank = [leg for leg in priced if leg.symbol not in typed]
     tick = max(
@@ -56,7 +65,8 @@ def balance(
             raise ValidationError(f"No leg prices on the tick, {tick:f}, add up to {price:f}.")
         starts = [prices[leg.symbol] / tick for leg in blank]
         target = (price - total) / tick + sum(map(Decimal.__mul__, starts, ratios))
-        solved = _whole_ticks(target, ratios, starts, [leg.symbol in positive for leg in blank])
+        above_zero = [leg.symbol in positive for leg in blank]
+        solved = _whole_ticks(target, ratios, starts, above_zero, count())
         if solved is None:
             remedy = "Change it, or a leg's price." if typed else "Change it, or type the legs' prices."
             raise ValidationError(f"At a price of {price:f}, a leg would not be above zero. {remedy}")
@@ -69,27 +79,31 @@ def balance(
 
 
 def _whole_ticks(
-    target: Decimal, ratios: list[int], starts: list[Decimal], positive: list[bool]
+    target: Decimal, ratios: list[int], starts: list[Decimal], positive: list[bool], tries: Iterator[int]
 ) -> list[Decimal] | None:
     """Whole numbers near `starts` whose weighted sum is `target`, at least 1 where `positive`; or None."""
     if not ratios:
         return None if target else []
-    if target % gcd(*ratios):
+    if target % gcd(*ratios) or next(tries) > MOST_TRIES:
         return None
     solved = spread(target, ratios, starts, positive)
     unfit = [place for place, ticks in enumerate(solved) if ticks % 1 or (positive[place] and ticks < 1)]
     if not unfit:
         return solved
-    # Fix the cheapest of them, and let the others take up the difference. Two tries cover a ratio of 2.
+    # Fix the cheapest of them, and let the others take up the difference.
     place = min(unfit, key=solved.__getitem__)
     nearest = max(1, round(solved[place])) if positive[place] else round(solved[place])
     others = [other for other in range(len(ratios)) if other != place]
-    for ticks in (Decimal(nearest), Decimal(nearest + 1)):
+    # What is left must divide by the others' common factor.
+    step = gcd(*(ratios[other] for other in others)) or 1
+    nearby = map(Decimal, range(nearest, nearest + max(2, step)))
+    for ticks in (each for each in nearby if not (target - ratios[place] * each) % step):
         rest = _whole_ticks(
             target - ratios[place] * ticks,
             [ratios[other] for other in others],
             [starts[other] for other in others],
             [positive[other] for other in others],
+            tries,
         )
         if rest is not None:
             return [*rest[:place], ticks, *rest[place:]]

@@ -6,6 +6,7 @@ import msgspec
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.views.decorators.http import require_POST, require_safe
+from msgspec.structs import replace
 
 from auctions.engine.answers import Ack, Reject
 from auctions.engine.inputs import Refused, Submission
@@ -38,6 +39,8 @@ def send(request: HttpRequest) -> HttpResponse:
         return _refuse(request, [UNREADABLE])
     if not form.is_valid():
         return _refuse(request, problems_of(form))
+    if parts := look(access, form.parts):
+        return _submit_parts(request, access, parts)
     fields = {"type": request.POST["type"]} | form.command()
     dialog = f"portal/review/{fields['type']}.html"
     if conflict := look(access, form.conflict):
@@ -84,8 +87,11 @@ def _form(access: Access, data: QueryDict) -> CommandForm | None:
         listing = listing_of(view, data.get("symbol", ""))
         return listing, legs.fair_prices(view, listing) if listing else {}
 
-    kind = FORMS.get(data.get("type", ""))
-    return kind(data, *look(access, read)) if kind else None
+    if (kind := FORMS.get(data.get("type", ""))) is None:
+        return None
+    form = kind(data, *look(access, read))
+    look(access, form.consult)
+    return form
 
 
 def _reviewed(text: str) -> Fields | None:
@@ -96,7 +102,28 @@ def _reviewed(text: str) -> Fields | None:
 
 
 def _submit(request: HttpRequest, access: Access, fields: Fields) -> HttpResponse:
-    itm, command_id = request.POST["itm"], request.POST.get("id", "")
+    answer = _ask(access, request.POST["itm"], request.POST.get("id", ""), fields)
+    if isinstance(answer, Problem):
+        return _refuse(request, [answer])
+    return render(request, "portal/tickets/answer.html", {"accepted": answer})
+
+
+def _submit_parts(request: HttpRequest, access: Access, parts: dict[str, Fields]) -> HttpResponse:
+    """One after another, as far as the first that is refused."""
+    accepted, problems = [], []
+    for name, fields in parts.items():
+        part_id = f"{request.POST.get('id', '')}-{name}"
+        answer = _ask(access, request.POST["itm"], part_id, {"type": request.POST["type"]} | fields)
+        if isinstance(answer, Problem):
+            problems.append(replace(answer, field=name) if answer.field == "price" else answer)
+            break
+        accepted.append(answer)
+    context = {"accepted": " ".join(dict.fromkeys(accepted)), "problems": problems}
+    return render(request, "portal/tickets/answer.html", context)
+
+
+def _ask(access: Access, itm: str, command_id: str, fields: Fields) -> str | Problem:
+    """The words for the venue's acceptance, or why it refused."""
     sides = {
         side: fields[side] | {"id": f"{command_id}-{side}"}
         for side in SIDES
@@ -105,14 +132,14 @@ def _submit(request: HttpRequest, access: Access, fields: Fields) -> HttpRespons
     command = parse_command(fields | sides | {"id": command_id})
     if isinstance(command, Reject):
         current().ask_sync(Refused(itm, command, "portal"))
-        return _refuse(request, [problem_of(command)])
+        return problem_of(command)
     answer = current().ask_sync(Submission(itm, command, "portal", access.author, access.trading_accounts))
     if isinstance(answer, Ack):
-        return render(request, "portal/tickets/answer.html", {"accepted": acknowledgement(command, answer)})
+        return acknowledgement(command, answer)
     problem = problem_of(answer, current().now_ns() // MS)
     # Certification is closed to a confined user.
     closed = access.confined and problem.reason == "not_certified"
-    return _refuse(request, [msgspec.structs.replace(problem, remedy=None) if closed else problem])
+    return replace(problem, remedy=None) if closed else problem
 
 
 def _refuse(request: HttpRequest, problems: list[Problem]) -> HttpResponse:

@@ -51,6 +51,15 @@ def of_collateral(view: View, listing: Listing, offers: Sequence[Offer]) -> list
     ]
 
 
+def of_either_side(view: View, listing: Listing, offers: Sequence[Offer], outcome: str) -> list[str]:
+    """For a request, which trades whole and on one side only: the dearer side decides."""
+    amounts = [
+        view.block_shortfall(each.account, listing.symbol, each.side, each.price, each.quantity)
+        for each in offers
+    ]
+    return [f"{outcome} {lacks(view, offers[0].account, max(amounts))}"] if any(amounts) else []
+
+
 def of_protection(view: View, listing: Listing, account: str) -> list[str]:
     return [
         f"{REFUSED} Market-maker protection has tripped for {account} in {each.product}."

@@ -120,7 +120,8 @@ async function send(form, button) {
   if (answer.querySelector("[data-reason=duplicate_id]")) attempts.delete(origin);
   if (dialog.contains(form) && (accepted || origin !== form)) dialog.close();
   if (accepted) say(origin, accepted);
-  else showProblems(origin, [...answer.querySelectorAll(".error")]);
+  // One side of a two-way quote can be placed and the other refused.
+  showProblems(origin, [...answer.querySelectorAll(".error")]);
 }
 
 document.addEventListener("clock:tick", removeLapsedProblems);
