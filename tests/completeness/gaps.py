@@ -209,7 +209,7 @@ def _events():
 
 def _messages():
     kinds = get_args(messages.Message)
-    shared = (*get_args(messages.common.Messages), messages.Snapshot)
+    shared = (*get_args(messages.common.Messages), *get_args(messages.post_trade.Messages), messages.Snapshot)
     on_cards = [kind for facility in PORTAL.values() for kind in facility.cards]
     yield from _missing(
         [each.__struct_config__.tag for each in kinds], _schema_tags("Event"), "the socket's schema"
