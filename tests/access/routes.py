@@ -74,7 +74,7 @@ PORTAL = [
     *routes("GET", MEMBERS, "/collateral/ /collateral/?format=csv"),
     *routes("POST", MEMBERS, "/trade/watch/", {"symbol": "Sep"}),
     *routes("GET", TRADERS, "/trade/check/ /trade/amend/"),
-    *routes("POST", TRADERS, "/trade/send/"),
+    *routes("POST", TRADERS, "/trade/send/ /trade/providers/save/ /trade/providers/delete/"),
     *routes("GET", MEMBERS, "/strategies/ /standing/ /standing/{standing}/"),
     *routes("POST", TRADERS, "/strategies/ /standing/ /standing/{standing}/"),
     *routes("POST", TRADERS | KILLERS, "/standing/stop/ /standing/{standing}/change/", {"action": "stop"}),

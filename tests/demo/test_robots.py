@@ -12,6 +12,7 @@ from auctions.engine.answers import Ack, Reject
 from auctions.engine.events import AcceptResolved, Trade
 from auctions.engine.inputs import Submission
 from auctions.feeds.messages import CrossState
+from auctions.feeds.messages.block import BlockAlleged
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook import consequences, safeguards
 from auctions.rulebook.models import Instrument
@@ -69,6 +70,10 @@ def test_robots_keep_every_book_and_use_every_mechanism(db, venue, monkeypatch):
         ("NOTE", "rcross"),
         ("ALBA", "book"),
     }
+    assert {"block", "block_rfq"} <= {facility for _, facility in traded}
+    for person in ("AQ", "BW"):
+        alleged = venue.gateway.view(Viewer(person), lambda view: view.auctions())
+        assert sum(isinstance(each, BlockAlleged) for each in alleged) == 1
     assert {event.outcome for event in events if isinstance(event, AcceptResolved)} == {"traded", "declined"}
 
     sent = [entry for entry in entries if isinstance(entry.input, Submission)]

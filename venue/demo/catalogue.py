@@ -15,6 +15,13 @@ VOLATILITY = 0.25
 # Round figures, in euros.
 EXCHANGE_RATES = {"RUB": Decimal("0.01"), "USD": Decimal("0.9")}
 OPTION_KINDS: tuple[Literal["call", "put"], ...] = ("call", "put")
+# Every product has both block facilities. The demo has only three providers to ask anonymously.
+BLOCKS = {
+    "block_enabled": True,
+    "block_approve_within_ms": 300_000,
+    "block_rfq_enabled": True,
+    "block_rfq_anonymous_min_providers": 2,
+}
 
 
 class Listing(NamedTuple):

@@ -67,7 +67,7 @@ USERS = (
         "trader",
         BROKER,
         "portal:trade",
-        "Cross a block by RFC or R-Cross, respond to other people's, or request a stream of quotes.",
+        "Cross by RFC or R-Cross, request a stream or a Block RFQ, and report or approve a block.",
     ),
     DemoUser(
         "provider",
@@ -75,7 +75,7 @@ USERS = (
         "trader",
         PROVIDER,
         "portal:desk",
-        "Quote in the robots' streams, firm or with a last look, and respond to RFCs.",
+        "Quote in the robots' streams and Block RFQs, respond to RFCs, and approve blocks.",
     ),
     DemoUser(
         "administrator",

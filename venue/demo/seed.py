@@ -43,7 +43,7 @@ def _list_contracts(today: date) -> None:
                 code=listing.code,
                 underlying=listing.code,
                 name=listing.name,
-                **listing.values,
+                **catalogue.BLOCKS | listing.values,
             )
     symbols = set(Instrument.objects.values_list("symbol", flat=True))
     setups.store_definitions(each for each in catalogue.instruments(today) if each.symbol not in symbols)

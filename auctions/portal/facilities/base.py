@@ -94,5 +94,8 @@ class PortalFacility:
     cards: dict[type, CardHandler | None] = field(default_factory=dict)
     # The text to announce, with a sound, once a message has reached the cards. It may be empty.
     alerts: dict[type, Callable[[CardSet, Any], str]] = field(default_factory=dict)
+    # On the page that explains an auction: what its price is called, and its own words for any roles.
+    price_name: str = "cross price"
+    role_names: dict[str, str] = field(default_factory=dict)
     # Messages that are drawn at once, ahead of other screens.
     urgent: frozenset[type] = frozenset()

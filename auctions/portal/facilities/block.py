@@ -234,6 +234,8 @@ PORTAL = PortalFacility(
         c.BlockReject: Ticket(InBlockForm, "Block rejected."),
         c.BlockWithdraw: Ticket(InBlockForm, "Block withdrawn."),
     },
+    price_name="agreed price",
+    role_names={"initiator": "Arranger", "responder": "Party"},
     cards={
         Fill: lambda cards, fill: cards.add_fill(_key(fill.auction), fill),
         m.BlockReported: _reported,

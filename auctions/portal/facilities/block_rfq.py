@@ -13,14 +13,14 @@ from auctions.feeds.messages import block_rfq as m
 from auctions.feeds.messages.common import Fill
 from auctions.feeds.view import View
 from auctions.portal.facilities.base import Card, CardSet, Key, PortalFacility, Ticket
-from auctions.portal.market import Listing, look
+from auctions.portal.market import Listing
+from auctions.portal.pages import providers
 from auctions.portal.tickets import warnings
 from auctions.portal.tickets.base import CommandForm, Fields, account_field, text_field
 from auctions.portal.tickets.ladder import Ladder, average, ladder
 from auctions.portal.tickets.numbers import PriceField, QuantityField
 from auctions.portal.tickets.strategies import TwoWayForm
 from auctions.portal.tickets.warnings import Offer
-from participants.access import Access
 
 
 class CodesField(forms.Field):
@@ -234,14 +234,10 @@ def _ended_alert(cards: CardSet, ended: m.BlockRfqEnded) -> str:
     return f"Block RFQ in {ended.symbol}: {outcome}"
 
 
-def _panel(access: Access) -> dict[str, Any]:
-    return {"providers": look(access, View.providers)}
-
-
 PORTAL = PortalFacility(
     tab=lambda rules: "Block RFQ",
     key="q",
-    ticket_context=_panel,
+    ticket_context=providers.choices,
     tickets={
         c.BlockRfqOpen: Ticket(RequestForm, "Request sent."),
         c.BlockRfqQuote: Ticket(QuoteForm, lambda quote, ack: f"{quote.side.capitalize()} placed."),

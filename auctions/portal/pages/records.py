@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from auctions.clearing import history, queries
 from auctions.feeds.explain import Explanation
 from auctions.feeds.viewer import Viewer
+from auctions.portal.facilities import PORTAL
 from auctions.portal.pages.blotters import AUCTIONS
 from participants.access import member_required, of_request
 
@@ -26,6 +27,9 @@ def auction(request: HttpRequest, facility: str, number: int) -> HttpResponse:
     if record := history.explanation(viewer, facility, number):
         # The register has what the feed does not: who dealt, and the side of each leg.
         fills = queries.fills(viewer).filter(facility=facility, auction=number).reverse()
+        words = PORTAL[facility]
+        context["role"] = words.role_names.get(record.role, record.role.capitalize())
+        context["price_name"] = words.price_name
         context |= {"record": record, "fills": fills, "steps": list(_drawn_steps(record))}
     elif not queries.auctions(viewer).filter(facility=facility, auction=number).exists():
         raise Http404

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from auctions.sequencer.gateway import Gateway
 from venue.demo import catalogue, firms
+from venue.demo.robots.blocks import BlockBroker, BlockDealer
 from venue.demo.robots.broker import Broker
 from venue.demo.robots.dealer import Dealer
 from venue.demo.robots.maker import Maker
@@ -21,8 +22,13 @@ async def run(gateway: Gateway) -> None:
     await _wait_for_reference_data(gateway, symbols)
     await maker.open_books()
     dealers = Dealer(gateway, firms.ROBOT_MAKER, firm=True), Dealer(gateway, firms.ROBOT_DEALER, firm=False)
+    in_blocks = (
+        BlockDealer(gateway, firms.ROBOT_MAKER, all_or_none=False),
+        BlockDealer(gateway, firms.ROBOT_DEALER, all_or_none=True),
+        BlockBroker(gateway, firms.ROBOT_BROKER, today),
+    )
     async with asyncio.TaskGroup() as tasks:
-        for robot in (maker, *dealers, Broker(gateway, firms.ROBOT_BROKER, today)):
+        for robot in (maker, *dealers, *in_blocks, Broker(gateway, firms.ROBOT_BROKER, today)):
             tasks.create_task(robot.trade())
 
 

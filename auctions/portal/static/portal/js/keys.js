@@ -38,6 +38,16 @@ function answerLastLook(key, row) {
   (open.find((button) => row?.contains(button)) ?? open[0])?.click();
 }
 
+// Puts the book's prices in this row, or else in the first that has no quote yet. Enter then sends them.
+function joinBook(row) {
+  row ??= document.querySelector("#streams > :has([inputmode]):not(.ended, [data-dead], [data-quoted])");
+  const fields = [...(row?.querySelectorAll("[name=bid], [name=ask]") ?? [])];
+  for (const field of fields) field.value = row.dataset[field.name] || field.value;
+  fields[0]?.focus();
+  fields[0]?.select();
+  fields[0]?.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
 // True if the key was used.
 function press(key, target) {
   const row = target.closest("#streams > *");
@@ -46,6 +56,7 @@ function press(key, target) {
   if (key in STEPS && target.closest("search")) moveInResults(target, STEPS[key]);
   else if (key in STEPS && onDesk) moveInStreams(target, STEPS[key]);
   else if (LAST_LOOK_KEYS.includes(key) && onDesk) answerLastLook(key, row);
+  else if (key === "j" && onDesk) joinBook(row);
   else if (row && /^[a-z]$/.test(key)) row.querySelector(`[data-row-key="${key}"]`)?.click();
   else if (key === "Enter" && target.id === "search") openBestMatch(target);
   else if (key === "Escape" && typing && target.id !== "search") target.blur();

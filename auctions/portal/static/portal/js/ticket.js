@@ -67,5 +67,7 @@ document.addEventListener("live:pulse", ({ detail: { events } }) => {
 document.addEventListener("htmx:afterSwap", ({ target }) => {
   if (!target.matches(".check")) return;
   const workedOut = new Map([...target.querySelectorAll("data")].map((each) => [each.dataset.field, each.value]));
-  for (const field of target.closest("form").querySelectorAll("[inputmode]")) field.placeholder = workedOut.get(field.name) ?? "";
+  for (const field of target.closest("form").querySelectorAll("[inputmode]")) {
+    field.placeholder = workedOut.get(field.name) ?? field.dataset.hint ?? "";
+  }
 });

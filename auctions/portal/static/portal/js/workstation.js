@@ -6,6 +6,7 @@ import "./missed.js";
 import { restoreChoices } from "./choices.js";
 import { tick } from "./clock.js";
 import { connect } from "./live.js";
+import { tickProviders } from "./providers.js";
 import { showTicket, typeInTicket } from "./ticket.js";
 
 // As little as possible is replaced, so that what is typed stays: in cards always, in the ticket while its instrument does.
@@ -23,6 +24,7 @@ async function open(address) {
   // Out of the search box, so that the next key opens a ticket.
   if (document.activeElement.matches("body, #search")) document.getElementById("symbol")?.focus();
   restoreChoices();
+  tickProviders();
   showTicket(ticket);
   showChosenStrike();
   connect();
@@ -48,5 +50,6 @@ document.addEventListener("change", ({ target }) => {
 const itm = new URLSearchParams(location.search).get("itm");
 if (itm) sessionStorage.setItem("itm", itm);
 restoreChoices();
+tickProviders();
 showTicket();
 showChosenStrike();
