@@ -1,6 +1,7 @@
 """The engine's events in words, with every name: for staff and for simulations, never for members."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from auctions.engine import events as e
 from auctions.engine.facilities import FACILITIES, ORDER_KINDS
@@ -124,8 +125,13 @@ def _protection(wording: Wording, change: e.ProtectionChanged) -> Iterator[str]:
         yield f"{whose} is switched off"
     elif change.cause == "set":
         most = (
-            f"{limit} {unit}"
-            for limit, unit in ((limits.quantity, "lots"), (limits.trades, "trades"))
+            f"{Decimal(limit):f} {unit}"
+            for limit, unit in (
+                (limits.quantity, "lots"),
+                (limits.trades, "trades"),
+                (limits.delta, "delta"),
+                (limits.vega, "vega"),
+            )
             if limit
         )
         freeze = "until a reset" if limits.freeze_ms is None else f"for {limits.freeze_ms} ms"

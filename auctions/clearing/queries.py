@@ -8,7 +8,16 @@ from typing import TypeVar
 
 from django.db.models import Model, Q, QuerySet
 
-from auctions.clearing.models import Contract, Fill, Order, Participation, Penalty, Position, Quote
+from auctions.clearing.models import (
+    BlockQuote,
+    Contract,
+    Fill,
+    Order,
+    Participation,
+    Penalty,
+    Position,
+    Quote,
+)
 from auctions.clearing.models.trading import LEG_SEPARATOR
 from auctions.feeds.viewer import Viewer
 from participants.models import Account
@@ -58,6 +67,10 @@ def auctions(viewer: Viewer) -> QuerySet[Participation]:
 
 def quotes(viewer: Viewer) -> QuerySet[Quote]:
     return owned(Quote, viewer).order_by("-number")
+
+
+def block_quotes(viewer: Viewer) -> QuerySet[BlockQuote]:
+    return owned(BlockQuote, viewer).order_by("-number")
 
 
 def penalties(viewer: Viewer) -> QuerySet[Penalty]:

@@ -8,14 +8,15 @@ from statistics import median
 
 from msgspec import Struct
 
+from auctions.clearing.block_scores import BlockScores, block_scores
 from auctions.clearing.models import Penalty
-from auctions.clearing.tallies import Period, Tally, tallies
+from auctions.clearing.tallies import RATE_PLACES as RATE_PLACES
+from auctions.clearing.tallies import Period, Tally, rate, tallies
 from auctions.engine.state import MS
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook.units import plain
 
 DEFAULT_DAYS = 30
-RATE_PLACES = Decimal("0.0001")
 
 
 class Provider(Struct, frozen=True):
@@ -62,7 +63,7 @@ class DayScore(Struct, frozen=True):
 
 
 class Scorecard(Struct, frozen=True):
-    """`days` has only the days with something to count."""
+    """`days` has only the days with something to count, and leaves out `blocks`."""
 
     member: str
     from_day: date
@@ -71,21 +72,26 @@ class Scorecard(Struct, frozen=True):
     initiator: Initiator
     consumer: Consumer
     days: list[DayScore]
+    blocks: BlockScores = BlockScores()
 
 
 def scorecard(viewer: Viewer, first: date, last: date) -> Scorecard:
-    return _card(viewer.member, first, last, tallies(Period(first, last, viewer))[viewer.member])
+    return _cards([viewer.member], Period(first, last, viewer))[0]
 
 
 def all_scorecards(members: Iterable[str], first: date, last: date) -> list[Scorecard]:
     """For staff."""
-    counted = tallies(Period(first, last))
-    return [_card(member, first, last, counted[member]) for member in members]
+    return _cards(members, Period(first, last))
 
 
-def _card(member: str, first: date, last: date, by_day: dict[date, Tally]) -> Scorecard:
+def _cards(members: Iterable[str], period: Period) -> list[Scorecard]:
+    counted, blocks = tallies(period), block_scores(period)
+    return [_card(member, period, counted[member], blocks.get(member, BlockScores())) for member in members]
+
+
+def _card(member: str, period: Period, by_day: dict[date, Tally], blocks: BlockScores) -> Scorecard:
     days = [DayScore(day, *_scores([by_day[day]])) for day in sorted(by_day)]
-    return Scorecard(member, first, last, *_scores(list(by_day.values())), days)
+    return Scorecard(member, period.first, period.last, *_scores(list(by_day.values())), days, blocks)
 
 
 def _scores(days: list[Tally]) -> tuple[Provider, Initiator, Consumer]:
@@ -102,13 +108,13 @@ def _scores(days: list[Tally]) -> tuple[Provider, Initiator, Consumer]:
     provider = Provider(
         requests=offered,
         quoted=quoted,
-        response_rate=_rate(quoted, offered),
+        response_rate=rate(quoted, offered),
         median_response_ms=round(median(delays_ns) / MS) if delays_ns else None,
         won=total["won"],
-        win_rate=_rate(total["won"], quoted),
+        win_rate=rate(total["won"], quoted),
         accepted=total["accepted"],
         confirmed=total["confirmed"],
-        confirmation_rate=_rate(total["confirmed"], total["accepted"]),
+        confirmation_rate=rate(total["confirmed"], total["accepted"]),
         offences={offence: total[offence] for offence in Penalty.OFFENCES},
         highest_points=max((day.highest_points for day in days), default=0),
     )
@@ -116,12 +122,8 @@ def _scores(days: list[Tally]) -> tuple[Provider, Initiator, Consumer]:
         auctions=total["initiated"],
         lots=total["lots"],
         improved_lots=total["improved_lots"],
-        improved_rate=_rate(total["improved_lots"], total["lots"]),
+        improved_rate=rate(total["improved_lots"], total["lots"]),
         improvement={currency: plain(money[currency]) for currency in sorted(money)},
     )
-    consumer = Consumer(total["requested"], total["traded"], _rate(total["traded"], total["requested"]))
+    consumer = Consumer(total["requested"], total["traded"], rate(total["traded"], total["requested"]))
     return provider, initiator, consumer
-
-
-def _rate(part: int, whole: int) -> Decimal | None:
-    return plain((Decimal(part) / whole).quantize(RATE_PLACES)) if whole else None

@@ -15,15 +15,17 @@ from auctions.engine.events import (
     TradePublished,
 )
 from auctions.engine.facilities import AUCTIONS
+from auctions.engine.records.block import Arranger, BlockEntry
 from auctions.engine.records.post_trade import GiveUpEnded, GiveUpOffered, LotsMoved
 
 FACILITY_OF_ORDER: dict[str, str] = {
     kind: code for code, facility in AUCTIONS.items() for kind in facility.order_kinds
 }
 NUMBERED_BY = tuple((str(facility.number_field), code) for code, facility in AUCTIONS.items())
+_PARTY_TYPES = {Party, Arranger, BlockEntry}
 # The fields of each event that hold a party, or a tuple of them.
 _PARTY_FIELDS = {
-    kind: [name for name, hint in get_type_hints(kind).items() if Party in (hint, *get_args(hint))]
+    kind: [name for name, hint in get_type_hints(kind).items() if _PARTY_TYPES & {hint, *get_args(hint)}]
     for kind in get_args(Event)
 }
 PARTIES = tuple(dict.fromkeys(name for names in _PARTY_FIELDS.values() for name in names))

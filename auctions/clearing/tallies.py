@@ -16,9 +16,11 @@ from auctions.clearing.terms import Terms, kind_of
 from auctions.engine.facilities import AUCTIONS
 from auctions.engine.reference import Account, Instrument
 from auctions.feeds.viewer import Viewer
+from auctions.rulebook.units import plain
 
 M = TypeVar("M", bound=Model)
 Role = Participation.Role
+RATE_PLACES = Decimal("0.0001")
 
 
 @dataclass
@@ -46,10 +48,15 @@ class Period:
     def rows(self, model: type[M]) -> QuerySet[M]:
         return self.owned(model).filter(day__range=(self.first, self.last))
 
-    def parts(self, role: str) -> QuerySet[Participation]:
+    def parts(self, role: str, facility: str | None = None) -> QuerySet[Participation]:
         """An auction counts on the day that it began."""
         began = {"record__day__range": (self.first, self.last), "record__test": False}
-        return self.owned(Participation).filter(role=role, day__gte=self.first, **began)
+        parts = self.owned(Participation).filter(role=role, day__gte=self.first, **began)
+        return parts.filter(facility=facility) if facility else parts
+
+
+def rate(part: int, whole: int) -> Decimal | None:
+    return plain((Decimal(part) / whole).quantize(RATE_PLACES)) if whole else None
 
 
 def tallies(period: Period) -> Tallies:
@@ -60,7 +67,7 @@ def tallies(period: Period) -> Tallies:
     _count_quotes(period, found)
     _count_penalties(period, found)
     _count_crosses(period, terms, found)
-    for member, day, lots in period.parts(Role.CONSUMER).values_list(
+    for member, day, lots in period.parts(Role.CONSUMER, "rfs").values_list(
         "member", "day", F("bought") + F("sold")
     ):
         found[member][day].counts.update(requested=1, traded=int(lots > 0))
@@ -72,7 +79,7 @@ def _count_offers(period: Period, terms: Terms, found: Tallies) -> None:
     versions = Definition.objects.filter(kind=kind_of(Account)).order_by("-id")
     changes = list(versions.values_list("sequence", "spec"))
     providers: dict[str, set[str]] = {}
-    requests = Period(period.first, period.last).parts(Role.CONSUMER).order_by("id")
+    requests = Period(period.first, period.last).parts(Role.CONSUMER, "rfs").order_by("id")
     for sequence, day, symbol, consumer in requests.values_list("sequence", "day", "symbol", "account"):
         while changes and changes[-1][0] < sequence:
             account = msgspec.json.decode(changes.pop()[1], type=Account)
@@ -86,7 +93,7 @@ def _count_offers(period: Period, terms: Terms, found: Tallies) -> None:
 
 
 def _count_quotes(period: Period, found: Tallies) -> None:
-    streams = period.parts(Role.PROVIDER).values_list("member", "record__day", "auction")
+    streams = period.parts(Role.PROVIDER, "rfs").values_list("member", "record__day", "auction")
     quoted = streams.annotate(delay=Min(F("at_ns") - F("record__at_ns")), lots=Sum(F("bought") + F("sold")))
     for member, day, _, delay_ns, lots in quoted:
         found[member][day].response_ns.append(delay_ns)

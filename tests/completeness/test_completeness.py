@@ -21,6 +21,9 @@ from venue.facilities import STAFF
 ROOT = Path(__file__).parents[2]
 # These are about one facility by their nature.
 ABOUT_ONE_FACILITY = (
+    "auctions/api/rest/orders.py",
+    "auctions/api/rest/blocks.py",
+    "auctions/clearing/block_scores.py",
     "auctions/certification/scripts/",
     "auctions/clearing/reports/moex.py",
     "auctions/feeds/explain/",

@@ -115,6 +115,8 @@ def action(item: inputs.Input) -> str:
             return "A sequencer takes the lead"
         case inputs.BookCash():
             return f"Cash is booked: {item.kind}, {item.reference}"
+        case inputs.Greeks():
+            return f"Delta and vega for {counted(len(item.values), 'option')}"
         case inputs.NewDay():
             return "The date changes"
         case inputs.SessionChange():

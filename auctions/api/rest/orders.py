@@ -53,7 +53,7 @@ class AnyOrderFilter(OrderFilter):
 def _requests(viewer: Viewer) -> QuerySet[Any]:
     return (
         queries.auctions(viewer)
-        .filter(role=models.Participation.Role.CONSUMER)
+        .filter(facility="rfs", role=models.Participation.Role.CONSUMER)
         .annotate(
             order_side=Case(
                 When(bought__gt=0, then=Value("buy")),

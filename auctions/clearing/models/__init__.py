@@ -4,7 +4,15 @@ Codes are plain text rather than foreign keys: history outlives the reference da
 """
 
 from auctions.clearing.models.allocations import Allocation, AllocationLine, AllocationScheme, GiveUp
-from auctions.clearing.models.auctions import Accept, Auction, Participation, Penalty, Quote, auction_key
+from auctions.clearing.models.auctions import (
+    Accept,
+    Auction,
+    BlockQuote,
+    Participation,
+    Penalty,
+    Quote,
+    auction_key,
+)
 from auctions.clearing.models.collateral import (
     AccountBalance,
     Booking,
@@ -33,6 +41,7 @@ __all__ = [
     "AllocationLine",
     "AllocationScheme",
     "Auction",
+    "BlockQuote",
     "Booking",
     "CashFlow",
     "ClearingRun",

@@ -17,7 +17,7 @@ def auction_key(facility: str, number: int) -> str:
 
 
 class Auction(Recorded):
-    """An RFC, a cross or a stream, with its initiator and hidden terms: for staff only."""
+    """An RFC, cross, stream, block or Block RFQ, with its initiator and hidden terms: for staff only."""
 
     key = models.CharField(primary_key=True)
     facility = models.CharField()
@@ -43,6 +43,9 @@ class Auction(Recorded):
     cause = models.CharField(help_text="Why it ended.")
     traded = models.BigIntegerField(help_text="Lots, without those of cancelled trades.")
     cancelled = models.BigIntegerField(default=0, help_text="Lots of its trades that staff cancelled.")
+    asked = models.TextField(default="", help_text="The members asked in a Block RFQ, with spaces between.")
+    disclosed = models.BooleanField(default=False, help_text="Those asked were told the consumer's code.")
+    cover = models.CharField(default="", help_text="The best provider that a Block RFQ's trade left out.")
 
     class Meta:
         indexes = [models.Index(fields=["day"]), models.Index(fields=["facility", "number"])]
@@ -64,7 +67,10 @@ class Auction(Recorded):
 
 
 class Participation(Owned):
-    """One account's part in an auction. Its fields and properties are safe to show; `record` is not."""
+    """One account's part in an auction. Its fields and properties are safe to show; `record` is not.
+
+    `account` is empty for a block's arranger, and for a party that never approved.
+    """
 
     class Role(models.TextChoices):
         INITIATOR = "initiator"
@@ -72,6 +78,8 @@ class Participation(Owned):
         BOOK = "book", "Book order"
         CONSUMER = "consumer"
         PROVIDER = "provider"
+        ARRANGER = "arranger"
+        PARTY = "party", "Party to a block"
 
     record = models.ForeignKey(Auction, models.DO_NOTHING, db_constraint=False, db_index=False)
     facility = models.CharField()
@@ -90,7 +98,9 @@ class Participation(Owned):
     user = models.CharField(default="", help_text="Who dealt; empty if a program did.")
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["record", "account", "role"], name="one_part")]
+        constraints = [
+            models.UniqueConstraint(fields=["record", "member", "account", "role"], name="one_part")
+        ]
         indexes = [models.Index(fields=["member", "number"]), models.Index(fields=["member", "day"])]
 
     def __str__(self) -> str:
@@ -98,17 +108,19 @@ class Participation(Owned):
 
     @property
     def began_it(self) -> bool:
-        return self.role in (self.Role.INITIATOR, self.Role.CONSUMER)
+        return self.role in (self.Role.INITIATOR, self.Role.CONSUMER, self.Role.ARRANGER)
 
     @property
     def price(self) -> Decimal | None:
-        """A stream has a price only once it trades, and only its two parties know it."""
-        won_stream = self.role == self.Role.PROVIDER and (self.bought or self.sold or self.cancelled)
-        return self.record.price if self.began_it or self.record.published or won_stream else None
+        """A request has a price once it trades. A provider knows it only if it took the whole."""
+        dealt = self.bought + self.sold + self.cancelled
+        took_all = self.role == self.Role.PROVIDER and dealt == self.record.quantity
+        known = self.began_it or self.record.published or took_all or self.role == self.Role.PARTY
+        return self.record.price if known else None
 
     @property
     def quantity(self) -> int | None:
-        if self.began_it:
+        if self.began_it or self.role == self.Role.PARTY:
             return self.size
         return self.record.quantity if self.record.published or self.role == self.Role.PROVIDER else None
 
@@ -130,8 +142,32 @@ class Participation(Owned):
 
     @property
     def cause(self) -> str | None:
-        """Only whoever began an auction is told why it ended."""
-        return self.record.cause or None if self.began_it else None
+        """Only whoever began an auction is told why it ended. Every party is told a block's outcome."""
+        return self.record.cause or None if self.began_it or self.role == self.Role.PARTY else None
+
+    @property
+    def providers(self) -> tuple[str, ...]:
+        """Whom a Block RFQ's consumer asked."""
+        return tuple(self.record.asked.split()) if self.began_it else ()
+
+    @property
+    def consumer(self) -> str | None:
+        return self.record.member if self.record.disclosed else None
+
+    @property
+    def arranger(self) -> str | None:
+        return self.record.member if self.role in (self.Role.ARRANGER, self.Role.PARTY) else None
+
+    @property
+    def result(self) -> str | None:
+        """How a Block RFQ ended for a provider that quoted."""
+        if not self.record.asked or self.began_it or self.status != "ended":
+            return None
+        if self.bought or self.sold or self.cancelled:
+            return "won"
+        if self.record.cause != "traded":
+            return "no_trade"
+        return "cover" if self.record.cover == self.member else "lost"
 
 
 class Quote(Owned):
@@ -156,6 +192,32 @@ class Quote(Owned):
 
     def __str__(self) -> str:
         return f"{self.account} {self.side} in stream {self.stream}"
+
+
+class BlockQuote(Owned):
+    """A provider's bid or ask in a Block RFQ, from its placing until it was moved, removed or traded."""
+
+    request = models.BigIntegerField()
+    symbol = models.CharField()
+    itm = models.CharField("ITM")
+    reference = models.CharField(help_text="The sender's own id.")
+    side = models.CharField()
+    price = ExactDecimalField()
+    quantity = models.BigIntegerField()
+    all_or_none = models.BooleanField()
+    filled = models.BigIntegerField()
+    test = models.BooleanField()
+    status = models.CharField(help_text="Working, moved, traded or removed.")
+    cause = models.CharField(help_text="Why it was removed.")
+    ended_ns = models.BigIntegerField(null=True)
+    user = models.CharField(help_text="Who sent it; empty if a program did.")
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["member", "number"]), models.Index(fields=["request", "account"])]
+
+    def __str__(self) -> str:
+        return f"{self.account} {self.side} in request {self.request}"
 
 
 class Accept(Owned):

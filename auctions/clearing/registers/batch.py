@@ -1,6 +1,7 @@
 """The rows that a run of journal entries adds to the registers, gathered in memory and written at once."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from operator import add
 
 from django.db import connection, transaction
@@ -8,6 +9,7 @@ from django.db import connection, transaction
 from auctions.clearing.models import Cursor
 from auctions.clearing.registers.tables import Insert, Row, Update
 from auctions.clearing.terms import Terms
+from auctions.engine.events import Event
 from auctions.engine.inputs import Submission
 
 
@@ -33,6 +35,7 @@ class Batch:
         self.day = cursor.day.isoformat() if cursor.day else ""
         # The member's command that the current entry holds, if it holds one.
         self.submission: Submission | None = None
+        self.events: Sequence[Event] = ()
 
     def user_of(self, itm: str) -> str:
         """The user who sent the current entry's command, if `itm` sent it and a person was behind it."""

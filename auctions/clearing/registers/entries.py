@@ -59,7 +59,7 @@ for _register in REGISTERS.values():
 
 
 def enter(batch: Batch, entry: Entry) -> None:
-    batch.sequence, batch.time_ns = entry.sequence, entry.time_ns
+    batch.sequence, batch.time_ns, batch.events = entry.sequence, entry.time_ns, entry.events
     batch.submission = entry.input if isinstance(entry.input, Submission) else None
     if not batch.day:
         _start_day(batch, moment(entry.time_ns).date())

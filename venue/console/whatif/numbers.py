@@ -4,13 +4,14 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from auctions.engine import handles
 from auctions.engine.answers import Answer
 from auctions.engine.facilities import AUCTIONS
 from auctions.engine.inputs import Input, Submission
 from auctions.sequencer.entries import Entry
 
-# Auctions that only the proposal lets in are numbered from here. No engine reaches it.
-UNREAL = 10**12
+# Auctions that only the proposal lets in are numbered from here. It is above every number and handle.
+UNREAL = 10**handles.DIGITS
 
 _FACILITY_OF = {command: facility for facility in AUCTIONS.values() for command in facility.commands}
 
@@ -38,9 +39,10 @@ class Numbers:
             real, replayed = (
                 getattr(each, str(facility.number_field), None) for each in (entry.answer, answer)
             )
-            if real is not None:
+            # A handle comes from the command's own draw, so it does not drift.
+            if isinstance(real, int):
                 self._replayed.setdefault((facility.code, real), UNREAL if replayed is None else replayed)
             if replayed is not None:
                 self._real.setdefault(
-                    (facility.code, replayed), UNREAL + entry.sequence if real is None else real
+                    (facility.code, int(replayed)), UNREAL + entry.sequence if real is None else int(real)
                 )

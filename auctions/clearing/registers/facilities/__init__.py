@@ -1,6 +1,6 @@
 """What each facility writes to the registers."""
 
-from auctions.clearing.registers.facilities import book, rcross, rfc, rfs
+from auctions.clearing.registers.facilities import block, block_rfq, book, rcross, rfc, rfs
 from auctions.clearing.registers.facilities.base import FacilityRegister
 
 REGISTERS: dict[str, FacilityRegister] = {
@@ -8,4 +8,6 @@ REGISTERS: dict[str, FacilityRegister] = {
     "rfc": rfc.REGISTER,
     "rcross": rcross.REGISTER,
     "rfs": rfs.REGISTER,
+    "block": block.REGISTER,
+    "block_rfq": block_rfq.REGISTER,
 }

@@ -27,6 +27,9 @@ BLANK: dict[str, object] = {
     "cause": "",
     "traded": 0,
     "cancelled": 0,
+    "asked": "",
+    "disclosed": False,
+    "cover": "",
 }
 AUCTIONS = Insert(
     models.Auction,
@@ -36,7 +39,7 @@ AUCTION_END = Update(models.Auction, assign("status ended_ns last_sequence cause
 PARTS = Insert(
     models.Participation,
     f"{OWNED} record_id facility auction symbol role itm reference bought sold cancelled size dealt_itm user",
-    "(record_id, account, role) "
+    "(record_id, member, account, role) "
     "DO UPDATE SET bought = held.bought + excluded.bought, sold = held.sold + excluded.sold, "
     "size = CASE WHEN excluded.size > held.size THEN excluded.size ELSE held.size END",
 )
