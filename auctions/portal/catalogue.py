@@ -10,6 +10,7 @@ from django.db.models.functions import Upper
 from msgspec import Struct
 
 from auctions.engine.parsing import MAX_TEXT, read_price
+from auctions.feeds.viewer import Viewer
 from auctions.portal.market import Listing, listing_of, look
 from auctions.portal.models import Watch
 from auctions.rulebook.models import Instrument, Product
@@ -80,9 +81,12 @@ def search(access: Access, query: str) -> list[Listing]:
     query = query.strip()
     if not query or len(query) > MAX_TEXT or not query.isprintable():
         return []
-    by_symbol = Instrument.objects.alias(key=Upper("symbol")).filter(key__gte=Upper(Value(query)))
+    by_symbol = Instrument.objects.announced().alias(key=Upper("symbol")).filter(key__gte=Upper(Value(query)))
     following = by_symbol.order_by("key").values_list("symbol", flat=True)[:SEARCH_DEPTH]
     symbols = [query, *(symbol for symbol in following if symbol.upper().startswith(query.upper()))]
+    if Viewer.of(access).sees_whole_member:
+        own = Instrument.objects.asked_for_by(access.member.code).filter(symbol__istartswith=query)
+        symbols += own.values_list("symbol", flat=True)[:MOST_RESULTS]
 
     first, *words = query.lower().split()
     named = Q(code__istartswith=first) | Q(underlying__istartswith=first) | Q(name__icontains=first)
@@ -165,5 +169,5 @@ def _middle(rows: list[Strike], count: int) -> list[Strike]:
 
 
 def _listed(product: str, kind: str) -> QuerySet[Any]:
-    rows = Instrument.objects.active().filter(product__code=product, kind=kind)
+    rows = Instrument.objects.active().announced().filter(product__code=product, kind=kind)
     return rows.alias(level=STRIKE_LEVEL).order_by("expiry", "level")

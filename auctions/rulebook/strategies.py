@@ -12,11 +12,11 @@ from msgspec.structs import replace
 
 from auctions.engine import reference
 from auctions.engine.prices import tick_at
-from auctions.rulebook import changes, shapes, specs, units
-from auctions.rulebook.models import Instrument, Leg, Product, VenueSettings
+from auctions.rulebook import changes, free_form, shapes, specs, units
+from auctions.rulebook.models import Instrument, Leg, Product, StrategyRequest, VenueSettings
 from auctions.rulebook.shapes import SHAPES, Contract, Shape
 from auctions.rulebook.validators import CODE_LENGTH
-from participants.outbox import wait_until_published
+from participants.outbox import mark_changed, wait_until_published
 
 # New strategies that one member may list in a day. Reusing one is free.
 DAILY_LIMIT = 500
@@ -44,28 +44,61 @@ def create_strategy(
     """The strategy, and whether it is new. With no `shape`, any in the catalogue will do.
 
     `member` is who asks, or None for staff. Raises ValidationError with a sentence that says what to change.
+    A member's `custom` strategy is unannounced, and is new to each member that asks for it.
     """
-    resolved = _resolve(legs, member)
-    product = _product_of(resolved)
-    recognised = _check_shape(shape, resolved)
-    same = Instrument.objects.filter(signature=signature_of(legs))
+    if shape == reference.CUSTOM:
+        resolved, recognised = _resolve(legs, member, free_form.MOST_LEGS), free_form.SHAPE
+        free_form.check_ratios(legs)
+        product = free_form.product_of([pair for pair in resolved if not _is_hedge(pair[0])])
+        _check_underlying(product, resolved)
+        signature = _free_form_signature(legs)
+    else:
+        resolved = _resolve(legs, member, shapes.MOST_LEGS)
+        product = _product_of(resolved)
+        recognised, signature = _check_shape(shape, resolved), signature_of(legs)
+    same = Instrument.objects.filter(signature=signature)
     strategy, created = same.first(), False
     if strategy is None:
         try:
-            strategy, created = _list(recognised, product, resolved, member, author, reason), True
+            strategy, created = _list(recognised, product, resolved, signature, member, author, reason), True
         except IntegrityError:
             strategy = same.first()
     if strategy is None:
         raise ValidationError("Another strategy took this one's symbol at the same moment. Ask again.")
     if not strategy.is_active:
         raise ValidationError(f"This strategy, {strategy}, has been withdrawn by the exchange.")
+    if strategy.unannounced and not created:
+        created = _note_request(strategy, member) if member else bool(same.update(unannounced=False))
     wait_until_published()
     return strategy, created
 
 
-def _resolve(legs: Sequence[reference.Leg], member: str | None) -> Resolved:
-    if not 2 <= len(legs) <= shapes.MOST_LEGS:
-        raise ValidationError(f"A strategy has 2 to {shapes.MOST_LEGS} legs.")
+def _free_form_signature(legs: Sequence[reference.Leg]) -> str:
+    """That of these legs if they are listed in the open; or else another, so that they still can be."""
+    signature = signature_of(legs)
+    if Instrument.objects.filter(signature=signature).exists():
+        return signature
+    return hashlib.sha256(f"{reference.CUSTOM} {signature}".encode()).hexdigest()
+
+
+@transaction.atomic
+def _note_request(strategy: Instrument, member: str) -> bool:
+    """Whether it is this member's first. Its limit and its wait are the same whoever asked before."""
+    request, first = StrategyRequest.objects.get_or_create(strategy=strategy, member=member)
+    if first:
+        _check_daily_limit(StrategyRequest.objects.filter(member=member, day=request.day).count() - 1)
+        mark_changed(Instrument.outbox_kind, [strategy.symbol])
+    return first
+
+
+def _check_daily_limit(listed_today: int) -> None:
+    if listed_today >= DAILY_LIMIT:
+        raise ValidationError(f"A member may list {DAILY_LIMIT} new strategies a day. Try again tomorrow.")
+
+
+def _resolve(legs: Sequence[reference.Leg], member: str | None, most: int) -> Resolved:
+    if not 2 <= len(legs) <= most:
+        raise ValidationError(f"A strategy has 2 to {most} legs.")
     symbols = [leg.symbol for leg in legs if leg.symbol.isprintable()]
     listed = Instrument.objects.active().select_related("product").in_bulk(symbols, field_name="symbol")
     today = VenueSettings.current().today()
@@ -118,12 +151,16 @@ def _product_of(resolved: Resolved) -> Product:
     if len(products) != 1:
         raise ValidationError("All legs must be in one product, but for the future of a volatility trade.")
     product = products.pop()
+    _check_underlying(product, resolved)
+    return product
+
+
+def _check_underlying(product: Product, resolved: Resolved) -> None:
     for _, instrument in resolved:
         if instrument.product.underlying != product.underlying:
             raise ValidationError(f"{instrument} is not on the options' underlying, {product.underlying}.")
         if instrument.product.test != product.test:
             raise ValidationError("A strategy cannot mix test and real instruments.")
-    return product
 
 
 def _check_shape(code: str | None, resolved: Resolved) -> Shape:
@@ -147,25 +184,37 @@ def _check_shape(code: str | None, resolved: Resolved) -> Shape:
 
 @transaction.atomic
 def _list(
-    shape: Shape, product: Product, resolved: Resolved, member: str | None, author: str, reason: str
+    shape: Shape,
+    product: Product,
+    resolved: Resolved,
+    signature: str,
+    member: str | None,
+    author: str,
+    reason: str,
 ) -> Instrument:
-    listed_today = Instrument.objects.filter(requested_by=member, listed_on=timezone.localdate())
-    if member and listed_today.count() >= DAILY_LIMIT:
-        raise ValidationError(f"A member may list {DAILY_LIMIT} new strategies a day. Try again tomorrow.")
+    custom = shape is free_form.SHAPE
+    if member and not custom:
+        today = Instrument.objects.filter(requested_by=member, listed_on=timezone.localdate())
+        _check_daily_limit(today.exclude(shape=reference.CUSTOM).count())
     strategy = Instrument.objects.create(
-        symbol=_free_symbol(shape, product, resolved),
+        symbol=free_form.symbol_for(product, signature) if custom else _free_symbol(shape, product, resolved),
         product=product,
         kind=Instrument.Kind.STRATEGY,
         shape=shape.code,
         members=_open_to(resolved),
-        signature=signature_of([leg for leg, _ in resolved]),
+        signature=signature,
+        unannounced=custom and bool(member),
         requested_by=member or "",
     )
     legs = Leg.objects.bulk_create(
         Leg(strategy=strategy, instrument=instrument, ratio=leg.ratio, delta=leg.delta, price=leg.price)
         for leg, instrument in resolved
     )
-    changes.record_listing(strategy, shape.name, legs, author or member or "", reason)
+    if member and custom:
+        # A change's id is in the cursor of the public list of changes, so this must not use one up.
+        _note_request(strategy, member)
+    else:
+        changes.record_listing(strategy, shape.name, legs, author or member or "", reason)
     return strategy
 
 

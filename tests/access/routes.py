@@ -127,7 +127,7 @@ API = [
         lp-applications/{application}/attachments/ lp-applications/{application}/attachments/{attachment}/
         """,
     ),
-    *routes("GET", MEMBERS, "statement/"),
+    *routes("GET", MEMBERS, "statement/ strategies/"),
     *routes("POST", TRADERS, "commands/", {"type": "cancel", "id": "c", "target": "nothing"}),
     *routes(
         "POST",

@@ -13,19 +13,22 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from auctions.api.instrument_paging import InstrumentPages
 from auctions.api.openapi import many, one
 from auctions.api.paging import listing
 from auctions.api.rest.base import Form, KeyView, PagedView, PriceField, found
 from auctions.engine import reference
+from auctions.engine.definitions import FREE_FORM_RATIO
 from auctions.engine.events import MarketState
 from auctions.engine.parsing import MAX_TEXT
 from auctions.feeds import messages
 from auctions.feeds.view import View
-from auctions.rulebook import models, shapes
+from auctions.rulebook import free_form, models, shapes
 from auctions.rulebook.strategies import create_strategy
 from auctions.sequencer.gateway import VenueDown
 
 MOST_LEVELS = 1000
+MOST_OWN = 1000
 
 
 class ListedInstrument(Struct, frozen=True):
@@ -66,13 +69,17 @@ class InstrumentFilter(filters.FilterSet):
 
 
 class Instruments(PagedView):
-    """The instruments that are listed. A page may be short of `limit` and still have a `next`."""
+    """The instruments that are listed. A page may be short of `limit` and still have a `next`.
+
+    A member's free-form strategy is here only once a trade in it has been published.
+    """
 
     row_type = ListedInstrument
+    pagination_class = InstrumentPages
     filterset_class = InstrumentFilter
 
     def rows(self) -> QuerySet[Any]:
-        return models.Instrument.objects.active().only("symbol")
+        return models.Instrument.objects.active().announced().only("symbol")
 
     def present(self, page: Sequence[Any]) -> Sequence[Any]:
         symbols = [row.symbol for row in page]
@@ -82,7 +89,7 @@ class Instruments(PagedView):
 class Instrument(KeyView):
     @extend_schema(responses={200: one(ListedInstrument)})
     def get(self, request: Request, symbol: str) -> Response:
-        """One instrument, a certification run's included."""
+        """One instrument. It may be a certification run's, or a free-form strategy that is in no list."""
         return Response(found(self.look(lambda view: listed(view, symbol))))
 
 
@@ -124,17 +131,35 @@ class StrategyShapes(KeyView):
 
 class LegForm(Form):
     symbol = serializers.CharField(max_length=MAX_TEXT)
-    ratio = serializers.IntegerField(min_value=-99, max_value=99, help_text="Negative where the buyer sells.")
+    ratio = serializers.IntegerField(
+        min_value=-FREE_FORM_RATIO, max_value=FREE_FORM_RATIO, help_text="Negative where the buyer sells."
+    )
     delta = PriceField(required=False, allow_null=True, help_text="Of a volatility trade's future: 0 to 1.")
     price = PriceField(required=False, allow_null=True, help_text="That future's fixed price.")
 
 
 class StrategyForm(Form):
-    shape = serializers.ChoiceField(list(shapes.SHAPES), required=False, help_text="Recognised if left out.")
-    legs = serializers.ListField(child=LegForm(), min_length=2, max_length=shapes.MOST_LEGS)
+    shape = serializers.ChoiceField(
+        [*shapes.SHAPES, reference.CUSTOM],
+        required=False,
+        help_text="Recognised if left out. `custom` is a free-form strategy, which no other member is told of.",
+    )
+    legs = serializers.ListField(child=LegForm(), min_length=2, max_length=free_form.MOST_LEGS)
 
 
 class Strategies(KeyView):
+    @extend_schema(responses={200: many(ListedInstrument)})
+    def get(self, request: Request) -> Response:
+        """The latest 1,000 free-form strategies that this member created, newest first.
+
+        They may be for any account, so a confined key gets none; nor does any key, behind a wall.
+        """
+        own = models.Instrument.objects.active().asked_for_by(self.viewer.member)
+        symbols = (
+            list(own.values_list("symbol", flat=True)[:MOST_OWN]) if self.viewer.sees_whole_member else []
+        )
+        return listing(self.look(lambda view: [each for symbol in symbols if (each := listed(view, symbol))]))
+
     @extend_schema(
         request=StrategyForm,
         responses={

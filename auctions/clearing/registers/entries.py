@@ -6,7 +6,7 @@ import msgspec
 
 from auctions.clearing import models
 from auctions.clearing.models.base import moment
-from auctions.clearing.registers import allocations, auctions, collateral, fees, trading
+from auctions.clearing.registers import allocations, announcements, auctions, collateral, fees, trading
 from auctions.clearing.registers.batch import Batch
 from auctions.clearing.registers.facilities import REGISTERS
 from auctions.clearing.registers.facilities.base import Handler
@@ -35,7 +35,7 @@ HANDLERS: dict[type, tuple[Handler, ...]] = {
     events.OrderChanged: (trading.order_changed,),
     events.LevelChanged: (),
     events.Trade: (trading.traded, auctions.traded, fees.traded),
-    events.TradePublished: (),
+    events.TradePublished: (announcements.trade_published,),
     events.TradeCancelled: (trading.trade_cancelled, auctions.trade_cancelled, fees.trade_cancelled),
     events.PositionClosed: (trading.position_closed,),
     LotsMoved: (allocations.lots_moved,),

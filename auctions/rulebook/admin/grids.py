@@ -11,7 +11,7 @@ from django.utils.safestring import SafeString
 
 from auctions.engine.facilities import FACILITIES
 from auctions.engine.reference import Deferral, Fee, Leg, PenaltyLevel, Session, TickBand
-from auctions.rulebook import fields, shapes, units
+from auctions.rulebook import fields, free_form, units
 from auctions.rulebook.admin.inputs import parse_number
 from auctions.rulebook.symbols import listed_symbol
 
@@ -276,7 +276,7 @@ class Legs(Grid):
         Heading("delta", "Delta"),
         Heading("price", "Fixed price"),
     )
-    most = shapes.MOST_LEGS
+    most = free_form.MOST_LEGS
     default_error_messages = {"required": "Give the strategy's legs."}
 
     def parse(self, index: int, *cells: str) -> Leg:

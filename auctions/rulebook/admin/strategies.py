@@ -11,6 +11,7 @@ from django.shortcuts import redirect
 from unfold.decorators import display
 from unfold.widgets import UnfoldAdminSelectWidget
 
+from auctions.rulebook import free_form
 from auctions.rulebook.admin import grids
 from auctions.rulebook.admin.instruments import ListedAdmin
 from auctions.rulebook.admin.pages import posted
@@ -19,12 +20,17 @@ from auctions.rulebook.shapes import SHAPES
 from auctions.rulebook.strategies import create_strategy
 from participants.admin.pages import text_field
 
+ALL_SHAPES = SHAPES | {free_form.SHAPE.code: free_form.SHAPE}
+
 
 class StrategyForm(forms.Form):
     shape = forms.ChoiceField(
         required=False,
         widget=UnfoldAdminSelectWidget,
-        choices=[("", "Recognise it from the legs"), *((code, shape.name) for code, shape in SHAPES.items())],
+        choices=[
+            ("", "Recognise it from the legs"),
+            *((code, shape.name) for code, shape in ALL_SHAPES.items()),
+        ],
     )
     legs = grids.Legs(
         initial=[[], []],
@@ -36,7 +42,7 @@ class StrategyForm(forms.Form):
 
 @admin.register(Strategy)
 class StrategyAdmin(ListedAdmin):
-    lead = "Staff and members list strategies from recognised shapes. The same legs always give the same one."
+    lead = "Staff and members list strategies. The same legs always give the same one."
     readonly_fields = ("symbol", "product", "shape_name", "made_of", "listed_by", "listed_on")
     fields = (*readonly_fields, "reference_price", "status")
     list_display = ("symbol", "product", "shape_name", "made_of", "listed_by", "status_label")
@@ -48,7 +54,7 @@ class StrategyAdmin(ListedAdmin):
 
     @display(description="Shape", ordering="shape")
     def shape_name(self, strategy: Strategy) -> str:
-        return SHAPES[strategy.shape].name if strategy.shape in SHAPES else strategy.shape
+        return ALL_SHAPES[strategy.shape].name if strategy.shape in ALL_SHAPES else strategy.shape
 
     @display(description="Legs")
     def made_of(self, strategy: Strategy) -> str:
@@ -56,7 +62,8 @@ class StrategyAdmin(ListedAdmin):
 
     @display(description="Listed by", ordering="requested_by")
     def listed_by(self, strategy: Strategy) -> str:
-        return f"Member {strategy.requested_by}" if strategy.requested_by else "The exchange"
+        unannounced = ", unannounced" if strategy.unannounced else ""
+        return f"Member {strategy.requested_by}{unannounced}" if strategy.requested_by else "The exchange"
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         if not self.has_add_permission(request):
@@ -72,4 +79,4 @@ class StrategyAdmin(ListedAdmin):
                     request, f"{strategy} {'is now listed' if new else 'already has these legs'}."
                 )
                 return redirect(self.url("change", strategy.pk))
-        return self.page(request, "strategy", "List a strategy", form=form, shapes=SHAPES.values())
+        return self.page(request, "strategy", "List a strategy", form=form, shapes=ALL_SHAPES.values())

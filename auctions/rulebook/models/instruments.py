@@ -24,6 +24,14 @@ class InstrumentQuerySet(models.QuerySet["Instrument"]):
     def active(self) -> Self:
         return self.filter(status=Instrument.Status.ACTIVE, product__retired=False)
 
+    def announced(self) -> Self:
+        """What a member may come across in a list or a search."""
+        return self.filter(unannounced=False)
+
+    def asked_for_by(self, member: str) -> Self:
+        """The free-form strategies that this member created, newest first."""
+        return self.filter(requests__member=member).order_by("-requests__pk")
+
     def outrights(self) -> Self:
         return self.exclude(kind=Instrument.Kind.STRATEGY)
 
