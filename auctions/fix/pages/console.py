@@ -40,7 +40,7 @@ class SearchForm(message_log.SearchForm):
         self.fields["words"].widget = UnfoldAdminTextInputWidget(self.fields["words"].widget.attrs)
         for field in self.fields.values():
             if isinstance(field, forms.ChoiceField):
-                field.widget = UnfoldAdminSelectWidget(choices=field.widget.choices)  # type: ignore[attr-defined]
+                field.widget = UnfoldAdminSelectWidget(choices=field.widget.choices)
 
 
 class ResetForm(forms.Form):

@@ -20,7 +20,7 @@ from auctions.fix.profiles import PROFILES
 from participants.access import Access, of_request, unconfined_required
 
 
-class SettingsForm(forms.ModelForm):  # type: ignore[type-arg]
+class SettingsForm(forms.ModelForm):
     class Meta:
         model = SessionSettings
         fields = ("profile", "cancel_on_disconnect", "grace_ms")
