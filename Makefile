@@ -9,7 +9,7 @@ QUICK_INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constrai
 # More than two cores can keep busy, since browser and process tests spend much of their time waiting.
 WORKERS ?= --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: help demo test test-postgresql test-release compatibility lint fix-acceptance bench lock
+.PHONY: help demo test test-postgresql test-release test-nginx compatibility lint fix-acceptance bench lock
 
 help:  ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/  make \1: \2/p' Makefile
@@ -25,6 +25,9 @@ test-postgresql: $(VENV)/.installed-dev  ## Run the database tests again, on a p
 
 test-release: $(VENV)/.installed-dev  ## Install from the wheel and from git, and run each as a demo and in production
 	$(BIN)/python -m pytest tests/release/installed.py
+
+test-nginx: $(VENV)/.installed-dev  ## Trade through deploy/nginx.conf (needs nginx and libnginx-mod-stream)
+	$(BIN)/python -m pytest tests/release/behind_nginx.py
 
 compatibility: $(VENV)/.installed-dev  ## Check that what earlier releases offered and stored still works
 	$(BIN)/python -m pytest tests/compatibility $(ARGS)

@@ -8,6 +8,8 @@ x-crosshall: &crosshall
     DATABASE_URL: "postgresql://crosshall:${POSTGRES_PASSWORD:?choose one, of letters and digits}@postgres/crosshall"
     REDIS_URL: redis://redis
     CROSSHALL_URL: ${CROSSHALL_URL:-http://localhost:8000}
+    # A proxy on the host reaches the containers from this network's gateway.
+    CROSSHALL_TRUSTED_PROXIES: ${CROSSHALL_TRUSTED_PROXIES:-172.29.67.1}
     CROSSHALL_METRICS_TOKEN: ${CROSSHALL_METRICS_TOKEN:-}
   volumes:
     - home:/var/lib/crosshall
@@ -58,6 +60,13 @@ services:
     # It holds nothing that the journal cannot give back.
     command: ["redis-server", "--save", ""]
     restart: unless-stopped
+
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: 172.29.67.0/24
+          gateway: 172.29.67.1
 
 volumes:
   home:

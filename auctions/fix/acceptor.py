@@ -5,6 +5,8 @@ import logging
 import ssl
 from contextlib import aclosing
 
+from django.conf import settings
+
 from auctions.fix.application import Venue
 from auctions.fix.protocol.limits import Limits
 from auctions.fix.protocol.server import Server
@@ -25,7 +27,7 @@ async def run(
     """Serve until cancelled. It fails if it loses its database, whose locks are its claim to its sessions."""
     async with aclosing(await open_database()) as database:
         application, store = Venue(gateway), Store(database)
-        server = Server(application, store, Limits())
+        server = Server(application, store, Limits(proxies=settings.FIX_PROXIES))
         async with server.listening(host, port, tls) as bound:
             log.info("FIX on %s:%d%s", host, bound, " with TLS" if tls else "")
             await record_listener(store, Listener(bound, tls is not None))

@@ -16,6 +16,7 @@ from auctions.fix.reports import answers
 from auctions.fix.reports.reporter import Reporter
 from auctions.sequencer.gateway import Gateway
 from auctions.sequencer.pacing import FIX_WEIGHT
+from auctions.sequencer.throttle import OFFENDER, Offences
 from participants.access import Access
 
 Answered = Callable[[], None]
@@ -46,6 +47,7 @@ class Submitter:
         self._trading = trading
         self._strict = profile.strict
         self._closed = False
+        self._offences = Offences()
 
     def close(self) -> None:
         self._closed = True
@@ -110,3 +112,5 @@ class Submitter:
             order = self._context.order(fields.get("OrigClOrdID", "")) or self._context.order(target or "")
             for message in answers.rejections(request, reject, self._executions, order, self._translator):
                 self._session.send(message)
+            if self._offences.is_one_too_many(reject):
+                self._session.log_out(OFFENDER)

@@ -104,6 +104,12 @@ class Sequencer:
         self._time_ns = now_ns
         return now_ns
 
+    def carry_on(self, lease_ms: int) -> None:
+        """Continue the last leader's auctions instead of cancelling them. Call it before the first step."""
+        self._must_restart = False
+        for session in self._replica.engine.market.sessions:
+            self._leases_ns[session] = self.now_ns() + lease_ms * MS_NS
+
     def submit(self, item: Input, reply: Reply) -> None:
         if self.problem is not None:
             refusals.send(reply, refusals.unavailable(item, refusals.NO_JOURNAL))

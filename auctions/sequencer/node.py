@@ -6,6 +6,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
 
+from auctions.engine import editions
 from auctions.engine.core import Engine
 from auctions.sequencer import stalls
 from auctions.sequencer.clock import Clock
@@ -27,6 +28,10 @@ CHECKPOINT_EVERY = 20_000
 # After a stall, how long the sockets are read before any deadline fires.
 INTAKE_S = 0.015
 STALL_S = stalls.STALL_S  # Its place in 1.0.0.
+# After a longer gap between leaders, members have lost too much of any running auction.
+LONGEST_HAND_OVER_MS = 1000
+# After a hand-over, how long members have to renew their leases or reconnect.
+SETTLING_MS = 3000
 # Timers do not follow the wall clock when it is set, so look at it at least this often.
 LONGEST_SLEEP_S = 1
 
@@ -109,7 +114,9 @@ class Node(Gateway):
         if self.replica.sound and self.replica.sequence > self.replica.checkpointed:
             await self._save(self.replica.sequence, [self._packed_checkpoint()])
 
-    def _lead(self, writer: Writer, on_commit: Callable[[Record], None] | None = None) -> None:
+    def _lead(
+        self, writer: Writer, on_commit: Callable[[Record], None] | None = None, handed_over_ns: int = 0
+    ) -> None:
         try:
             self.replica.catch_up()
         except JournalError:
@@ -127,6 +134,12 @@ class Node(Gateway):
             on_commit=on_commit,
             unread_since_ns=self._unread_since_ns,
         )
+        prompt = self.now_ns() - handed_over_ns <= LONGEST_HAND_OVER_MS * MS_NS
+        # A new edition of the rules begins only with a restart.
+        if prompt and self.engine.market.edition == editions.CURRENT:
+            logger.info("The last leader handed over, so its auctions go on")
+            self.sequencer.carry_on(SETTLING_MS)
+            self.excuse(SETTLING_MS)
         self.step()
 
     def resign(self, problem: str) -> None:

@@ -19,12 +19,19 @@ from auctions.sequencer.stores.postgresql import PostgresJournal
 from tests.faults.programs import FixProgram, SocketProgram
 from tests.faults.trading import SCENARIO, Audit, start_last_look, trading, wait_until_none
 from tests.support.backends import Postgres, Redis
-from tests.support.server import Server, wait_for
+from tests.support.server import WAIT_S, Server, wait_for
 
 # Only processes are killed, never the machine, so what they wrote survives unsynced.
 UNSYNCED = "fsync=off"
 KILLS = ("kill_leader", "kill_web", "kill_gateway")
-OUTAGES = ("freeze_leader", "wipe_redis", "restart_postgresql", "promote_standby", "promote_stale_copy")
+OUTAGES = (
+    "stop_leader",
+    "freeze_leader",
+    "wipe_redis",
+    "restart_postgresql",
+    "promote_standby",
+    "promote_stale_copy",
+)
 KILLS_BETWEEN_OUTAGES = 7
 
 
@@ -104,6 +111,12 @@ class Drill:
     def _kill_leader(self):
         with self._taking_over("kill_leader"):
             self._leader.kill()
+        self._leader.start(wait=False)
+
+    def _stop_leader(self):
+        with self._taking_over("stop_leader"):
+            self._leader.process.terminate()
+        assert self._leader.process.wait(WAIT_S) == 0
         self._leader.start(wait=False)
 
     def _freeze_leader(self):

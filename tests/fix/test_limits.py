@@ -58,6 +58,19 @@ def test_connections_that_have_not_logged_on_are_limited_and_cost_a_session_noth
     waiting[0].expect_end()
 
 
+def test_behind_a_proxy_each_client_has_that_limit_to_itself(echo):
+    def through_proxy(header):
+        client = echo.client().connect()
+        client.socket.sendall(f"{header}\r\n".encode())
+        return client
+
+    echo.restart(strangers=1, proxies=("127.0.0.0/8",))
+    through_proxy("PROXY TCP4 192.0.2.1 192.0.2.9 5000 9878")
+    through_proxy("PROXY TCP4 192.0.2.1 192.0.2.9 5001 9878").expect_end()
+    through_proxy("PROXY TCP4 nobody 192.0.2.9 5001 9878").expect_end()
+    through_proxy("PROXY TCP6 2001:db8::1 2001:db8::9 5000 9878").ask("35=A|98=0|108=30", "35=A")
+
+
 def test_a_flood_of_chatter_is_logged_out_and_others_trade_on(fix):
     fix.restart(chatter_burst=50, chatter_per_second=1)
     noisy, quiet = fix.logon("M2A"), fix.logon("M1A")

@@ -1,6 +1,7 @@
 import pytest
 
 from auctions.engine.reference import Itm
+from auctions.sequencer import throttle
 from participants import keys, presence, revocation
 from participants.models import ApiKey
 from tests.fix.market import BUY, order, rest
@@ -72,6 +73,14 @@ def test_the_itms_throttle_applies(fix, venue):
     client = fix.logon("M1A")
     client.send(order("o1", BUY, 1, "1.00"), order("o2", BUY, 1, "1.00"))
     client.expect("11=o1|150=0", "11=o2|150=8|20004=throttled")
+
+
+def test_a_session_that_ignores_its_throttle_is_logged_out(fix, venue, monkeypatch):
+    monkeypatch.setattr(throttle, "MOST_THROTTLED", 1)
+    venue.define(Itm("M1A", "M1", throttle_per_second=1))
+    client = fix.logon("M1A")
+    client.send(*(order(name, BUY, 1, "1.00") for name in "abc"))
+    client.expect_end("11=a|150=0", "11=b|20004=throttled", "11=c|20004=throttled", "35=5")
 
 
 class TestCancelOnDisconnect:

@@ -11,7 +11,7 @@ from tests.support.server import Server
 def test_a_session_moves_to_another_gateway_when_its_own_is_killed(postgres, tmp_path):  # noqa: F811
     with ExitStack() as stack:
         redis = stack.enter_context(Redis())
-        env = {"DATABASE_URL": postgres.url(postgres.new_database()), "REDIS_URL": redis.url}
+        env = {"DATABASE_URL": postgres.new_venue(), "REDIS_URL": redis.url}
         leader = Server(
             tmp_path, {"setup": SETUP}, fix=True, env=env, arguments=["--role", "sequencer", "--role", "fix"]
         )

@@ -6,9 +6,11 @@ import pickle
 import threading
 from types import SimpleNamespace
 
+import pytest
 import redis
 from msgspec import msgpack
 
+from auctions.engine.answers import Ack
 from auctions.engine.events import AcceptResolved, OrderChanged, PenaltyChanged
 from auctions.feeds.messages import Fill
 from auctions.feeds.viewer import Viewer
@@ -157,6 +159,34 @@ def test_a_leader_that_stops_gracefully_hands_over_with_a_snapshot(play, start):
             await accepted(follower, order(id="b"))
             assert list(follower.engine.market.working["M1A"]) == ["a", "b"]
             assert standby.replica.journal.checkpoint().sequence == 4
+
+    play(story)
+
+
+@pytest.mark.parametrize(
+    ("how", "longest_ms", "kept"), [("drain", 60_000, True), ("drain", -1, False), ("crash", 60_000, False)]
+)
+def test_only_a_prompt_and_graceful_hand_over_keeps_auctions_and_leases(
+    play, start, monkeypatch, how, longest_ms, kept
+):
+    monkeypatch.setattr(node, "LONGEST_HAND_OVER_MS", longest_ms)
+    monkeypatch.setattr(node, "SETTLING_MS", 60_000)
+
+    async def story(leader, follower):
+        *preparing, accept = last_look()
+        async with start(may_lead=True) as standby:
+            for item in (*preparing, order(id="leased", session="s")):
+                await accepted(standby, item)
+            if how == "drain":
+                await leader.drain()
+            else:
+                await cancel(leader.task)
+                leader.resign("Crashed.")
+            await accepted(follower, order(id="next"))
+            assert standby.health().leading
+            assert ("leased" in standby.engine.market.working["M1A"]) == kept
+            assert (type(await follower.ask(accept)) is Ack) == kept
+            assert ("s" in standby.sequencer._leases_ns) == kept
 
     play(story)
 

@@ -54,6 +54,8 @@ ALLOWED_HOSTS = [
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 # Only these addresses are believed when they say who the client is, and whether it used TLS.
 TRUSTED_PROXIES = os.environ.get("CROSSHALL_TRUSTED_PROXIES", "127.0.0.1")
+_fix_is_proxied = os.environ.get("CROSSHALL_FIX_PROXY_PROTOCOL") == "1"
+FIX_PROXIES = tuple(TRUSTED_PROXIES.replace(",", " ").split()) if _fix_is_proxied else ()
 
 if _public.scheme == "https":
     SECURE_SSL_REDIRECT = True

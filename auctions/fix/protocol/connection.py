@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import suppress
 
+from auctions.fix.protocol import proxying
 from auctions.fix.protocol.limits import Limits
 from auctions.fix.protocol.wire import Framer, Pair
 
@@ -23,6 +24,9 @@ class Connection:
         self._limits = limits
         self._framer = Framer(limits.body_bytes)
         self._reads = 0
+
+    async def learn_address_from_proxy(self) -> None:
+        self.address = await proxying.client_address(self._reader) or self.address
 
     async def read(self) -> list[Pair]:
         """The next message. Raises `Garbled`, `Oversized`, or `ConnectionError` at the end."""

@@ -21,3 +21,5 @@ class Limits(Struct, frozen=True):
     unread_bytes: int = 4 * 1024 * 1024
     unread_wait_s: float = 30
     kept_messages: int = 200_000
+    # The addresses and networks whose connections begin with a PROXY protocol header.
+    proxies: tuple[str, ...] = ()

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
-from auctions.fix.protocol import checks, standard
+from auctions.fix.protocol import checks, proxying, standard
 from auctions.fix.protocol.application import Application, Conversation, LogonRefused, LogsRefusals
 from auctions.fix.protocol.codec import Invalid, decode, encode
 from auctions.fix.protocol.connection import Connection, SlowReader
@@ -60,17 +60,17 @@ class Server:
         await asyncio.gather(*self._tasks, return_exceptions=True)
 
     def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        connection = Connection(reader, writer, self._limits)
-        if self._not_logged_on[connection.address] >= self._limits.strangers:
-            writer.transport.abort()
-            return
-        self._not_logged_on[connection.address] += 1
-        task = asyncio.create_task(self._serve(connection))
+        task = asyncio.create_task(self._serve(Connection(reader, writer, self._limits), writer.transport))
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
-    async def _serve(self, connection: Connection) -> None:
+    async def _serve(self, connection: Connection, transport: asyncio.WriteTransport) -> None:
         try:
+            if proxying.is_among(connection.address, self._limits.proxies):
+                await asyncio.wait_for(connection.learn_address_from_proxy(), self._limits.logon_wait_s)
+            if self._not_logged_on[connection.address] >= self._limits.strangers:
+                transport.abort()
+                return
             await self._converse(connection, *await self._admit(connection))
         except (LogonRefused, Invalid, Garbled, Oversized, SlowReader, TimeoutError) as fault:
             log.warning("FIX connection from %s refused: %r", connection.address, fault)
@@ -82,6 +82,7 @@ class Server:
             await connection.close()
 
     async def _admit(self, connection: Connection) -> tuple[list[Pair], Message, Conversation]:
+        self._not_logged_on[connection.address] += 1
         try:
             pairs = await asyncio.wait_for(connection.read(), self._limits.logon_wait_s)
             if pairs[2][1] != standard.LOGON.type:

@@ -72,6 +72,8 @@ class EventBatch(Part, frozen=True):
     after: int
     resigned: bool
     items: list[Answered | Committed]
+    # When the leader began to stop gracefully, if it has.
+    handed_over_ns: int = 0
 
     @property
     def last_sequence(self) -> int:

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from auctions.engine.inputs import Input
 from auctions.sequencer import refusals
-from auctions.sequencer.cluster.bus import Bus, BusDown
+from auctions.sequencer.cluster.bus import Bus, BusDown, EventBatch
 from auctions.sequencer.cluster.following import Following
 from auctions.sequencer.cluster.leading import Leading
 from auctions.sequencer.cluster.mending import mend
@@ -38,6 +38,7 @@ class ClusterGateway(Node):
         self._bus = Bus(redis_url, journal.venue, journal.bus_key)
         self._following = Following(self._bus, self.replica, self._last_outage_ns, self.excuse)
         self._leading: Leading | None = None
+        self._handed_over_ns = 0
 
     def submit(self, item: Input, reply: Reply) -> None:
         if self.closing:
@@ -72,6 +73,8 @@ class ClusterGateway(Node):
 
     async def drain(self) -> None:
         """A leader hands over at once, so that the market does not wait for its sockets to close."""
+        if self._leading is not None and self.sequencer is not None and not self.closing:
+            await self._leading.offer_hand_over()
         await super().drain()
         await self._following.finish()
         await self._hand_over()
@@ -107,20 +110,21 @@ class ClusterGateway(Node):
             return None
         try:
             await mend(self.replica)
-            published = await self._last_published()
+            last = await self._last_batch()
+            published = last.last_sequence if last else 0
             if (head := await asyncio.to_thread(self._journal.head)) < published:
                 raise JournalBehind(head, published)
         except BaseException:
             writer.close()
             raise
+        self._handed_over_ns = last.handed_over_ns if last and last.term == writer.term - 1 else 0
         return writer
 
-    async def _last_published(self) -> int:
-        """As far as Redis remembers. A process that has just started has no other way to know."""
+    async def _last_batch(self) -> EventBatch | None:
+        """If Redis remembers it. A process that has just started has no other word from the last leader."""
         with suppress(BusDown):
-            if batch := await self._bus.events.last():
-                return batch.last_sequence
-        return 0
+            return await self._bus.events.last()
+        return None
 
     async def _keep_pulse(self) -> None:
         while True:
@@ -131,7 +135,8 @@ class ClusterGateway(Node):
         leading = self._leading = Leading(self._bus, writer.term, self, self._excuse_until)
         leading.sequence = self.replica.sequence
         try:
-            self._lead(writer, leading.committed)
+            self._lead(writer, leading.committed, self._handed_over_ns)
+            leading.sequence = self.replica.sequence
             logger.info("Leading in term %d from entry %d", writer.term, self.replica.sequence)
             async with _alongside(leading.run()):
                 await self._renew_while_leading(writer)

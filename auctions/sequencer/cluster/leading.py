@@ -33,6 +33,8 @@ class Leading:
         self._on_outage = on_outage
         self._items: list[Answered | Committed] = []
         self._number = 0
+        self._handed_over_ns = 0
+        self._sending = asyncio.Lock()
         self._waiting = asyncio.Event()
         self._receiving = asyncio.Event()
         self._last_numbers: dict[str, int] = {}
@@ -61,6 +63,11 @@ class Leading:
         async with asyncio.TaskGroup() as group:
             group.create_task(self._receive())
             group.create_task(self._transmit())
+
+    async def offer_hand_over(self) -> None:
+        """Let a successor that comes promptly keep the auctions running."""
+        self._handed_over_ns = self._gateway.now_ns()
+        await self._send(resigned=False)
 
     async def resign(self) -> None:
         await self._send(resigned=True)
@@ -101,8 +108,11 @@ class Leading:
         self._waiting.clear()
         self._number += 1
         after = next((item.sequence - 1 for item in items if isinstance(item, Committed)), self.sequence)
+        batch = EventBatch(self.term, self._number, after, resigned, items, self._handed_over_ns)
         with suppress(BusDown):
-            await self._bus.events.send(EventBatch(self.term, self._number, after, resigned, items))
+            # In order, since a follower ignores a batch whose number it has passed.
+            async with self._sending:
+                await self._bus.events.send(batch)
 
     def _read(self, batch: CommandBatch) -> None:
         if batch.term != self.term or batch.number <= self._last_numbers.get(batch.door, 0):
