@@ -166,6 +166,9 @@ def test_an_expired_sign_in_leads_to_the_whole_sign_in_page(floor, person):
     trader.fill_ticket("Order", quantity=1, price="0.50")
     expect(trader.ticket).to_contain_text("10.00")
 
+    # A check of the ticket that is still due would meet the ended sign-in before the order does.
+    trader.page.route(re.compile("/trade/check/"), lambda route: route.abort())
+
     with trader.page.expect_navigation():
         trader.page.context.clear_cookies()
         trader.ticket.get_by_role("button", name="Send buy order").click()
