@@ -92,7 +92,7 @@ def draft_batch(title: str, records: Iterable[models.Model]) -> Change:
 def propose_import(
     job: ImportJob, *, author: str, reason: str, effective_at: datetime | None = None
 ) -> Change:
-    """The relay applies it, so that no request has to wait for a large file."""
+    """Submit a checked file. The relay applies it later, so that no request waits for a large one."""
     checked = ImportJob.objects.filter(pk=job.pk, status=ImportJob.Status.CHECKED)
     if not checked.update(status=ImportJob.Status.SUBMITTED):
         raise ValidationError("This file has been submitted already, or is not ready to import.")
@@ -100,14 +100,14 @@ def propose_import(
 
 
 def record_import(job: ImportJob, reason: str) -> Change:
-    """For an import from the command line, which has been applied already."""
+    """Record and announce an import that the command line has already applied."""
     change = _record(_import_change(job), job.author, reason)
     notices.announce(change)
     return change
 
 
 def record_listing(strategy: Instrument, shape: str, legs: Iterable[Leg], author: str, reason: str) -> Change:
-    """A strategy changes no rule, so it needs no approval and members get no notice."""
+    """Record a new strategy. It changes no rule, so it needs no approval and members get no notice."""
     change = Change(
         title=_title(strategy, Action.ADD, "strategy"),
         action=Action.ADD,
@@ -215,7 +215,7 @@ def _request(change: Change) -> bytes:
 
 
 def _apply(change: Change) -> None:
-    """A change that no longer fits fails alone. If the database is away, it is tried again later."""
+    """Make a scheduled change, or mark it failed. If the database is down, it stays scheduled."""
     try:
         # Before any lock is taken, since it is slow.
         sheet = jobs.previewed(change.job) if change.job else None

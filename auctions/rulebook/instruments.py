@@ -12,7 +12,7 @@ from participants.outbox import mark_changed
 
 @transaction.atomic
 def set_reference_prices(prices: Mapping[str, Decimal | None]) -> None:
-    """Unknown symbols, and prices that have not moved, are passed over."""
+    """Store and publish new reference prices. Unknown symbols and unchanged prices are skipped."""
     for symbols in chunks(prices):
         stored = Instrument.objects.filter(symbol__in=symbols).only("symbol", "reference_price")
         moved = [

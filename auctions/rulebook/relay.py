@@ -39,7 +39,7 @@ class Batch(NamedTuple):
 
 
 def next_batch() -> Batch | None:
-    """The newest rows, so that an edit never waits behind a large import, and whatever they refer to."""
+    """The newest outbox rows and those that they refer to, so that no edit waits behind a large import."""
     rows = list(OutboxRow.objects.order_by("-pk").values_list(*_COLUMNS)[:BATCH_ROWS])
     if not rows:
         return None

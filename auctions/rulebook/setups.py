@@ -24,7 +24,7 @@ _UNGUARDED = {control.name: control.off for control in safeguards.CONTROLS if co
 
 @transaction.atomic
 def store_setup(setup: Setup) -> dict[str, str]:
-    """A new API key for each ITM. Keys from an earlier load go on working."""
+    """Store a scenario's setup, and return a new API key for each ITM. Earlier keys go on working."""
     definitions = setup.definitions()
     if not Product.objects.exists():
         _use_scenario_defaults()

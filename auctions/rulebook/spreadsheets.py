@@ -13,7 +13,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 def looks_like_formula(text: str) -> bool:
-    """Marks already there are looked past, so that marking can always be undone."""
+    """Whether a spreadsheet would run this text, ignoring leading apostrophes so that they can be undone."""
     bare = text.lstrip(TEXT_MARK)
     return bare.startswith(("\t", "\r", "\n")) or bare.lstrip().startswith(FORMULA_STARTS)
 

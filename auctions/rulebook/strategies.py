@@ -25,7 +25,7 @@ Resolved = list[tuple[reference.Leg, Instrument]]
 
 
 def signature_of(legs: Sequence[reference.Leg]) -> str:
-    """The same for the same legs, in any order and however their numbers are written."""
+    """A digest of the legs, whatever their order and however their numbers are written."""
     terms = sorted(
         (leg.symbol, leg.ratio, [str(units.plain(n)) for n in (leg.delta, leg.price) if n is not None])
         for leg in legs
@@ -170,7 +170,7 @@ def _list(
 
 
 def _open_to(resolved: Resolved) -> tuple[str, ...]:
-    """A strategy shows its legs, so only those who may see all of them may see it."""
+    """The members that may see every leg, and so the strategy. Empty means all."""
     circles = [set(instrument.members) for _, instrument in resolved if instrument.members]
     common = set.intersection(*circles) if circles else set()
     if circles and not common:

@@ -186,6 +186,13 @@ def test_a_vendors_row_that_may_be_a_listed_contract_is_never_passed_over(settle
         settle(f"Symbol,Expiry,Strike,Settle\n{rows}\n")
 
 
+def test_an_options_row_never_prices_the_future_whose_symbol_it_has(settle):
+    settle("Symbol,Right,Strike,Settle\nMAR,C,70,1.25\nJUN,,0,5\n")
+    assert list(prices()) == ["JUN"]
+    with pytest.raises(CommandError, match="MAR is a future, not a call"):
+        settle("Symbol,Right,Settle\nMAR,C,1.25\n")
+
+
 def test_odd_prices_are_pointed_out(settle):
     Instrument.objects.filter(symbol="MAR").update(reference_price=71)
     printed = settle("symbol,price\nMAR,7142\nC100,0\n")

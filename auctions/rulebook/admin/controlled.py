@@ -129,7 +129,7 @@ class ControlledAdmin(RulebookAdmin):
 
 
 class SingletonAdmin(ControlledAdmin):
-    """There is one record, so its list is its form."""
+    """The page of a model that has one record. Its list redirects to its form."""
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

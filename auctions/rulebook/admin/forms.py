@@ -42,7 +42,7 @@ FORM_FIELDS: dict[type, Any] = {
 
 
 def form_field(column: Any) -> forms.Field | None:
-    """None where Django's own will do."""
+    """The form field for a model field, or None if Django's default is used."""
     options = {"label": fields.label_of(column), "required": not column.blank, "help_text": column.help_text}
     if column.name == "timezone":
         zones = [(zone, zone) for zone in validators.timezones()]
@@ -56,7 +56,7 @@ def form_field(column: Any) -> forms.Field | None:
 
 
 class ValuesForm(forms.ModelForm):
-    """Only what its user touched counts as a change, so a page left open never undoes a colleague's work."""
+    """A record's form. Only the fields that the user edited are applied, and conflicts are errors."""
 
     # The record's values when the page was opened, as JSON.
     opened = forms.CharField(widget=forms.HiddenInput, required=False)

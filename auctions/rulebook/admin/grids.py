@@ -27,7 +27,7 @@ class Heading(NamedTuple):
 
 
 class GridWidget(forms.Widget):
-    """Every row repeats the same input names, so rows come and go with no bookkeeping."""
+    """A table of inputs. Every row uses the same input names, so rows need no numbering."""
 
     def __init__(self, grid: type["Grid"]) -> None:
         super().__init__()

@@ -191,7 +191,7 @@ def _used_first(use: Use) -> bool:
 
 
 def _progress(job: ImportJob) -> dict[str, Any] | None:
-    """None unless the file is being checked or imported now."""
+    """The progress bar's figures, or None unless the file is being checked or imported now."""
     change = getattr(job, "change", None)
     checking = job.status == ImportJob.Status.CHECKING and not jobs.was_interrupted(job)
     if not (checking or (change and Change.objects.due().filter(pk=change.pk).exists())):

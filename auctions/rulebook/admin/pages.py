@@ -41,7 +41,7 @@ def worded(model: type[models.Model], name: str) -> Callable[[models.Model], str
 
 
 def report(request: HttpRequest, change: Change) -> None:
-    """Tell its author what has become of a change."""
+    """Show a message with the change's status."""
     if change.status == Status.PENDING:
         outcome = "This now waits for a second person's approval."
     elif change.status == Status.SCHEDULED:

@@ -47,7 +47,7 @@ _FILLERS = frozenset({"st", "nd", "rd", "th", "of", "er", "г", "года"})
 
 
 class Written(NamedTuple):
-    """The date that a cell gives in each order that makes one. The key is empty if order is no question."""
+    """A cell's possible dates, keyed "dmy" and "mdy", or "" if it can be read in only one way."""
 
     readings: dict[str, date]
     separator: str = ""

@@ -45,7 +45,7 @@ def as_xlsx(kind: type[Kind]) -> bytes:
 
 
 def _cell(sheet: Any, value: Any) -> Any:
-    """Text is typed as text, so it is never a formula; so is a number with more digits than would be kept."""
+    """A workbook cell. Text, and a number with too many digits, are stored as text and never as formulas."""
     if isinstance(value, Decimal) and len(value.as_tuple().digits) > SPREADSHEET_DIGITS:
         value = format(value, "f")
     if not isinstance(value, str):

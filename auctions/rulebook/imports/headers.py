@@ -37,7 +37,7 @@ class Assignment(NamedTuple):
 
 
 def key(heading: object) -> str:
-    """The same for any case, spacing or punctuation, and with or without a unit in brackets."""
+    """A heading in lower case, without spaces, punctuation or a unit in brackets."""
     text = unicodedata.normalize("NFKC", str(heading or "")[:100]).casefold()
     text = re.sub(r"\(.*\)|\[.*\]", lambda found: found[0] if _QUALIFIER.search(found[0]) else "", text)
     return re.sub(r"[\W_]", "", text)

@@ -261,7 +261,7 @@ class Instruments(Kind):
         writer.publish("product", self._products.codes_written())
 
     def _status(self, row: Values) -> str:
-        """One that is listed already stays active until clearing has closed its positions."""
+        """The status to store. A listed instrument whose expiry has passed is left for clearing to expire."""
         past = row["expiry"] is not None and row["expiry"] < self._today
         if "status" not in row:
             return Status.EXPIRED if past else Status.ACTIVE

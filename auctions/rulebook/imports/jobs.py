@@ -63,7 +63,7 @@ def preview(job: ImportJob, sheet: Sheet, progress: Progress | None = None) -> P
 
 @transaction.atomic
 def apply(job: ImportJob, sheet: Sheet, reason: str, progress: Progress | None = None) -> Plan:
-    """The file is compared with the records again, since they may have changed after the preview."""
+    """Write the file's rows, after comparing them again with records that may have changed."""
     kind, progress = KINDS[job.kind](), progress or _shared_progress(job)
     plan = _plan(job, kind, sheet, progress)
     if job.preview["changes_something"]:

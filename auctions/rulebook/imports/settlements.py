@@ -74,6 +74,8 @@ class Listed:
             named = (
                 [self.by_symbol[name]] if name in self.by_symbol else self._by_name.get(name.casefold(), [])
             )
+            # Some files give an option the symbol of its future.
+            named = [each for each in named if row.get("strike", 0) <= 0 or row["strike"] == each.strike]
             # An exchange's symbol for a whole product may happen to be that of one contract here.
             if named and not (name.casefold() in self.roots and "expiry" in row):
                 return named
@@ -179,9 +181,13 @@ class SettlementPrices(Kind):
     def complete(self, given: Values) -> Values:
         row = {"day": self._day} | {name: given[name] for name in ("symbol", "day", "price") if name in given}
         try:
-            matches = self._listed.matching(given, codes.kind_of(given))
+            matches = self._listed.matching(given, kind := codes.kind_of(given))
         except ValueError as error:
             return row | {UNREADABLE: ("kind", str(error))}
+        if len(matches) == 1 and kind in ("future", "call", "put") and kind != matches[0].kind:
+            return row | {
+                UNREADABLE: ("symbol", f"{matches[0].symbol} is a {matches[0].kind}, not a {kind}.")
+            }
         if len(matches) == 1:
             return row | {"symbol": matches[0].symbol, "instrument_id": matches[0].id}
         if matches:

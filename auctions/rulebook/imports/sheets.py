@@ -59,7 +59,7 @@ class Sheet(NamedTuple):
 
 
 def pack(sheet: Sheet) -> bytes:
-    """A line of JSON for each few rows: in one call, it would keep the sequencer's thread waiting."""
+    """Encode a sheet as JSON, a few rows a line: one large call would hold up the sequencer's thread."""
     parts = (sheet._replace(rows=[], problems=[], faulty=[]), *chunks(sheet.rows))
     return b"\n".join([msgspec.json.encode(part) for part in parts])
 
@@ -143,7 +143,7 @@ def _starts_with_units(table: Table, columns: list[Column]) -> bool:
 
 
 def _ends_with_totals(table: Table, columns: list[Column], meanings: dict[str, dict[Any, Any]]) -> bool:
-    """The word alone is not enough, since an underlying may be called Total. A column must add up to it."""
+    """Whether the last row says Total and a column adds up to it. An underlying may be called Total too."""
     if len(table.rows) < 3 or not any(str(cell).lower().rstrip(":") in _TOTALS for cell in table.rows[-1][1]):
         return False
     for column in columns:

@@ -214,7 +214,7 @@ def _is_remark(cells: Cells) -> bool:
 
 
 def _csv_rows(text: str, delimiter: str, *, whole: bool = True) -> Iterator[Cells]:
-    """A last line is added, which a quotation mark that is never closed would swallow."""
+    """The text's rows. A sentinel line is appended, to detect a quotation mark that is never closed."""
     lines = chain(io.StringIO(text, newline=""), [_END])
     number = 0
     try:
