@@ -9,7 +9,7 @@ QUICK_INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constrai
 # More than two cores can keep busy, since browser and process tests spend much of their time waiting.
 WORKERS ?= --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: help demo test test-postgresql test-release test-nginx compatibility lint fix-acceptance bench lock
+.PHONY: help demo test test-postgresql test-release test-nginx test-lowest compatibility lint fix-acceptance bench lock
 
 help:  ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/  make \1: \2/p' Makefile
@@ -28,6 +28,12 @@ test-release: $(VENV)/.installed-dev  ## Install from the wheel and from git, an
 
 test-nginx: $(VENV)/.installed-dev  ## Trade through deploy/nginx.conf (needs nginx and libnginx-mod-stream)
 	$(BIN)/python -m pytest tests/release/behind_nginx.py
+
+test-lowest: $(VENV)/.installed-dev  ## Run the tests on the lowest versions that pyproject.toml allows
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
+	$(BIN)/uv pip compile --quiet --resolution lowest-direct pyproject.toml --output-file $(VENV)/lowest/pins
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --constraint $(VENV)/lowest/pins --editable '.[dev]'
+	$(VENV)/lowest/bin/python -m pytest $(WORKERS) $(ARGS)
 
 compatibility: $(VENV)/.installed-dev  ## Check that what earlier releases offered and stored still works
 	$(BIN)/python -m pytest tests/compatibility $(ARGS)
