@@ -44,11 +44,14 @@ class Clock:
         self._owed_ns = 0
         self._step_ns = 0
         self._stepped_at_ns = 0
+        self._latest_ns = 0
 
     def __call__(self) -> int:
         if self._elapsed_ns() - self._compared_ns >= COMPARE_EVERY_NS:
             self._compare()
-        return self._elapsed_ns() + self._offset_ns
+        # Slewing slow takes time back in small pieces, and nobody may see it go backwards.
+        self._latest_ns = now_ns = max(self._latest_ns, self._elapsed_ns() + self._offset_ns)
+        return now_ns
 
     def step_ms(self) -> int:
         """How far the wall clock has jumped from the venue's time; 0 once it is back, or being followed."""

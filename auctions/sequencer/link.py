@@ -42,10 +42,12 @@ class Link(asyncio.Protocol):
         self._waiting[number] = result
         return await result
 
-    async def tell(self, work: Callable[[], Awaitable[None]]) -> None:
+    async def call_if_alive(self, work: Callable[[], Awaitable[None]]) -> None:
         """As `call`, where it does not matter if the other process has gone."""
         with suppress(VenueDown):
             await self.call(work)
+
+    tell = call_if_alive  # The name in 1.0.0.
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)

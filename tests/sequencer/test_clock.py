@@ -68,6 +68,18 @@ def test_a_journal_that_is_ahead_is_not_ahead_for_good(machine):
     assert machine.gained_s(1000) == 0
 
 
+def test_time_never_goes_back_while_it_slews():
+    elapsed_ns = 0
+    clock = Clock(lambda: NOON_NS + elapsed_ns, lambda: elapsed_ns)
+    clock.not_before(NOON_NS + SECOND_NS)
+    times = []
+    for _ in range(3000):
+        elapsed_ns += 10_000
+        times.append(clock())
+    assert times == sorted(times)
+    assert times[-1] - NOON_NS - SECOND_NS < elapsed_ns
+
+
 def test_a_step_ends_no_auction_rolls_no_day_and_fires_no_job(machine, monkeypatch):
     ticks = []
     monkeypatch.setattr(schedule, "POLL_S", 0)

@@ -1,4 +1,4 @@
-"""One server to an embedded home."""
+"""The lock that lets only one server use an embedded home."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -109,7 +109,7 @@ async def until(condition: Callable[[], bool]) -> None:
 
 
 async def cancel(*tasks: asyncio.Task[None]) -> None:
-    """Again if need be, because a library can swallow a cancellation."""
+    """Cancel the tasks until they end, since a library can swallow a cancellation."""
     while running := [task for task in tasks if task.cancel()]:
         await asyncio.wait(running, timeout=CLEAN_UP_S)
 

@@ -55,9 +55,9 @@ class WebWorker:
         self._link = await Link.over(self._calls)
 
     async def open(self) -> None:
-        """Have it answer on the port. This returns only if it dies."""
+        """Make the web worker serve the port. This returns only if it dies."""
         assert self._link is not None
-        await self._link.tell(_open)
+        await self._link.call_if_alive(_open)
         await self._link.closed.wait()
         self.end()
         logger.error(
@@ -68,7 +68,7 @@ class WebWorker:
         if self._link is not None and not self._link.closed.is_set():
             # Or the port would go on taking connections that nobody will answer.
             self._listener.close()
-            await self._link.tell(_stop)
+            await self._link.call_if_alive(_stop)
             await asyncio.to_thread(self._process.join, STOP_WAIT_S)
 
     def end(self) -> None:
@@ -97,7 +97,7 @@ def _lower_priority() -> None:
 
 
 def _die_with_parent() -> None:
-    """At once, or the port and the home would be closed to the next start."""
+    """Exit as soon as the main process does, so that the port and the home's lock are free again."""
     parent = multiprocessing.parent_process()
     assert parent is not None
     parent.join()
