@@ -178,7 +178,7 @@ def redis_server():
 def main():
     if postgresql_programs() is None:
         sys.exit("PostgreSQL's server programs are not installed.")
-    with Postgres("fsync=off") as postgres:
+    with Postgres("fsync=off", "synchronous_commit=off", "jit=off") as postgres:
         command = [sys.executable, "-m", "pytest", "-p", "tests.support.database_only", *sys.argv[1:]]
         environment = os.environ | {"CROSSHALL_TEST_DATABASE_URL": postgres.url()}
         sys.exit(subprocess.run(command, cwd=ROOT, env=environment).returncode)

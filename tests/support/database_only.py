@@ -4,15 +4,17 @@ DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
 # These use the database only to sign in or to start a run, as tests beside them do, or only open pages
 # that tests/access opens too.
 INDIFFERENT = (
+    "tests/access/test_every_route.py::test_no_route_takes_a_method",
     "tests/api/test_floods.py",
     "tests/api/test_reconnecting.py",
     "tests/api/test_socket.py",
     "tests/certification/test_scripts.py",
+    "tests/console/test_links.py",
     "tests/console/test_roles.py",
     "tests/demo/test_robots.py",
     "tests/doors/",
     "tests/fix/",
-    "tests/portal/browser/",
+    "tests/participants/test_idempotency.py::test_no_view_is_reached",
     "tests/portal/test_builder.py",
     "tests/portal/test_commands.py",
     "tests/portal/test_live.py",
@@ -21,7 +23,8 @@ INDIFFERENT = (
 
 
 def can_differ(item):
-    if item.nodeid.startswith(INDIFFERENT):
+    """Not a test in a browser: what its pages ask of the database is tested without one."""
+    if item.nodeid.startswith(INDIFFERENT) or "browser" in item.nodeid.partition("::")[0]:
         return False
     return item.get_closest_marker("django_db") or not DATABASE_FIXTURES.isdisjoint(item.fixturenames)
 
