@@ -1,6 +1,7 @@
 """Every list is `{"results": […], "next": URL or null}`."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from rest_framework.exceptions import NotFound, ValidationError
@@ -66,6 +67,17 @@ class Pages(CursorPagination):
         limit["schema"] |= {"minimum": 1, "maximum": self.max_page_size, "default": self.page_size}
         order = {"type": "string", "enum": ["oldest", "newest"], "default": "oldest"}
         return [cursor, limit, {"name": "order", "required": False, "in": "query", "schema": order}]
+
+
+class PagesByCode(Pages):
+    """In the order of a unique code, for rows whose ids would count what the viewer may not see."""
+
+    def decode_cursor(self, request: Request) -> Cursor | None:
+        with suppress(NotFound):
+            cursor = CursorPagination.decode_cursor(self, request)
+            if cursor is None or (cursor.position and str(cursor.position).isprintable()):
+                return cursor
+        raise ValidationError({"cursor": "This is not a cursor that the venue gave out."})
 
 
 def listing(results: Any) -> Response:

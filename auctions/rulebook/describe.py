@@ -9,6 +9,7 @@ from auctions.engine import reference
 from auctions.engine.facilities import FACILITIES
 from auctions.rulebook import fields, specs
 from auctions.rulebook.models import Calendar, PenaltyTable, Product, VenueSettings
+from auctions.rulebook.models.pricing import PRICING_PARAMETERS
 from auctions.rulebook.models.settlement import SETTLEMENT_PARAMETERS
 
 FACILITY_TITLES: dict[str, str] = {
@@ -33,6 +34,7 @@ OURS = frozenset(
         *CONTROLS,
         *FEES_AND_PUBLICATION,
         *SETTLEMENT_PARAMETERS,
+        *PRICING_PARAMETERS,
         "cash_moves_collateral",
         "rates",
         "reference_bbo_max_age_ms",
@@ -89,13 +91,16 @@ def describe_money(policy: reference.Policy) -> list[Section]:
 
 
 def _settlement(code: str) -> list[Section]:
-    """Clearing reads these from the rulebook, so the engine does not have them."""
+    """Clearing and pricing read these from the rulebook, so the engine does not have them."""
     product = Product.objects.filter(code=code).first()
     if product is None:
         return []
     averaged = product.settlement_method == Product.SettlementMethod.CLOSING_AVERAGE
     names = [name for name in SETTLEMENT_PARAMETERS if averaged or not name.startswith("closing_")]
-    return [Section("Settlement prices", _rows(Product, product, names))]
+    return [
+        Section("Marks", _rows(Product, product, PRICING_PARAMETERS)),
+        Section("Settlement prices", _rows(Product, product, names)),
+    ]
 
 
 def _hours(calendar: reference.Calendar | None) -> Section:

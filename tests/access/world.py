@@ -15,6 +15,8 @@ from auctions.clearing import days, follower, runs, transfers
 from auctions.clearing.models import JobRun, PriceReview
 from auctions.engine.answers import Ack
 from auctions.engine.reference import Instrument, Leg, Product, RfcRules, RfsRules
+from auctions.pricing import supply
+from auctions.pricing.models import SuppliedVolatility
 from auctions.rulebook import changes, models
 from auctions.rulebook.setups import store_definitions
 from auctions.standing import instructions
@@ -104,6 +106,9 @@ def _fill_the_console(staff):
     LpTerms.objects.create(version="2", text="Terms")
     models.Calendar.objects.create(name="Hours")
     models.Instrument.objects.get(symbol="Dec").supplied_prices.create(day=days.today(), price=Decimal(1))
+    supply.set_price("XYZ", Decimal(90), author="Someone")
+    point = {"expiry": EXPIRY, "strike": Decimal(90), "volatility": Decimal("0.3"), "supplied_at": days.now()}
+    SuppliedVolatility.objects.create(product=models.Product.objects.get(code="FUT"), **point)
     JobRun.objects.create(task="job")
     transfers.request(
         Account.objects.get(code="M100002"), "deposit", Decimal(1), author="Someone", reason="Why"

@@ -38,6 +38,8 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Listed("Auctions", "gavel", "clearing.auction", "auctions/"),
         Listed("Trades", "swap_horiz", "clearing.trade", "trades/"),
         Listed("Penalties", "sports", "clearing.penalty"),
+        Listed("Share and index prices", "show_chart", "pricing.underlyingprice"),
+        Listed("Volatilities", "ssid_chart", "pricing.suppliedvolatility"),
         Page("Journal", "manage_search", "console:journal"),
         Page("Findings", "flag", "console:findings", "venue.view_surveillance"),
         Page("Surveillance", "policy", "console:surveillance", "venue.view_surveillance"),

@@ -10,12 +10,13 @@ SURVEILLANCE = "Surveillance"
 AUDITOR = "Auditor"
 
 # Every role reads these apps.
-READABLE = ("participants", "rulebook", "clearing", "certification", "django_celery_beat", "admin")
+READABLE = ("participants", "rulebook", "pricing", "clearing", "certification", "django_celery_beat", "admin")
 
 # What a role may do besides: all of an app, or one `app.codename`.
 GRANTS = {
     OPERATIONS: {
         "rulebook",
+        "pricing",
         "django_celery_beat",
         "venue.operate_market",
         "venue.run_what_if",

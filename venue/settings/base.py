@@ -21,6 +21,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "participants",
     "auctions.rulebook",
+    "auctions.pricing",
     "auctions.clearing",
     "auctions.certification",
     "auctions.standing",

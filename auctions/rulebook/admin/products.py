@@ -16,6 +16,7 @@ from auctions.rulebook.admin.controlled import ControlledAdmin, DeletableAdmin
 from auctions.rulebook.admin.forms import ValuesForm
 from auctions.rulebook.admin.pages import TONES, worded
 from auctions.rulebook.models import Calendar, MinimumVolume, Product
+from auctions.rulebook.models.pricing import PRICING_PARAMETERS
 from auctions.rulebook.models.settlement import SETTLEMENT_PARAMETERS
 from auctions.rulebook.presets import PRESETS, fit_rfc_tick
 
@@ -99,6 +100,7 @@ class ProductAdmin(ControlledAdmin):
         ),
         ("Fees and publication", {"fields": describe.FEES_AND_PUBLICATION}),
         ("Fair-market controls", {"fields": describe.CONTROLS}),
+        ("Marks", {"fields": PRICING_PARAMETERS}),
         ("Settlement prices", {"fields": SETTLEMENT_PARAMETERS}),
         ("Status", {"fields": ("test", "retired")}),
     )

@@ -14,6 +14,7 @@ from auctions.engine.reference import RFS_DEFAULT_MIN_VOLUME
 from auctions.rulebook import fields, locked_terms, usage, validators
 from auctions.rulebook.models.controls import FairMarketControls
 from auctions.rulebook.models.facilities import block, block_rfq, rcross, rfc, rfs
+from auctions.rulebook.models.pricing import PricingParameters
 from auctions.rulebook.models.settlement import SettlementParameters
 from auctions.rulebook.validators import CODE_LENGTH
 from participants.outbox import Published, mark_changed
@@ -69,6 +70,7 @@ class Product(
     block_rfq.BlockRfqParameters,
     FairMarketControls,
     SettlementParameters,
+    PricingParameters,
     Published,
 ):
     outbox_kind = "product"

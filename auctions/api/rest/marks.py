@@ -1,0 +1,76 @@
+"""Theoretical values, volatilities and greeks."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django_filters import rest_framework as filters
+from msgspec import Struct
+
+from auctions.api.paging import PagesByCode
+from auctions.api.rest.base import PagedView
+from auctions.api.rest.market import InstrumentFilter
+from auctions.engine.reference import CUSTOM, Instrument
+from auctions.pricing import live
+from auctions.pricing.formulas import Model
+from auctions.pricing.inputs import Source
+from auctions.pricing.marks import GREEKS, figure
+from auctions.pricing.marks import Marks as AllMarks
+from auctions.rulebook import models
+
+
+class Mark(Struct, frozen=True):
+    """`volatility` is 0.30 for 30%. Greeks are for one unit, before the multiplier: `vega` for one point of
+    volatility, and `theta` for a day. `at_ms` is the time of the data in `source`. What is not known is null.
+    """
+
+    symbol: str
+    price: Decimal | None
+    volatility: Decimal | None
+    delta: Decimal | None
+    gamma: Decimal | None
+    vega: Decimal | None
+    theta: Decimal | None
+    source: Source | None
+    at_ms: int | None
+    underlying_price: Decimal | None
+    model: Model | None
+
+
+def mark_of(marks: AllMarks, instrument: Instrument) -> Mark:
+    mark = marks.of(instrument)
+    underlying = mark.underlying_price if mark else None
+    return Mark(
+        instrument.symbol,
+        marks.price(instrument),
+        **{name: figure(getattr(mark, name, None)) for name in ("volatility", *GREEKS)},
+        source=mark.source if mark else None,
+        at_ms=mark.at_ms if mark else None,
+        underlying_price=None if underlying is None else Decimal(f"{underlying:.15g}"),
+        model=mark.model if mark else None,
+    )
+
+
+class MarkFilter(InstrumentFilter):
+    symbol = filters.CharFilter()
+
+
+class Marks(PagedView):
+    """The mark of each listed instrument, by symbol. One with no data has a null `price`."""
+
+    row_type = Mark
+    filterset_class = MarkFilter
+    pagination_class = PagesByCode
+    cursor_field = "symbol"
+
+    def rows(self) -> QuerySet[Any]:
+        # Hidden instruments are left out before paging, or a short page or a cursor would betray them.
+        member, active = self.access.member.code, models.Instrument.objects.active()
+        shown = Q(members=()) | Q(members__contains=f'"{member}"')
+        return active.filter(shown, ~Q(shape=CUSTOM) | Q(requested_by=member)).only("symbol")
+
+    def present(self, page: Sequence[Any]) -> Sequence[Any]:
+        symbols, marks = [row.symbol for row in page], live.marks()
+        listed = self.look(lambda view: list(filter(None, map(view.instrument, symbols))))
+        return [mark_of(marks, each) for each in listed]
