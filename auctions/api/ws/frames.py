@@ -2,15 +2,7 @@
 
 from msgspec import Struct
 
-from auctions.feeds.messages import (
-    AccountState,
-    Depth,
-    ItmState,
-    Live,
-    OrderReport,
-    ProtectionState,
-    Snapshot,
-)
+from auctions.feeds.messages import AccountState, Depth, ItmState, Live, OrderReport, Snapshot
 
 # Close codes. Those from 4000 are ours, and echo the HTTP status of the same meaning.
 REVOKED = 4401
@@ -41,13 +33,7 @@ class ClientHeartbeat(Struct, frozen=True, forbid_unknown_fields=True, tag="hear
     """Asks for a heartbeat in return, and counts as a sign of life."""
 
 
-class _NewerFields(Snapshot, frozen=True, kw_only=True):
-    """Fields added since 1.0.0 are given by keyword, so that `more` keeps its place."""
-
-    protections: tuple[ProtectionState, ...] = ()
-
-
-class SplitSnapshot(_NewerFields, frozen=True, tag="snapshot"):
+class SplitSnapshot(Snapshot, frozen=True, tag="snapshot"):
     """All that holds as of event `seq`, replacing whatever the client knew. If `more`, parts follow."""
 
     more: bool = False
