@@ -14,9 +14,10 @@ from simple_history.admin import SimpleHistoryAdmin
 from unfold.decorators import action, display
 from unfold.widgets import UnfoldAdminEmailInputWidget, UnfoldAdminTextInputWidget
 
-from participants import applications, outbox, retirement, users, walls
+from participants import applications, arrangers, outbox, retirement, users, walls
 from participants.admin.pages import KeptAdmin, ReasonForm, invitation_notice, text_field, warn_if_not_mailed
 from participants.errors import NotAllowed
+from participants.forms.arrangers import ArrangersField
 from participants.forms.fields import CodeField
 from participants.forms.stale import MergingForm
 from participants.forms.users import unused_address
@@ -110,10 +111,12 @@ class PartyAdmin(SimpleHistoryAdmin, CodedAdmin):
         return super().history_form_view(request, *args, **kwargs)
 
     def save_edits(self, request: HttpRequest, obj: Any, edited: list[str], reason: str) -> None:
-        if others := [name for name in edited if name != "walled"]:
+        if others := [name for name in edited if name not in ("walled", "arrangers")]:
             obj.save_with_reason(reason, others)
         if "walled" in edited:
             walls.set_wall(obj, obj.walled, author=str(request.user), reason=reason)
+        if "arrangers" in edited:
+            arrangers.set_arrangers(obj, obj.arrangers, author=str(request.user), reason=reason)
         if "suspended" in edited:
             action = "suspended" if obj.suspended else "reinstated"
             notify(
@@ -135,6 +138,7 @@ def _address_field(label: str, **options: Any) -> forms.EmailField:
 
 
 class MemberForm(PartyForm):
+    arrangers = ArrangersField(widget=UnfoldAdminTextInputWidget)
     administrator = _address_field(
         "Administrator's e-mail address",
         required=False,
@@ -164,7 +168,7 @@ class MemberAdmin(PartyAdmin):
     search_fields = ("code", "name", "lei")
     readonly_fields = ("records",)
     add_fieldsets = ((None, {"fields": ("name", "code", "lei", "administrator")}),)
-    fields = ("code", "name", "lei", "records", "walled", "suspended", "retired", "reason")
+    fields = ("code", "name", "lei", "records", "arrangers", "walled", "suspended", "retired", "reason")
     actions_detail = ("invite_administrator",)
 
     @display(description="Records")

@@ -6,6 +6,7 @@ from django import forms
 from django.db import IntegrityError, transaction
 
 from participants import outbox
+from participants.forms.arrangers import ArrangersField
 from participants.forms.fields import CodeField
 from participants.forms.stale import MergingForm
 from participants.models import (
@@ -84,6 +85,8 @@ class ItmForm(RecordForm):
 class SettingsForm(MergingForm, forms.ModelForm):
     """The settings that a member's administrator decides."""
 
+    arrangers = ArrangersField()
+
     class Meta:
         model = Member
-        fields = ("walled",)
+        fields = ("walled", "arrangers")

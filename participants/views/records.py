@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from participants import certifications, retirement, walls
+from participants import arrangers, certifications, retirement, walls
 from participants.access import administrator_required, member_required, of_request
 from participants.errors import NotAllowed
 from participants.forms.records import AccountForm, FirmForm, ItmForm, RecordForm, SettingsForm
@@ -137,6 +137,8 @@ def member_settings(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return render(request, "participants/settings.html", {"form": form})
     walls.set_wall(member, form.cleaned_data["walled"], author=access.author)
-    messages.success(request, f"The information wall is {'up' if member.walled else 'down'}.")
+    arrangers.set_arrangers(member, form.cleaned_data["arrangers"], author=access.author)
+    wall, reporters = "up" if member.walled else "down", arrangers.in_words(member.arrangers)
+    messages.success(request, f"The information wall is {wall}. Blocks may be reported by {reporters}.")
     form.report_kept(request)
     return redirect("participants:settings")

@@ -142,7 +142,7 @@ class StrategyForm(Form):
     shape = serializers.ChoiceField(
         [*shapes.SHAPES, reference.CUSTOM],
         required=False,
-        help_text="Recognised if left out. `custom` is a free-form strategy, which no other member is told of.",
+        help_text="Recognised if left out. `custom` is free-form, and no other member is told of it.",
     )
     legs = serializers.ListField(child=LegForm(), min_length=2, max_length=free_form.MOST_LEGS)
 

@@ -13,11 +13,11 @@ from rest_framework.response import Response
 
 from auctions.api.openapi import one
 from auctions.api.permissions import AdministratorKey
-from auctions.api.rest.base import Form, KeyView, PagedView, shaped
+from auctions.api.rest.base import Form, KeyView, PagedView, code_list, shaped
 from auctions.clearing import collateral_statements, follower
 from auctions.clearing.money import exactly
 from auctions.engine.reference import AccountType
-from participants import notifications, walls
+from participants import arrangers, notifications, walls
 from participants.errors import NotAllowed
 from participants.models import Member
 
@@ -70,6 +70,7 @@ class MemberRecord(Struct, frozen=True):
     accounts: list[AccountRecord]
     itms: list[ItmRecord]
     walled: bool = False
+    arrangers: list[str] | None = None
 
 
 class Notice(Struct, frozen=True):
@@ -83,7 +84,12 @@ class Notice(Struct, frozen=True):
 
 
 class SettingsForm(Form):
-    walled = serializers.BooleanField(help_text=Member._meta.get_field("walled").help_text)
+    walled = serializers.BooleanField(required=False, help_text=Member._meta.get_field("walled").help_text)
+    arrangers = code_list(
+        required=False,
+        allow_null=True,
+        help_text="The members that may report blocks for this one; null for any.",
+    )
 
 
 class Me(KeyView):
@@ -128,6 +134,7 @@ class Membership(KeyView):
             "lei": member.lei,
             "standing": member.status,
             "walled": member.walled,
+            "arrangers": member.arrangers,
             "firms": list(firms),
             "accounts": list(accounts),
             "itms": list(access.visible_itms()),
@@ -136,10 +143,17 @@ class Membership(KeyView):
 
     @extend_schema(request=SettingsForm, responses={200: one(MemberRecord)})
     def patch(self, request: Request) -> Response:
-        """Put the member's information wall up, or take it down. This needs an administrator key."""
+        """Set the member's wall, or who may report blocks for it. This needs an administrator key."""
         if not self.access.can_administer:
             raise NotAllowed("not_permitted", AdministratorKey.message)
-        walls.set_wall(self.access.member, self.body(SettingsForm)["walled"], author=self.access.author)
+        form, member, author = self.body(SettingsForm), self.access.member, self.access.author
+        if not form:
+            raise serializers.ValidationError({"walled": "Give `walled`, `arrangers` or both."})
+        # First, since only this can be refused.
+        if "arrangers" in form:
+            arrangers.set_arrangers(member, form["arrangers"], author=author)
+        if "walled" in form:
+            walls.set_wall(member, form["walled"], author=author)
         return self.get(request)
 
 

@@ -9,10 +9,8 @@ from django.views.decorators.http import require_POST
 
 from auctions.feeds.view import View
 from auctions.portal.market import look
+from participants import provider_lists
 from participants.access import Access, of_request, trader_required
-from participants.models import ProviderList
-
-MOST_LISTS = 100
 
 
 def choices(access: Access) -> dict[str, Any]:
@@ -31,7 +29,7 @@ def save(request: HttpRequest) -> HttpResponse:
     access, name = of_request(request), " ".join(request.POST.get("list_name", "").split())
     ticked = [code for code in look(access, View.providers) if code in request.POST.getlist("providers")]
     try:
-        _save(access, name, ticked)
+        provider_lists.save(access.member, name, ticked)
     except ValidationError as error:
         problem = {"list_problem": " ".join(error.messages), "list_name": name}
         return _drawn(request, problem | {"panel": request.POST.get("panel"), "ticked": ticked})
@@ -46,17 +44,6 @@ def delete(request: HttpRequest) -> HttpResponse:
         if _key(each.name) == request.POST.get("panel"):
             each.delete()
     return _drawn(request, {"panel": "ticked", "ticked": request.POST.getlist("providers")})
-
-
-def _save(access: Access, name: str, providers: list[str]) -> None:
-    longest = ProviderList._meta.get_field("name").max_length or 0
-    if not name or len(name) > longest or not name.isprintable():
-        raise ValidationError(f"Give the list a name, of up to {longest} characters.")
-    if not providers:
-        raise ValidationError("Tick at least one provider first.")
-    if access.member.provider_lists.exclude(name=name).count() >= MOST_LISTS:
-        raise ValidationError(f"A member can keep {MOST_LISTS} lists. Delete one first.")
-    access.member.provider_lists.update_or_create(name=name, defaults={"providers": providers})
 
 
 def _key(name: str) -> str:
