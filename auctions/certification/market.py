@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from auctions.engine.reference import (
     Account,
+    BlockRfqRules,
     Controls,
     CrossRules,
     Definition,
@@ -52,6 +53,14 @@ RFS_PRODUCT = Product(
     "Test",
     TICK,
     rfs=RfsRules(min_volume=BLOCK_LOTS, speed_bumps_ms=(0, 1000, WINDOW_MS), last_look_ms=WINDOW_MS),
+    controls=_LIMITS,
+    test=True,
+)
+BLOCK_RFQ_PRODUCT = Product(
+    "CERT-BLOCK-RFQ",
+    "Test",
+    TICK,
+    block_rfq=BlockRfqRules(min_volume=BLOCK_LOTS, life_ms=30 * 60_000, grace_ms=0),
     controls=_LIMITS,
     test=True,
 )

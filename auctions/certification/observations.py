@@ -8,6 +8,7 @@ from auctions.engine.answers import Ack, Reject
 from auctions.engine.commands import Command, QuoteSide
 from auctions.engine.events import Event, OrderChanged, QuotePlaced, QuoteRemoved, StreamOpened
 from auctions.engine.inputs import Refused, Submission
+from auctions.engine.records.block_rfq import BlockQuotePlaced, BlockQuoteRemoved, BlockRequestOpened
 from auctions.sequencer.entries import Entry, Record, unseal
 
 E = TypeVar("E", bound=Event)
@@ -43,6 +44,8 @@ class Observation:
     reject: Reject | None = None
     rejected: Command | None = None
     moves: tuple[Requote, ...] = ()
+    # In a Block RFQ, the quote that `command` took the place of.
+    replaced: BlockQuotePlaced | None = None
 
     def of(self, kind: type[E]) -> Iterator[E]:
         return (event for event in self.events if isinstance(event, kind))
@@ -66,6 +69,8 @@ class RunObserver:
     _streams: set[int] = field(default_factory=set)
     _order_ids: set[str] = field(default_factory=set)
     _quotes: dict[tuple[int, str, QuoteSide], tuple[QuotePlaced, int]] = field(default_factory=dict)
+    # By request, then account and side.
+    _requests: dict[str, dict[tuple[str, QuoteSide], BlockQuotePlaced]] = field(default_factory=dict)
 
     def read(self, record: Record) -> Observation | None:
         # Most of a busy journal names neither, and is passed over without being decoded.
@@ -75,6 +80,7 @@ class RunObserver:
     def _see(self, entry: Entry) -> Observation | None:
         events = events_on(self.symbol, entry)
         moves = tuple(move for event in events if (move := self._remember(event, entry.sequence)))
+        replaced = [old for event in events if (old := self._remember_request(event))]
         item, answer = entry.input, entry.answer
         if isinstance(item, Refused) and item.itm == self.itm:
             return Observation(entry.sequence, self.itm, events, reject=item.reject)
@@ -83,13 +89,15 @@ class RunObserver:
                 return Observation(entry.sequence, self.itm, events, reject=answer, rejected=item.command)
             # A repeated id is answered again but does nothing, so it has no events.
             if isinstance(answer, Ack) and events:
-                return Observation(entry.sequence, self.itm, events, item.command, moves=moves)
+                old = next(iter(replaced), None)
+                return Observation(entry.sequence, self.itm, events, item.command, moves=moves, replaced=old)
         return Observation(entry.sequence, self.itm, events) if events else None
 
     def _concerns_run(self, command: Command) -> bool:
         return (
             getattr(command, "symbol", None) == self.symbol
             or getattr(command, "stream", None) in self._streams
+            or getattr(command, "request", None) in self._requests
             or getattr(command, "target", None) in self._order_ids
         )
 
@@ -106,4 +114,17 @@ class RunObserver:
                 before = self._quotes.get(key)
                 self._quotes[key] = (event, sequence)
                 return Requote(before[0], event, before[1]) if before else None
+        return None
+
+    def _remember_request(self, event: Event) -> BlockQuotePlaced | None:
+        """Returns the quote that this event replaced, if it did."""
+        match event:
+            case BlockRequestOpened():
+                self._requests[event.request] = {}
+            case BlockQuoteRemoved():
+                self._requests[event.request].pop((event.provider.account, event.side), None)
+            case BlockQuotePlaced():
+                quotes, key = self._requests[event.request], (event.provider.account, event.side)
+                old, quotes[key] = quotes.get(key), event
+                return old
         return None

@@ -68,7 +68,7 @@ def start(request: HttpRequest, itm: int) -> HttpResponse:
 def _progress(request: HttpRequest, run: Run) -> dict[str, Any]:
     report = runs.describe(run)
     to_do = [step for step in report.steps if step.status != "passed"]
-    screen = reverse("portal:desk" if run.role == "rfs_provider" else "portal:trade")
+    screen = reverse("portal:desk" if run.role.endswith("_provider") else "portal:trade")
     return {
         "run": run,
         "report": report,

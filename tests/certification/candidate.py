@@ -95,6 +95,11 @@ class Candidate:
         self.in_stream("rfs_quote", **fields)
         self.wait(then_wait)
 
+    def in_request(self, kind="block_rfq_quote", **fields):
+        live = self.get("live-auctions/")["results"]
+        (request,) = (each["request"] for each in live if each["type"] == "block_rfq_opened")
+        self.send(kind, request=request, account=self.house, **{"side": "bid"} | fields)
+
     def last_look(self, answer):
         self.quote(ask="101")
         self.in_stream(answer, after=1)
@@ -138,5 +143,13 @@ WAYS = {
         "firm": lambda me: me.quote(ask="101", auto_confirm=True),
         "confirm": lambda me: me.last_look("rfs_confirm"),
         "decline": lambda me: me.last_look("rfs_decline"),
+    },
+    "block_rfq_provider": {
+        "whole": lambda me: me.in_request(price="99"),
+        "replace": lambda me: me.in_request(price="99.5"),
+        "part": lambda me: me.in_request(price="99", quantity=40),
+        "all_or_none": lambda me: me.in_request(price="99", all_or_none=True),
+        "cancel": lambda me: me.in_request("block_rfq_quote_cancel"),
+        "trade": lambda me: me.in_request(side="ask", price="101"),
     },
 }

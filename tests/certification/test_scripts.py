@@ -78,6 +78,15 @@ MISTAKES = [
     ("rfs_provider", "firm", lambda me: me.quote(ask="101"), "was not firm", None),
     ("rfs_provider", "confirm", lambda me: me.quote(ask="101", then_wait=15), "without your answer", None),
     ("rfs_provider", "decline", lambda me: me.last_look("rfs_confirm"), "You confirmed", None),
+    ("block_rfq_provider", "replace", lambda me: me.in_request(side="ask", price="101"), "had no ask", None),
+    (
+        "block_rfq_provider",
+        "part",
+        lambda me: me.in_request(price="99", quantity=101),
+        "(bad_quantity)",
+        None,
+    ),
+    ("block_rfq_provider", "trade", lambda me: me.in_request(price="99", quantity=40), "cannot fill", None),
 ]
 
 

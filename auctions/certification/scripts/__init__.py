@@ -1,6 +1,13 @@
-"""The five scripts. Each file holds a role's steps, how they are graded, and the robot's part."""
+"""The scripts. Each file holds a role's steps, how they are graded, and the robot's part."""
 
-from auctions.certification.scripts import rcross, rfc_initiator, rfc_responder, rfs_consumer, rfs_provider
+from auctions.certification.scripts import (
+    block_rfq_provider,
+    rcross,
+    rfc_initiator,
+    rfc_responder,
+    rfs_consumer,
+    rfs_provider,
+)
 from auctions.certification.scripts.parts import Script
 
 SCRIPTS: dict[str, Script] = {
@@ -9,4 +16,5 @@ SCRIPTS: dict[str, Script] = {
     "rcross": rcross.SCRIPT,
     "rfs_consumer": rfs_consumer.SCRIPT,
     "rfs_provider": rfs_provider.SCRIPT,
+    "block_rfq_provider": block_rfq_provider.SCRIPT,
 }
