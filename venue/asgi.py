@@ -9,6 +9,7 @@ from django.urls import re_path
 from auctions.api import routing as api
 from auctions.portal import routing as portal
 from venue import health
+from venue.operator_api import urls as operator
 from venue.server import request_queues
 from venue.server.asgi_types import Receive, Scope, Send
 from venue.server.guards import bounded_body, refuse_socket, same_origin_only
@@ -24,7 +25,7 @@ portal_sockets = same_origin_only(
     AuthMiddlewareStack(URLRouter([*portal.websocket_urlpatterns, NO_SUCH_SOCKET]))
 )
 # API keys travel in a header, which another site's page cannot set, so these need no Origin.
-api_sockets = URLRouter([*api.websocket_urlpatterns, NO_SUCH_SOCKET])
+api_sockets = URLRouter([*api.websocket_urlpatterns, *operator.websocket_urlpatterns, NO_SUCH_SOCKET])
 
 
 async def application(scope: Scope, receive: Receive, send: Send) -> None:

@@ -16,6 +16,7 @@ from auctions.api.rest import (
     reference_bbo,
     rules,
     standing_responses,
+    tape,
     trading,
     users,
 )
@@ -57,6 +58,7 @@ ROUTES = [
     ("books/<path:symbol>/", market.Book, "book"),
     ("trades/<path:symbol>/", market.LastTrades, "trades"),
     ("marks/", marks.Marks, "marks"),
+    ("tape/", tape.Tape, "tape"),
     ("markets/", market.MarketStates, "markets"),
     ("strategy-shapes/", market.StrategyShapes, "strategy-shapes"),
     ("strategies/", market.Strategies, "strategies"),

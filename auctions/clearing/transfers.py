@@ -19,10 +19,14 @@ APPROVER = "clearing.change_transfer"
 
 
 @transaction.atomic
-def request(account: Account, kind: str, amount: Decimal, *, author: str, reason: str) -> Transfer:
+def request(
+    account: Account, kind: str, amount: Decimal, *, author: str, reason: str, request_id: str | None = None
+) -> Transfer:
+    """Raises `IntegrityError` if `request_id` has been used."""
     if amount <= 0:
         raise NotAllowed("bad_amount", "The amount must be above zero.")
     transfer = Transfer.objects.create(
+        request_id=request_id,
         member=account.member.code,
         account=account.code,
         kind=kind,

@@ -15,6 +15,7 @@ from auctions.clearing import days, follower, runs, transfers
 from auctions.clearing.models import JobRun, PriceReview
 from auctions.engine.answers import Ack
 from auctions.engine.reference import Instrument, Leg, Product, RfcRules, RfsRules
+from auctions.operator import keys as staff_keys
 from auctions.pricing import supply
 from auctions.pricing.models import SuppliedVolatility
 from auctions.rulebook import changes, models
@@ -68,6 +69,8 @@ def build(venue):
         "strategy": models.Instrument.objects.get(symbol="Sep/Dec"),
         "user": make_user(member),
     }
+    named["staffkey"] = staff_keys.issue(make_staff(), "A system", ["clearing"], 1)[0]
+    models.VenueSettings.objects.update_or_create(pk=1, defaults={"tape_public": True})
     stream = _trade(venue)
     _fill_the_console(named["staffuser"])
     for model in admin.site._registry:

@@ -7,6 +7,7 @@ from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value, 
 from django.contrib.auth.models import Group
 from django.test import Client
 
+from auctions.operator import keys as staff_keys
 from participants import keys
 from participants.models import Account, Certification, Itm, Member, User
 
@@ -71,6 +72,11 @@ def make_key(itm, *, read_only=False, office="", accounts=None):
         itm = Itm.objects.get(code=itm)
     confined_to = None if accounts is None else Account.objects.filter(code__in=accounts)
     return keys.issue(itm, read_only=read_only, office=office, accounts=confined_to)[1]
+
+
+def make_staff_key(*scopes, holder=None):
+    """The key itself. By default it has every scope, and a superuser of its own."""
+    return staff_keys.issue(holder or make_staff(), "A system", scopes or staff_keys.SCOPES, 30)[1]
 
 
 def client_for(user):

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 
 from auctions.clearing import days
 from auctions.clearing.models import Auction, Cursor, JobRun, PriceReview, Trade, Transfer
+from auctions.operator import feed
 from auctions.rulebook import safeguards
 from auctions.rulebook.models import Change, VenueSettings
 from participants import presence
@@ -81,6 +82,7 @@ def _today() -> dict[str, Any]:
     return {
         "failed_jobs": JobRun.objects.filter(pk__in=latest_runs, status=JobRun.Status.FAILED),
         "overdue_jobs": [name for name, late in pending.overdue().items() if late],
+        "clearing_backlog": feed.backlog(),
         "prices_waiting": PriceReview.objects.waiting().count(),
         "transfers_waiting": Transfer.objects.waiting().count(),
         "open_findings": Finding.objects.filter(resolution="").count(),

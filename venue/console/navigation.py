@@ -77,6 +77,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
         Listed("Margin calls", "warning", "clearing.margincall"),
         Listed("Positions", "balance", "clearing.position"),
         Listed("Contracts", "receipt_long", "clearing.contract"),
+        Page("Clearing house", "sync_alt", "console:clearing_feed"),
         Listed("Clearing runs", "task_alt", "clearing.clearingrun"),
         Listed("Settlement review", "rule", "clearing.pricereview"),
         Listed("Settlement prices", "sell", "rulebook.settlementprice"),
@@ -92,6 +93,7 @@ SECTIONS: dict[str, list[Page | Listed]] = {
     "Administration": [
         Listed("Venue settings", "settings", "rulebook.venuesettings"),
         Listed("Staff users", "shield_person", "participants.staffuser"),
+        Page("Staff keys", "vpn_key", "console:staff_keys"),
         Listed("Audit trail", "history", "admin.logentry"),
     ],
 }

@@ -11,6 +11,8 @@ from auctions.sequencer.link import Link
 from venue.server.listening import HttpServer
 
 STAYS = b"GET /ws/portal/"
+# These follow the registers, so they have no business with the sequencer either.
+FOLLOWERS = (b"GET /ws/tape", b"GET /ws/operator/")
 # Few enough that the descriptors in transit never fill their socket.
 AT_ONCE = 8
 
@@ -41,7 +43,7 @@ class _GivingWire(Wire):
     _giving: asyncio.Task[None] | None = None
 
     def data_received(self, data: bytes) -> None:
-        if self.handshake_initiated or data.startswith(STAYS):
+        if self.handshake_initiated or data.startswith((STAYS, *FOLLOWERS)):
             super().data_received(data)
         else:
             self.transport.pause_reading()

@@ -17,6 +17,8 @@ WAITING = 1000
 # A read that is still going by then is probably waiting, not working, so it gives up its slot.
 LONGEST_READ_S = 0.5
 TOO_MANY = Problem(None, "throttled", f"This key already has {WAITING} requests waiting.")
+TAPE_PATHS = ("/api/v1/tape", "/tape")
+TAPE_BUSY = Problem(None, "throttled", "The tape has more readers than it can serve just now.")
 
 
 class RequestQueue:
@@ -49,16 +51,18 @@ class RequestQueue:
 
 
 def by_key(inner: Application) -> Application:
-    """One queue for each API key, so that a program's flood delays only itself."""
+    """One queue for each API key, so that a program's flood delays only itself. The public shares one."""
     queues: dict[bytes, RequestQueue] = {}
 
     async def application(scope: Scope, receive: Receive, send: Send) -> None:
-        key = authorization(scope) if scope["path"].startswith("/api/") else b""
+        public = scope["path"].startswith(TAPE_PATHS)
+        key = b"public" if public else authorization(scope) if scope["path"].startswith("/api/") else b""
         if not key:
             return await inner(scope, receive, send)
         queue = queues.setdefault(key, RequestQueue(inner))
         if queue.length >= AT_ONCE + WAITING:
-            return await respond(send, HTTPStatus.TOO_MANY_REQUESTS, msgspec.json.encode(TOO_MANY))
+            problem = TAPE_BUSY if public else TOO_MANY
+            return await respond(send, HTTPStatus.TOO_MANY_REQUESTS, msgspec.json.encode(problem))
         try:
             return await queue.serve(scope, receive, send)
         finally:

@@ -52,12 +52,14 @@ def back_office(gateway: Gateway) -> dict[str, Service]:
     """The services that run exactly once in a venue, and mostly work in the database."""
     from auctions.certification import agent
     from auctions.clearing import follower, service
+    from auctions.operator import answers
     from auctions.pricing import service as pricing
     from auctions.rulebook import relay
     from venue.schedule import embedded as schedule
 
     services = named(relay.run, gateway) | named(follower.run, gateway) | named(agent.run, gateway)
     services |= named(service.run, gateway) | named(pricing.run, gateway)
+    services |= named(answers.run, gateway)
     if settings.EMBEDDED:
         services |= named(schedule.run, gateway)
     return services

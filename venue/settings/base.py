@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     "auctions.clearing",
     "auctions.certification",
     "auctions.standing",
+    "auctions.operator",
     "auctions.portal",
     "auctions.api",
     "auctions.fix",

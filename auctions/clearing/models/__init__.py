@@ -22,6 +22,7 @@ from auctions.clearing.models.collateral import (
 )
 from auctions.clearing.models.fees import FeeCharge
 from auctions.clearing.models.journal import Cursor, Definition, Edition, JournalIndex, TradingDay
+from auctions.clearing.models.outgoing import ClearingItem, TapeLine
 from auctions.clearing.models.prices import PriceReview, RunPrice
 from auctions.clearing.models.settlement import (
     CashFlow,
@@ -44,6 +45,7 @@ __all__ = [
     "BlockQuote",
     "Booking",
     "CashFlow",
+    "ClearingItem",
     "ClearingRun",
     "CollateralMovement",
     "Contract",
@@ -67,6 +69,7 @@ __all__ = [
     "RunPrice",
     "Scorecard",
     "Settlement",
+    "TapeLine",
     "Trade",
     "TradingDay",
     "Transfer",

@@ -37,6 +37,7 @@ class Transfer(Approvable):
         REFUSED = "refused", "Not covered"
 
     reference = models.CharField(unique=True, default=new_reference)
+    request_id = models.CharField(null=True, unique=True, help_text="The id that a program sent it under.")
     member = models.CharField()
     account = models.CharField()
     kind = models.CharField(choices=Kind)

@@ -60,6 +60,12 @@ class Batch:
         number = self._numbers[counter] = self._numbers.get(counter, 0) + 1
         self._inserts[table].append((self.sequence, at_ns, self.day, member, number, account, *values))
 
+    def next_number(self, table: Insert) -> int:
+        """For a register that is numbered as a whole, and not by member."""
+        counter = str(table.name)
+        number = self._numbers[counter] = self._numbers.get(counter, 0) + 1
+        return number
+
     def last_number(self, table: Insert, member: str) -> int:
         return self._numbers.get(f"{table.name} {member}", 0)
 

@@ -6,7 +6,15 @@ import msgspec
 
 from auctions.clearing import models
 from auctions.clearing.models.base import moment
-from auctions.clearing.registers import allocations, announcements, auctions, collateral, fees, trading
+from auctions.clearing.registers import (
+    allocations,
+    announcements,
+    auctions,
+    collateral,
+    fees,
+    outgoing,
+    trading,
+)
 from auctions.clearing.registers.batch import Batch
 from auctions.clearing.registers.facilities import REGISTERS
 from auctions.clearing.registers.facilities.base import Handler
@@ -34,11 +42,16 @@ def _start_day(batch: Batch, day: date) -> None:
 HANDLERS: dict[type, tuple[Handler, ...]] = {
     events.OrderChanged: (trading.order_changed,),
     events.LevelChanged: (),
-    events.Trade: (trading.traded, auctions.traded, fees.traded),
-    events.TradePublished: (announcements.trade_published,),
-    events.TradeCancelled: (trading.trade_cancelled, auctions.trade_cancelled, fees.trade_cancelled),
-    events.PositionClosed: (trading.position_closed,),
-    LotsMoved: (allocations.lots_moved,),
+    events.Trade: (trading.traded, auctions.traded, fees.traded, outgoing.traded),
+    events.TradePublished: (announcements.trade_published, outgoing.trade_published),
+    events.TradeCancelled: (
+        trading.trade_cancelled,
+        auctions.trade_cancelled,
+        fees.trade_cancelled,
+        outgoing.trade_cancelled,
+    ),
+    events.PositionClosed: (trading.position_closed, outgoing.position_closed),
+    LotsMoved: (allocations.lots_moved, outgoing.lots_moved),
     GiveUpOffered: (allocations.give_up_offered,),
     GiveUpEnded: (allocations.give_up_ended,),
     events.MarketChanged: (),

@@ -19,6 +19,7 @@ from auctions.clearing.models import ClearingRun, ReportDay
 from auctions.clearing.reports.handoff import write_handoff
 from auctions.clearing.reports.members import member_codes, write_report
 from auctions.clearing.reports.order_record import write_order_record
+from auctions.clearing.reports.regulator import write_regulator_record
 from auctions.clearing.reports.sheets import safe_name
 from auctions.feeds.viewer import Viewer
 
@@ -33,6 +34,7 @@ STAFF_FOLDER = "exchange"
 STAFF_FILES: dict[str, tuple[str, FileWriter]] = {
     "handoff": ("handoff_{:%Y%m%d}.zip", write_handoff),
     "order-record": ("order_record_{:%Y%m%d}.csv", write_order_record),
+    "regulator": ("regulator_record_{:%Y%m%d}.csv", write_regulator_record),
 }
 
 
@@ -102,7 +104,7 @@ def write_day(folder: Path, day: date, staff_files: tuple[str, ...] = ()) -> lis
     for name, write in map(STAFF_FILES.__getitem__, staff_files):
         files[folder / STAFF_FOLDER / name.format(day)] = write
     for path, write in files.items():
-        _replace(path, partial(write, day=day, through=through))
+        replace_file(path, partial(write, day=day, through=through))
     return list(files)
 
 
@@ -128,7 +130,7 @@ def _temporary(write: FileWriter, day: date) -> IO[bytes]:
     return file
 
 
-def _replace(path: Path, write: Callable[[IO[bytes]], None]) -> None:
+def replace_file(path: Path, write: Callable[[IO[bytes]], None]) -> None:
     """Write to a draft and rename it, so that a reader never sees a partial file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     for abandoned in path.parent.glob(f"{DRAFT}*"):

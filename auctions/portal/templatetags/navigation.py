@@ -30,6 +30,7 @@ ACCOUNT = (
     ("Notifications", "participants:notifications"),
     ("Market-maker protection", "portal:protection"),
     ("Kill switch", "portal:kill-switch"),
+    ("Public tape", "tape:page"),
     ("API reference", "api:docs"),
     ("FIX sessions", "fix:sessions"),
     ("FIX guide", "fix:guide"),

@@ -4,12 +4,12 @@ from typing import Literal, NamedTuple
 
 from django.db import transaction
 
-from auctions.clearing import follower, history
+from auctions.clearing import trade_cancellation
 from auctions.engine import penalties
 from auctions.engine.answers import Reject
 from auctions.engine.core import Engine
 from auctions.engine.events import MarketScope, PartyScope
-from auctions.engine.inputs import CancelTrade, Halt, Instruction, KillSwitch, LiftPenalty
+from auctions.engine.inputs import Halt, Instruction, KillSwitch, LiftPenalty
 from auctions.rulebook.models import Instrument, Product
 from auctions.sequencer.gateway import current
 from participants import outbox
@@ -88,15 +88,7 @@ def lift_penalty(code: str, points: int, *, author: str, reason: str) -> Done:
 
 
 def cancel_trade(code: str, *, author: str, reason: str) -> Done:
-    follower.catch_up()
-    trade = history.trade_event(code.upper())
-    if trade is None:
-        raise NotAllowed("unknown_target", f"There is no trade {code}.")
-    _instruct(CancelTrade(trade, author, reason))
-    for verb, party in (("bought", trade.buy), ("sold", trade.sell)):
-        what = f"{party.account} had {verb} {trade.quantity} {trade.symbol} at {trade.price:f}."
-        subject = f"The exchange has cancelled trade {trade.trade}"
-        notify(party.member, subject, f"{what}\n\n{reason}", account=party.account)
+    trade = trade_cancellation.cancel_trade(code, author=author, reason=reason)
     return Done(trade.trade, f"Trade {trade.trade} is cancelled, and both parties have been told.")
 
 

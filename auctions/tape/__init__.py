@@ -1,0 +1,1 @@
+"""The public tape. It needs no key, so everything here is cached or rate-limited."""
