@@ -111,6 +111,24 @@ class Workstation:
         self.press(self.card(f"RFS {number}"), f"{side.capitalize()} at best")
         self.press(self.review, "Accept")
 
+    def report_block(self, price, party, others, side="buy", **fields):
+        """`party` is alone on `side`. `others` maps each account or member on the other side to its lots."""
+        for row, (code, lots) in enumerate(others.items(), 1):
+            fields |= {f"party{row}": code, f"quantity{row}": lots}
+        self.fill_ticket(re.compile("^Block$"), price=price, side=side, party=party, **fields)
+        self.press(self.ticket, "Review block")
+        self.press(self.review, "Report block")
+
+    def approve_block(self, account):
+        card = self.card("Block").filter(has=self.page.locator("select:enabled"))
+        fill_in(card, account=account)
+        self.press(card, "Approve")
+        self.press(self.review, "Approve block")
+
+    def request_row(self):
+        """The Block RFQ that is open on the provider's desk."""
+        return self.page.locator(".request:not(.ended)")
+
 
 def fill_in(within, **fields):
     for name, value in fields.items():

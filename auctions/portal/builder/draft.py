@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from math import gcd
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 
-from auctions.engine.reference import Instrument, Leg, Product
+from auctions.engine.facilities import FACILITIES
+from auctions.engine.reference import CUSTOM, Instrument, Leg, Product
 from auctions.portal import catalogue
 from auctions.portal.market import Listing, listed, look, price_places
 from auctions.portal.tickets import legs
@@ -17,6 +20,16 @@ from auctions.rulebook.shapes import SHAPES, Contract, LegTemplate, Shape, Varia
 from participants.access import Access
 
 DEFAULT_DELTA = Decimal("0.5")
+FREE_FORM = Shape(
+    CUSTOM,
+    "Free-form",
+    "",
+    "Any legs, in ratios with no common factor. It trades only as a block or in a stream.",
+    (),
+)
+LEG_COUNTS = {str(count): count for count in range(2, 21)}
+RATIOS = {f"{sign * size:+d}": sign * size for size in range(1, 101) for sign in (1, -1)}
+HEDGES = {"None": 0, "Buy the future": 1, "Sell the future": -1}
 
 
 class Choice(NamedTuple):
@@ -51,15 +64,52 @@ class Draft:
             for index, variant in enumerate(shape.variants)
             if self._has_expiries_for(variant)
         }
+        kinds: dict[str, Any] = {"call": "option", "put": "option", "future": "future"}
+        self._kinds = {kind.capitalize(): kind for kind, dated in kinds.items() if self._expiries[dated]}
+        if self._kinds and any(each.offered_by(product) for each in FACILITIES.values() if not each.public):
+            self.variants[CUSTOM] = (FREE_FORM, Variant("", ()))
         self.chosen = (
             typed.get("shape") if typed.get("shape") in self.variants else next(iter(self.variants), "")
         )
         if self.chosen:
             self.shape, self.variant = self.variants[self.chosen]
+            if self.shape is FREE_FORM:
+                self.variant = self._free_form()
             try:
                 self._assemble(self.shape, self.variant)
             except ValidationError as error:
                 self.errors.setdefault("shape", error)
+
+    @property
+    def leg_rows(self) -> list[list[Choice]]:
+        """A free-form strategy's choices, a row for each leg."""
+        names = ("ratio", "kind", "leg_expiry", "free")
+        return [
+            [self.choices[f"{name}{index}"] for name in names if f"{name}{index}" in self.choices]
+            for index in range(len(self.variant.legs) if self.chosen else 0)
+            if f"ratio{index}" in self.choices
+        ]
+
+    @property
+    def other_choices(self) -> list[Choice]:
+        in_rows = {choice.name for row in self.leg_rows for choice in row}
+        return [choice for choice in self.choices.values() if choice.name not in in_rows]
+
+    def _free_form(self) -> Variant:
+        chosen = []
+        for index in range(self._choose("count", "Legs", LEG_COUNTS, 0)):
+            ratio = self._choose(f"ratio{index}", f"Ratio of leg {index + 1}", RATIOS, index % 2)
+            kind = self._choose(f"kind{index}", f"Kind of leg {index + 1}", self._kinds, 0)
+            chosen.append(LegTemplate(kind, ratio, None, None))
+        if self._expiries["option"] and self._futures().exists():
+            if sign := self._choose("hedge", "Hedge", HEDGES, 0):
+                chosen.append(LegTemplate("future", sign, None, None, hedge=True))
+        return Variant("", tuple(chosen))
+
+    def _futures(self) -> QuerySet[models.Instrument]:
+        """Those on the product's underlying, nearest first."""
+        futures = models.Instrument.objects.active().filter(kind="future")
+        return futures.filter(product__underlying=self.product.underlying).order_by("expiry")
 
     def _assemble(self, shape: Shape, variant: Variant) -> None:
         # Every choice is offered before any can fail, so that the form still has the fields to correct.
@@ -77,6 +127,8 @@ class Draft:
             Contract(leg.kind, leg.ratio, each.instrument.strike, each.instrument.expiry, leg.hedge)
             for leg, each in pairs
         ]
+        if (factor := gcd(*(leg.ratio for leg in variant.legs if not leg.hedge))) > 1 and shape is FREE_FORM:
+            raise ValidationError(f"Divide every ratio by {factor}, and trade {factor} times the lots.")
         if not variant.fits(contracts):
             raise ValidationError(f"Choose the strikes and expiries in rising order. {shape.description}")
         chosen = tuple(self._leg(template, outright) for template, outright in pairs)
@@ -105,10 +157,7 @@ class Draft:
     def _symbol(self, variant: Variant, index: int) -> str | None:
         leg = variant.legs[index]
         if leg.hedge:
-            futures = models.Instrument.objects.active().filter(
-                kind="future", product__underlying=self.product.underlying
-            )
-            symbols = futures.order_by("expiry").values_list("symbol", flat=True)[: catalogue.MOST_EXPIRIES]
+            symbols = self._futures().values_list("symbol", flat=True)[: catalogue.MOST_EXPIRIES]
             visible = catalogue.visible(self._access, list(symbols))
             return self._choose("future", "Future", {each.symbol: each.symbol for each in visible}, 0)
         expiry = self._expiry(variant, index)
@@ -134,7 +183,8 @@ class Draft:
         leg = variant.legs[index]
         dates = {day.isoformat(): day for day in self._dates(leg)}
         if leg.expiry is None:
-            return self._choose(f"leg_expiry{index}", f"Expiry of leg {index + 1}", dates, 0)
+            default = index if self.shape is FREE_FORM and leg.kind == "future" else 0
+            return self._choose(f"leg_expiry{index}", f"Expiry of leg {index + 1}", dates, default)
         several = len({each.expiry for each in variant.legs if not each.hedge}) > 1
         label = f"Expiry {leg.expiry + 1}" if several else "Expiry"
         return self._choose(f"expiry{leg.expiry}", label, dates, leg.expiry)

@@ -6,6 +6,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
+from auctions.engine.reference import CUSTOM
 from auctions.portal import catalogue
 from auctions.portal.builder import payoff
 from auctions.portal.builder.draft import Draft
@@ -57,4 +58,5 @@ def _list(access: Access, draft: Draft) -> str:
         name: unambiguous(price, price_places(draft.product))
         for name, price in (prices | {"price": draft.price}).items()
     }
-    return f"{reverse('portal:trade')}?{urlencode({'symbol': strategy.symbol, 'ticket': 'rfc'} | filled_in)}"
+    ticket = "rfc" if draft.product.rfc and strategy.shape != CUSTOM else "block"
+    return f"{reverse('portal:trade')}?{urlencode({'symbol': strategy.symbol, 'ticket': ticket} | filled_in)}"

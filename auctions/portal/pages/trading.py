@@ -14,6 +14,7 @@ from django_htmx.http import trigger_client_event
 from auctions.clearing import follower
 from auctions.clearing.models import JournalIndex
 from auctions.engine.facilities import FACILITIES
+from auctions.engine.reference import CUSTOM
 from auctions.portal import catalogue
 from auctions.portal.facilities import PORTAL
 from auctions.portal.live.layouts import market_regions
@@ -153,7 +154,9 @@ def _tickets(request: HttpRequest, listing: Listing | None) -> dict[str, Any]:
     product = listing.product
     # The book has no parameters, and its ticket is the order.
     offered = {
-        code if each.rules else "order": each for code, each in FACILITIES.items() if each.offered_by(product)
+        code if each.rules else "order": each
+        for code, each in FACILITIES.items()
+        if each.offered_by(product) and not (each.public and listing.instrument.shape == CUSTOM)
     }
     tickets = {name: PORTAL[each.code].tab(each.rules_of(product)) for name, each in offered.items()}
     names = [legs.field_name(leg.symbol) for leg in listing.instrument.legs]
