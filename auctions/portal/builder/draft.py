@@ -101,9 +101,9 @@ class Draft:
             ratio = self._choose(f"ratio{index}", f"Ratio of leg {index + 1}", RATIOS, index % 2)
             kind = self._choose(f"kind{index}", f"Kind of leg {index + 1}", self._kinds, 0)
             chosen.append(LegTemplate(kind, ratio, None, None))
-        if self._expiries["option"] and self._futures().exists():
-            if sign := self._choose("hedge", "Hedge", HEDGES, 0):
-                chosen.append(LegTemplate("future", sign, None, None, hedge=True))
+        can_hedge = self._expiries["option"] and self._futures().exists()
+        if can_hedge and (sign := self._choose("hedge", "Hedge", HEDGES, 0)):
+            chosen.append(LegTemplate("future", sign, None, None, hedge=True))
         return Variant("", tuple(chosen))
 
     def _futures(self) -> QuerySet[models.Instrument]:
