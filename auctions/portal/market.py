@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from auctions.engine.facilities import FACILITIES
 from auctions.engine.prices import places
-from auctions.engine.reference import Instrument, Product
+from auctions.engine.reference import CUSTOM, Instrument, Leg, Product
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
 from auctions.rulebook.shapes import SHAPES
@@ -42,6 +42,9 @@ class Listing(Struct, frozen=True):
     @property
     def description(self) -> str:
         instrument = self.instrument
+        if instrument.shape == CUSTOM:
+            # Its symbol says nothing of its legs.
+            return ", ".join(map(_described, instrument.legs))
         shape = SHAPES.get(instrument.shape or "")
         strike = "" if instrument.strike is None else f"{plain(instrument.strike):f} "
         kind = shape.name.lower() if shape else instrument.kind
@@ -59,6 +62,12 @@ class Listing(Struct, frozen=True):
             return self.instrument.initial_margin * quantity
         legs = zip(self.instrument.legs, self.outrights, strict=True)
         return sum((leg.lots(quantity) * outright.initial_margin for leg, outright in legs), Decimal(0))
+
+
+def _described(leg: Leg) -> str:
+    if leg.delta is None:
+        return f"{leg.ratio:+d} {leg.symbol}"
+    return f"{leg.ratio * plain(leg.delta):+f}Δ {leg.symbol} at {leg.price:f}"
 
 
 def price_places(product: Product) -> int:

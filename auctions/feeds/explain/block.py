@@ -21,6 +21,7 @@ OUTCOMES: dict[e.BlockOutcome, str] = {
 
 
 def explain(witness: Witness, ended: e.BlockEnded) -> Explanation | None:
+    witness.forget_the_tape()
     report, fills = witness.events(e.BlockReported)[0], witness.messages(Fill)
     arranged = bool(witness.messages(m.BlockReported))
     own = [each for each in ended.entries if each.party and witness.owns(each.party)]

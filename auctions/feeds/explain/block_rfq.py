@@ -22,6 +22,7 @@ STEPS = {
 
 
 def explain(witness: Witness, ended: e.BlockRequestEnded) -> Explanation | None:
+    witness.forget_the_tape()
     opened, fills = witness.events(e.BlockRequestOpened)[0], witness.messages(Fill)
     consumer = witness.owns(opened.consumer)
     if not consumer and not witness.quoted:

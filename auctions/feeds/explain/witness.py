@@ -101,6 +101,11 @@ class Witness:
             **particulars,
         )
 
+    def forget_the_tape(self) -> None:
+        """The tape does not say which block a trade was part of, so a block's explanation must not."""
+        public = (m.PublicTrade, m.PublicTradeCancelled)
+        self.heard = [message for message in self.heard if not isinstance(message, public)]
+
     def _among(self, audience: Audience) -> bool:
         if isinstance(audience, Everyone):
             return True

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from math import gcd
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
+from auctions.engine.definitions import FREE_FORM_LEGS, FREE_FORM_RATIO
 from auctions.engine.facilities import FACILITIES
 from auctions.engine.reference import CUSTOM, Instrument, Leg, Product
 from auctions.portal import catalogue
@@ -16,19 +16,14 @@ from auctions.portal.market import Listing, listed, look, price_places
 from auctions.portal.tickets import legs
 from auctions.portal.tickets.numbers import PriceField
 from auctions.rulebook import models
+from auctions.rulebook.free_form import SHAPE as FREE_FORM
+from auctions.rulebook.free_form import check_ratios
 from auctions.rulebook.shapes import SHAPES, Contract, LegTemplate, Shape, Variant
 from participants.access import Access
 
 DEFAULT_DELTA = Decimal("0.5")
-FREE_FORM = Shape(
-    CUSTOM,
-    "Free-form",
-    "",
-    "Any legs, in ratios with no common factor. It trades only as a block or in a stream.",
-    (),
-)
-LEG_COUNTS = {str(count): count for count in range(2, 21)}
-RATIOS = {f"{sign * size:+d}": sign * size for size in range(1, 101) for sign in (1, -1)}
+LEG_COUNTS = {str(count): count for count in range(2, FREE_FORM_LEGS + 1)}
+RATIOS = {f"{sign * size:+d}": sign * size for size in range(1, FREE_FORM_RATIO + 1) for sign in (1, -1)}
 HEDGES = {"None": 0, "Buy the future": 1, "Sell the future": -1}
 
 
@@ -127,11 +122,11 @@ class Draft:
             Contract(leg.kind, leg.ratio, each.instrument.strike, each.instrument.expiry, leg.hedge)
             for leg, each in pairs
         ]
-        if (factor := gcd(*(leg.ratio for leg in variant.legs if not leg.hedge))) > 1 and shape is FREE_FORM:
-            raise ValidationError(f"Divide every ratio by {factor}, and trade {factor} times the lots.")
         if not variant.fits(contracts):
             raise ValidationError(f"Choose the strikes and expiries in rising order. {shape.description}")
         chosen = tuple(self._leg(template, outright) for template, outright in pairs)
+        if shape is FREE_FORM:
+            check_ratios(chosen)
         strategy = Instrument("", self.product.code, "strategy", shape=shape.code, legs=chosen)
         self.listing = look(self._access, lambda view: listed(view, strategy))
         if listing := self.listing:

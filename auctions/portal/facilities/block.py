@@ -1,6 +1,7 @@
 """Negotiated blocks in the portal: the arranger's ticket and card, and each party's card."""
 
 import re
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -118,9 +119,17 @@ class ReportForm(AgreedPriceForm):
                 found.append("This report is late. The venue will take it, and flag it for surveillance.")
         return found + warnings.of_collateral(view, listing, self.offers())
 
+    def placeholders(self) -> dict[str, Decimal]:
+        return super().placeholders() | ({"total": Decimal(self.quantity)} if self.quantity else {})
+
     def review_context(self, view: View) -> dict[str, Any]:
-        awaited = [share["member"] for share in (self.one, *self.many) if "member" in share]
-        return super().review_context(view) | {"quantity": self.quantity, "awaited": awaited}
+        terms = (self.cleaned_data["symbol"], self.cleaned_data["price"], self.quantity)
+        reports = (each for each in view.auctions() if isinstance(each, m.BlockReported))
+        return super().review_context(view) | {
+            "quantity": self.quantity,
+            "awaited": [share["member"] for share in (self.one, *self.many) if "member" in share],
+            "repeated": any((each.symbol, each.price, each.quantity) == terms for each in reports),
+        }
 
 
 class InBlockForm(CommandForm):
@@ -218,9 +227,11 @@ def _alleged_alert(cards: CardSet, block: m.BlockAlleged) -> str:
 
 def _ended_alert(cards: CardSet, ended: m.BlockEnded) -> str:
     card = cards.all.get(_key(ended.block))
-    if card is None or card.bought or card.sold:
+    if card is None:
         return ""
     outcome = f"rejected by {ended.rejected_by}" if ended.rejected_by else OUTCOMES[ended.outcome].lower()
+    for verb, quantity in (("bought", card.bought), ("sold", card.sold)):
+        outcome += f", {verb} {lots(quantity)}" if quantity else ""
     return f"Block in {ended.symbol}: {outcome}"
 
 

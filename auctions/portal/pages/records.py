@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from auctions.clearing import history, queries
+from auctions.engine.facilities import FACILITIES
 from auctions.feeds.explain import Explanation
 from auctions.feeds.viewer import Viewer
 from auctions.portal.facilities import PORTAL
@@ -30,6 +31,8 @@ def auction(request: HttpRequest, facility: str, number: int) -> HttpResponse:
         words = PORTAL[facility]
         context["role"] = words.role_names.get(record.role, record.role.capitalize())
         context["price_name"] = words.price_name
+        # Only in an open auction can others better the price that it began with.
+        context["improvable"] = FACILITIES[record.facility].public
         context |= {"record": record, "fills": fills, "steps": list(_drawn_steps(record))}
     elif not queries.auctions(viewer).filter(facility=facility, auction=number).exists():
         raise Http404

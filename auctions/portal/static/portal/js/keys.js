@@ -25,7 +25,7 @@ function moveInStreams(from, step) {
   const here = rows.indexOf(from.closest(".stream"));
   const ahead = step > 0 ? rows.slice(here + 1) : rows.slice(0, Math.max(here, 0)).reverse();
   const row = ahead.find((each) => !each.matches(".ended, [data-dead]"));
-  const fields = [...(row?.querySelectorAll("[inputmode]") ?? [])];
+  const fields = [...(row?.querySelectorAll("[name=bid], [name=ask]") ?? [])];
   const field = fields.find(({ name }) => name === from.name) ?? fields[0];
   field?.focus();
   field?.select();
