@@ -219,7 +219,7 @@ def _messages():
     matched = [getattr(messages, name, None) for name in Board._apply.__code__.co_names]
     yield from _missing(shared, (*matched, *MARKET_DATA), "portal.live.board.Board._apply")
     yield from _missing(kinds, fix_tables.messages(), "FIX's messages")
-    for card in _subclasses(Card):
+    for card in (each for each in _subclasses(Card) if not each.__subclasses__()):
         yield from _no_template(f"portal/live/{card.template}.html")
     yield from (
         f"{each.__name__} has no docstring for the API's manual" for each in kinds if not each.__doc__
