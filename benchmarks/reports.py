@@ -1,4 +1,4 @@
-"""Clearing and reporting a day of 1,000,000 fills, beside a day a tenth of the size for memory's sake."""
+"""Clearing and reporting a day of 1,000,000 fills with fees, beside a tenth of that for memory's sake."""
 
 import subprocess
 import sys
@@ -17,6 +17,7 @@ MEMBERS = market.member_codes(10)
 # One trade in this many is an RFS block; the others are in the book.
 BLOCK_EVERY = 20
 BLOCK_LOTS = 500
+FEE = {"taker": "0.10", "maker": "-0.02", "cap": "25"}
 COMMANDS_AT_A_TIME = 5000
 SAMPLE_S = 0.2
 NOON = (datetime.now(UTC) - timedelta(days=2)).replace(hour=12)
@@ -25,14 +26,14 @@ NOON = (datetime.now(UTC) - timedelta(days=2)).replace(hour=12)
 def main(fills: int = FILLS) -> None:
     _, small_mb = measure(fills // 10)
     seconds, large_mb = measure(fills)
-    figures.against(f"Clearing and reporting {fills:,} fills", seconds, "s", "under", 120)
+    figures.against(f"Clearing and reporting {fills:,} fills with fees", seconds, "s", "under", 120)
     figures.beside("Its peak memory", large_mb, "MB", f"for {fills // 10:,} fills", small_mb, "at most", 1.2)
 
 
 def measure(fills: int) -> tuple[float, float]:
     """The seconds and the peak memory of one `crosshall reports`, which first gives the day its last run."""
     with servers.home() as home:
-        Server(home, market.scenario(len(MEMBERS)))
+        Server(home, _with_fees(market.scenario(len(MEMBERS))))
         script = f"from benchmarks.reports import play; play({fills // 2})"
         subprocess.run([*CROSSHALL, "shell", "--no-imports", "-c", script], env=environment(home), check=True)
         command = [*CROSSHALL, "reports", "--out", str(home / "out"), "--date", str(NOON.date())]
@@ -42,11 +43,19 @@ def measure(fills: int) -> tuple[float, float]:
                 peak_kb = max(peak_kb, int(subprocess.getoutput(f"ps -o rss= -p {process.pid}") or 0))
                 time.sleep(SAMPLE_S)
         seconds = time.perf_counter() - started
-        if process.returncode or (reported := _fills_reported(home / "out")) != fills:
-            raise SystemExit(
-                "The reports failed." if process.returncode else f"They hold {reported:,} fills."
-            )
+        if process.returncode:
+            raise SystemExit("The reports failed.")
+        for sheet in ("trades", "fees"):
+            if (reported := _rows_reported(home / "out", sheet)) != fills:
+                raise SystemExit(f"The reports of {sheet} hold {reported:,} fills.")
         return seconds, peak_kb / 1024
+
+
+def _with_fees(scenario: dict[str, Any]) -> dict[str, Any]:
+    for product in scenario["setup"]["products"]:
+        product["fees"] = dict.fromkeys(("book", "rfs"), FEE)
+    scenario["setup"]["members"][0]["fee_discount_percent"] = "12.5"
+    return scenario
 
 
 def play(trades: int) -> None:
@@ -108,11 +117,11 @@ def _order(id_: str, account: str, symbol: str, side: str, price: str, quantity:
     return {"type": "order", "id": id_, "account": account, **terms}
 
 
-def _fills_reported(folder: Path) -> int:
+def _rows_reported(folder: Path, sheet: str) -> int:
     rows = 0
     for path in folder.glob("*/*.zip"):
-        with ZipFile(path) as zipped, zipped.open(f"trades_{path.parent.name}.csv") as trades:
-            rows += sum(1 for _ in trades) - 1
+        with ZipFile(path) as zipped, zipped.open(f"{sheet}_{path.parent.name}.csv") as part:
+            rows += sum(1 for _ in part) - 1
     return rows
 
 

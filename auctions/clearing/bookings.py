@@ -12,10 +12,12 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal
 from itertools import groupby
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from auctions.clearing import costs, history, transfers
 from auctions.clearing.models import Booking, CashFlow, ClearingRun, Cursor, Transfer
 from auctions.clearing.models.base import ROWS_AT_A_TIME
+from auctions.clearing.models.fees import VENUE_MEMBER
 from auctions.clearing.money import exactly
 from auctions.engine.answers import Reject
 from auctions.engine.inputs import BookCash, CashLine
@@ -69,9 +71,14 @@ def send_if_running() -> None:
         send_due()
 
 
+def members_cash(run: ClearingRun) -> QuerySet[CashFlow]:
+    """The venue's own account holds no collateral, so the engine is not sent its fees."""
+    return CashFlow.objects.filter(run=run).exclude(member=VENUE_MEMBER)
+
+
 def of_run(run: ClearingRun) -> Iterator[BookCash]:
     """One booking for each member, which keeps the journal's entries small."""
-    flows = CashFlow.objects.filter(run=run).order_by("member", "id").iterator(ROWS_AT_A_TIME)
+    flows = members_cash(run).order_by("member", "id").iterator(ROWS_AT_A_TIME)
     for member, rows in groupby(flows, lambda flow: flow.member):
         settled, collateral = [], defaultdict[str, Decimal](Decimal)
         with exactly():

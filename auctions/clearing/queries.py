@@ -9,9 +9,11 @@ from typing import TypeVar
 from django.db.models import Model, Q, QuerySet
 
 from auctions.clearing.models import (
+    AllocationLine,
     BlockQuote,
     Contract,
     Fill,
+    GiveUp,
     Order,
     Participation,
     Penalty,
@@ -55,6 +57,14 @@ def in_instrument(symbol: str, *, prefix: bool = False) -> Q:
 
 def contracts(viewer: Viewer) -> QuerySet[Contract]:
     return owned(Contract, viewer).order_by("-number")
+
+
+def allocations(viewer: Viewer) -> QuerySet[AllocationLine]:
+    return owned(AllocationLine, viewer).order_by("-number")
+
+
+def give_ups(viewer: Viewer) -> QuerySet[GiveUp]:
+    return owned(GiveUp, viewer).order_by("-number")
 
 
 def orders(viewer: Viewer) -> QuerySet[Order]:

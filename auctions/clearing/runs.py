@@ -7,13 +7,14 @@ from datetime import date
 from django.db import transaction
 from django.db.models import QuerySet
 
-from auctions.clearing import bookings, cancelled_trades, corrections, days, follower, reviews
+from auctions.clearing import bookings, cancelled_trades, corrections, days, fees, follower, reviews
 from auctions.clearing.balances import InstrumentBalances
 from auctions.clearing.models import (
     CashFlow,
     ClearingRun,
     Contract,
     Cursor,
+    FeeCharge,
     Holding,
     PriceReview,
     RunPrice,
@@ -159,6 +160,8 @@ def _work_out(last: ClearingRun | None, day: date, kind: str, through: int, fina
             instrument, product = terms.get(Instrument, symbol), terms.product_of(symbol)
             outcome.cash += balances.settle(instrument, product, found.price if found else None)
             outcome.holdings += balances.holdings(symbol)
+    since = {"sequence__gt": last.sequence if last else 0, "sequence__lte": through}
+    outcome.cash += fees.cash_flows(FeeCharge.objects.filter(day=day, **since))
     return outcome
 
 

@@ -9,14 +9,17 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Exists, F, OuterRef, QuerySet, Sum
 
-from auctions.clearing import follower, history, models, verify_history
+from auctions.clearing import follower, history, models, verify_fees, verify_history
 from auctions.clearing.models.base import ROWS_AT_A_TIME
+from auctions.clearing.registers.allocations import CONTRACT_KINDS, lines_of, outrights_moved
+from auctions.clearing.registers.fees import fees_of
 from auctions.clearing.registers.trading import outrights, sides
 from auctions.clearing.verify_cash import CashCheck
 from auctions.engine import editions
 from auctions.engine.commands import OPPOSITE
 from auctions.engine.core import Engine
 from auctions.engine.events import Event, PositionClosed, Trade, TradeCancelled
+from auctions.engine.records.post_trade import GiveUpEnded, GiveUpOffered, LotsMoved
 from auctions.engine.snapshots import same_state
 from auctions.feeds.routing import fill_of
 from auctions.sequencer.entries import Entry, replay
@@ -29,6 +32,8 @@ TRADE_COLUMNS = (
     "buy_member", "buy_account", "buy_itm", "sell_member", "sell_account", "sell_itm",
 )  # fmt: skip
 CONTRACT_COLUMNS = ("kind", "trade", "member", "account", "symbol", "side", "price", "quantity")
+FEE_COLUMNS = ("kind", "trade", "member", "account", "side", "quantity", "amount")
+ALLOCATION_COLUMNS = ("allocation", "kind", "from_account", "to_account", "symbol", "quantity", "price")
 
 Positions = dict[tuple[str, str], int]
 
@@ -148,7 +153,7 @@ def verify() -> Findings:
 
 
 def _check_history(through: int, engine: Engine | None, findings: Findings) -> None:
-    for problem in verify_history.handoff_problems():
+    for problem in (*verify_fees.fee_problems(through), *verify_history.handoff_problems()):
         findings.add(problem)
     not_upgraded = engine is not None and engine.market.edition == editions.FIRST
     allowed_until = through if not_upgraded else history.edition_began(editions.FIRST + 1)
@@ -167,6 +172,12 @@ class TradeCheck:
         self._contracts = Register(
             "contracts", rows(models.Contract.objects.values_list(*CONTRACT_COLUMNS)), findings
         )
+        self._fees = Register("fees", rows(models.FeeCharge.objects.values_list(*FEE_COLUMNS)), findings)
+        moves = rows(models.Allocation.objects.values_list(*ALLOCATION_COLUMNS))
+        lines = ((line.member, line.message()) for line in rows(models.AllocationLine.objects.all()))
+        self._allocations = Register("allocations", moves, findings)
+        self._lines = Register("members' allocations", lines, findings)
+        self._give_ups: dict[str, str] = {}
         self._through, self._findings = through, findings
         self._cancelled: set[str] = set()
         self.booked: Counter[tuple[str, str]] = Counter()
@@ -177,9 +188,17 @@ class TradeCheck:
                 self._findings.trades += 1
                 self._expect_trade(event)
                 self._expect_contracts(event, "trade")
+                self._expect_fees(event, "charge")
             case TradeCancelled():
                 self._cancelled.add(event.trade.trade)
                 self._expect_contracts(event.trade, "reversal")
+                self._expect_fees(event.trade, "refund")
+            case LotsMoved():
+                self._expect_move(event)
+            case GiveUpOffered():
+                self._give_ups[event.give_up] = "waiting"
+            case GiveUpEnded():
+                self._give_ups[event.give_up] = event.outcome
             case PositionClosed():
                 side, lots = "sell" if event.position > 0 else "buy", abs(event.position)
                 row = ("expiry", "", event.member, event.account, event.symbol, side, event.price, lots)
@@ -187,8 +206,16 @@ class TradeCheck:
                 self.booked[event.account, event.symbol] -= event.position
 
     def finish(self) -> None:
-        for register in (self._trades, self._fills, self._contracts):
+        for register in (
+            self._trades,
+            self._fills,
+            self._contracts,
+            self._fees,
+            self._allocations,
+            self._lines,
+        ):
             register.expect(None, "After the last trade")
+        self._check_give_ups()
         marked = models.Trade.objects.filter(cancelled=True).exclude(cancelled_sequence__gt=self._through)
         differing = models.Trade.objects.filter(trade=OuterRef("trade")).exclude(
             cancelled=OuterRef("cancelled")
@@ -210,6 +237,34 @@ class TradeCheck:
         self._trades.expect(row, f"Trade {trade.trade}")
         for side, party in sides(trade):
             self._fills.expect((party.member, fill_of(trade, side)), f"Trade {trade.trade}")
+
+    def _expect_fees(self, trade: Trade, kind: str) -> None:
+        for side, party, amount in fees_of(trade, kind):
+            row = (kind, trade.trade, party.member, party.account, side, trade.quantity, amount)
+            self._fees.expect(row, f"Trade {trade.trade}")
+
+    def _expect_move(self, moved: LotsMoved) -> None:
+        about, package = f"Allocation {moved.allocation}", moved.package
+        between = (moved.allocation, moved.kind, moved.source.account, moved.to.account)
+        self._allocations.expect((*between, package.symbol, package.quantity, package.price), about)
+        for holder, line in lines_of(moved):
+            self._lines.expect((holder.member, line), about)
+            origin = (CONTRACT_KINDS[moved.kind], moved.allocation, holder.member, holder.account)
+            for symbol, side, price, lots in outrights_moved(line):
+                self._contracts.expect((*origin, symbol, side, price, lots), about)
+                self.booked[holder.account, symbol] += lots if side == "buy" else -lots
+
+    def _check_give_ups(self) -> None:
+        rows = models.GiveUp.objects.filter(sequence__lte=self._through)
+        stored = {
+            (handle, direction, "waiting" if (ended or 0) > self._through else status)
+            for handle, direction, status, ended in rows.values_list(
+                "give_up", "direction", "status", "ended_sequence"
+            )
+        }
+        wanted = {(handle, way, status) for handle, status in self._give_ups.items() for way in ("in", "out")}
+        for handle in sorted({handle for handle, _, _ in stored ^ wanted}):
+            self._findings.add(f"Give-up {handle}: the registers and the journal differ on how it stands.")
 
     def _expect_contracts(self, trade: Trade, kind: str) -> None:
         for side, party in () if trade.test else sides(trade):

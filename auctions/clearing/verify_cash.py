@@ -86,7 +86,7 @@ class CashCheck:
     def _allow_for_unsent(self) -> None:
         """Take the cash that is still on its way to the engine back out of clearing's costs."""
         for run in self._runs.values():
-            members = CashFlow.objects.filter(run=run).values_list("member", flat=True).distinct()
+            members = bookings.members_cash(run).values_list("member", flat=True).distinct()
             if all(f"{run.reference}-{member}" in self._seen for member in members):
                 continue
             if run.reference in self._marked:

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from auctions.portal.allocations import views as allocations
 from auctions.portal.builder.views import builder
 from auctions.portal.pages import (
     blotters,
@@ -34,6 +35,9 @@ urlpatterns = [
     path("standing/stop/", standing.stop_all, name="standing-stop"),
     path("standing/<uuid:pk>/", standing.standing, name="standing-edit"),
     path("standing/<uuid:pk>/change/", standing.change, name="standing-change"),
+    path("allocations/", allocations.allocations, name="allocations"),
+    path("allocations/new/", allocations.allocate, name="allocate"),
+    path("allocations/shares/", allocations.edit_shares, name="shares"),
     path("blotters/", blotters.blotter, name="blotters"),
     path("blotters/<slug:name>/", blotters.blotter, name="blotter"),
     path("auctions/<slug:facility>/<int:number>/", records.auction, name="auction"),

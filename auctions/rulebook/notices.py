@@ -6,7 +6,7 @@ from datetime import UTC
 from django.db import models
 from django.urls import reverse
 
-from auctions.rulebook.models import Change, Collateral, Instrument, SettlementPrice
+from auctions.rulebook.models import Change, Collateral, FeeDiscount, Instrument, SettlementPrice
 from participants.models import User
 from participants.notifications import notify, notify_users
 
@@ -16,7 +16,7 @@ MOST_LINES = 30
 def is_public(record: models.Model) -> bool:
     if isinstance(record, Instrument):
         return not record.members
-    return not isinstance(record, Collateral | SettlementPrice)
+    return not isinstance(record, Collateral | FeeDiscount | SettlementPrice)
 
 
 def announce(change: Change) -> None:
@@ -56,6 +56,8 @@ def _notify_members(change: Change, subject: str, body: str) -> None:
     elif change.model == "collateral" and change.record_id:
         account = Collateral.objects.get(pk=change.record_id)
         notify(account.member, subject, body, account=account.code)
+    elif change.model == "feediscount" and change.record_id:
+        notify(FeeDiscount.objects.get(pk=change.record_id).code, subject, body, link=reverse("portal:rules"))
 
 
 def _summary(change: Change) -> str:

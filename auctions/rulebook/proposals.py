@@ -14,8 +14,8 @@ from auctions.rulebook.external import EXTERNAL
 from auctions.rulebook.fields import NO_VALUE
 from auctions.rulebook.imports import jobs
 from auctions.rulebook.merging import merge
-from auctions.rulebook.models import Change, Collateral
-from participants.models import Account
+from auctions.rulebook.models import Change, Collateral, FeeDiscount
+from participants.models import Account, Member
 
 Action = Change.Action
 # A label, the value before and the value after, in words.
@@ -154,6 +154,10 @@ def _save(record: Any, reason: str) -> None:
         account = Account.objects.get(pk=record.pk)
         account.collateral = record.collateral
         account.save_with_reason(reason, ["collateral"])
+    elif isinstance(record, FeeDiscount):
+        member = Member.objects.get(pk=record.pk)
+        member.fee_discount_percent = record.fee_discount_percent
+        member.save_with_reason(reason, ["fee_discount_percent"])
     else:
         record.save()
 

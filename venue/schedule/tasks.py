@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from celery import shared_task
 
-from auctions.clearing import days, expiries, runs
+from auctions.clearing import days, expiries, runs, unallocated
 from auctions.clearing.reports import archive
 from auctions.rulebook.units import counted, some
 from participants import certifications
@@ -101,6 +101,14 @@ def expire_certifications(due: date) -> str:
 def remind_applications(due: date) -> str:
     """Reminds whoever an LP application has waited on for a day."""
     return f"Sent reminders for {counted(remind_waiting(), 'application')}."
+
+
+@job("Allocation reminders", time(17))
+def remind_allocations(due: date) -> str:
+    """Reminds members of fills that are still unallocated, and of give-ups that wait for them."""
+    if due < days.today():
+        return "That day has ended, so nothing of it can be allocated."
+    return f"Sent {counted(unallocated.remind(due), 'reminder')}."
 
 
 @job("Surveillance", time(), every_minutes=5)

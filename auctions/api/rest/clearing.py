@@ -66,7 +66,7 @@ class Positions(KeyView):
 class Cash(KeyView):
     @extend_schema(parameters=[DayQuery], responses={200: many(statements.CashLine)})
     def get(self, request: Request) -> Response:
-        """One day's variation margin, premium and corrections. A negative amount is paid by the account."""
+        """One day's variation margin, premium, fees and corrections. The account pays a negative amount."""
         return listing(statements.cash(self.viewer, self.query(DayQuery)["day"]))
 
 

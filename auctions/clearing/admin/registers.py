@@ -8,7 +8,7 @@ from django.utils.html import format_html
 from unfold.decorators import display
 
 from auctions.clearing.admin.base import RecordAdmin, RegisterAdmin, in_utc
-from auctions.clearing.models import CashFlow, ClearingRun, Contract, Position, Settlement
+from auctions.clearing.models import Allocation, CashFlow, ClearingRun, Contract, Position, Settlement
 from auctions.clearing.templatetags.clearing import cash
 
 
@@ -76,3 +76,22 @@ class ContractAdmin(RegisterAdmin):
     @display(description="Price")
     def booked_at(self, contract: Contract) -> str:
         return f"{contract.price:f}"
+
+
+@admin.register(Allocation)
+class AllocationAdmin(RegisterAdmin):
+    list_display = (
+        *("day", "allocation", "kind", "from_account", "to_account"),
+        *("side", "quantity", "symbol", "moved_at", "entry"),
+    )
+    list_filter = ("kind", "day")
+    search_fields = ("^from_account", "^to_account", "symbol", "=allocation")
+
+    @display(description="Price")
+    def moved_at(self, allocation: Allocation) -> str:
+        return f"{allocation.price:f}"
+
+    @display(description="Journal entry", ordering="sequence")
+    def entry(self, allocation: Allocation) -> str:
+        link = reverse("console:entry", args=[allocation.sequence])
+        return format_html('<a class="text-link" href="{}">{}</a>', link, allocation.sequence)

@@ -91,6 +91,11 @@ class AllocationLine(Owned, PackageColumns):
     def __str__(self) -> str:
         return f"{self.allocation} {self.direction}"
 
+    @property
+    def first_direction(self) -> str:
+        """The way that the allocation went, which its reversal does not."""
+        return "in" if (self.direction == "in") != (self.kind == "reversal") else "out"
+
     def message(self) -> messages.Allocation:
         """The message that the member's feed carried."""
         return messages.Allocation(

@@ -5,8 +5,8 @@ from django.db import models
 from auctions.clearing.models.base import Owned
 from participants.fields import ExactDecimalField
 
-# Whose cash flows balance the members' fees. No member or account can have these codes.
-VENUE_MEMBER = "exchange"
+# Whose cash flows balance the members' fees. No member has an empty code.
+VENUE_MEMBER = ""
 VENUE_ACCOUNT = "exchange-fees"
 
 

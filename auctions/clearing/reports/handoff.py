@@ -4,18 +4,24 @@ from datetime import date
 from typing import IO
 from zipfile import ZipFile
 
-from auctions.clearing.models import Settlement
+from auctions.clearing.models import AllocationLine, Settlement
+from auctions.clearing.models.fees import VENUE_ACCOUNT, VENUE_MEMBER
 from auctions.clearing.reports import own
 from auctions.clearing.reports.members import member_codes, scope_of
-from auctions.clearing.reports.sheets import add_sheet
+from auctions.clearing.reports.sheets import Scope, add_sheet
 from auctions.feeds.viewer import Viewer
 
 
 def write_handoff(file: IO[bytes], day: date, through: int) -> None:
     scopes = [scope_of(Viewer(member), day, through) for member in member_codes()]
+    # The venue's own account has the other side of every fee, so that the cash adds up to zero.
+    scopes.append(Scope(Viewer(VENUE_MEMBER), day, through, {VENUE_ACCOUNT: "exchange"}))
+    sheets = [own.CONTRACTS, own.POSITIONS, own.CASH]
+    if any(scope.rows(AllocationLine).exists() for scope in scopes):
+        sheets.append(own.ALLOCATIONS)
     counts = {}
     with ZipFile(file, "w") as archive:
-        for sheet in (own.CONTRACTS, own.POSITIONS, own.CASH):
+        for sheet in sheets:
             rows = ((*row, scope.viewer.member) for scope in scopes for row in sheet.rows(scope))
             name = f"{sheet.name}.csv"
             counts[name] = add_sheet(archive, name, day, [*sheet.header, "member"], rows)

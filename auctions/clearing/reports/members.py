@@ -4,6 +4,7 @@ from datetime import date
 from typing import IO
 from zipfile import ZipFile
 
+from auctions.clearing.models import AllocationLine, FeeCharge
 from auctions.clearing.reports import moex, own
 from auctions.clearing.reports.sheets import Scope, add_sheet, add_sheet_by_firm, safe_name
 from auctions.feeds.viewer import Viewer
@@ -11,6 +12,8 @@ from participants.models import Account, Member
 
 BY_FIRM = (moex.REQUESTS, moex.CONFIRMED_QUOTES, moex.LINKS)
 BY_MEMBER = (own.TRADES, own.CONTRACTS, own.POSITIONS, own.CASH, own.PENALTIES)
+# Only on a day that has their rows, so that a venue which uses neither gives the files that it always did.
+WHEN_USED = ((own.ALLOCATIONS, AllocationLine), (own.FEES, FeeCharge))
 
 
 def member_codes() -> list[str]:
@@ -30,5 +33,6 @@ def write_report(file: IO[bytes], viewer: Viewer, day: date, through: int) -> No
         for sheet in BY_FIRM:
             add_sheet_by_firm(archive, sheet, scope)
         add_sheet(archive, f"clients{member}00.csv", day, moex.CLIENTS.header, moex.CLIENTS.rows(scope))
-        for sheet in BY_MEMBER:
+        used = (sheet for sheet, model in WHEN_USED if scope.rows(model).exists())
+        for sheet in (*BY_MEMBER, *used):
             add_sheet(archive, f"{sheet.name}_{member}.csv", day, sheet.header, sheet.rows(scope))

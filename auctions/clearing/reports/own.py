@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from auctions.clearing import queries, statements
-from auctions.clearing.models import Contract, Fill, Penalty
+from auctions.clearing.models import AllocationLine, Contract, FeeCharge, Fill, Penalty
 from auctions.clearing.reports.sheets import Row, Scope, Sheet, timestamp, values
 from auctions.clearing.terms import Terms
 
@@ -44,6 +44,18 @@ def _cash(scope: Scope) -> Iterator[Row]:
         yield (*scope.owner(line.account), line.symbol, line.run, line.kind, line.amount, line.currency)
 
 
+def _allocations(scope: Scope) -> Iterator[Row]:
+    columns = "account at_ns allocation kind direction symbol side price quantity other_member itm target"
+    for account, at_ns, *rest in values(scope.rows(AllocationLine), columns):
+        yield (*scope.owner(account), timestamp(at_ns), *rest)
+
+
+def _fees(scope: Scope) -> Iterator[Row]:
+    columns = "account at_ns kind trade facility symbol side quantity amount currency"
+    for account, at_ns, *rest in values(scope.rows(FeeCharge), columns):
+        yield (*scope.owner(account), timestamp(at_ns), *rest)
+
+
 def _penalties(scope: Scope) -> Iterator[Row]:
     columns = "account at_ns timeout_ends_ns cause points symbol stream"
     for account, at_ns, ends_ns, *rest in values(scope.rows(Penalty), columns):
@@ -63,3 +75,9 @@ CONTRACTS = Sheet(
 POSITIONS = Sheet("positions", "symbol opening bought sold closing settlement_price", _positions)
 CASH = Sheet("cash", "symbol run kind amount currency", _cash)
 PENALTIES = Sheet("penalties", "at cause points symbol stream timeout_ends_at", _penalties)
+ALLOCATIONS = Sheet(
+    "allocations",
+    "moved_at allocation kind direction symbol side price quantity other_member itm id",
+    _allocations,
+)
+FEES = Sheet("fees", "booked_at kind trade facility symbol side quantity amount currency", _fees)

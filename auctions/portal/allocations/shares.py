@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from auctions.engine.parsing import MAX_TEXT
 from auctions.engine.records.post_trade import Allocate
 from auctions.portal.tickets.numbers import read_quantity
+from participants.models import Account, Member
 
 MOST_SHARES = Allocate.max_entries
 MOST_PASTED = 50_000
@@ -32,8 +33,8 @@ def typed_rows(holders: Sequence[str], shares: Sequence[str]) -> list[Row]:
     rows = [row for row in rows if any(row)]
     if len(rows) > MOST_SHARES:
         raise ValidationError(f"That is {len(rows)} shares. Allocate at most {MOST_SHARES} at a time.")
-    if any(len(cell) > MAX_TEXT for row in rows for cell in row):
-        raise ValidationError(f"A code or a share has at most {MAX_TEXT} characters.")
+    if any(len(cell) > MAX_TEXT or "\x00" in cell for row in rows for cell in row):
+        raise ValidationError(f"A code or a share is plain text of at most {MAX_TEXT} characters.")
     return rows
 
 
@@ -54,6 +55,16 @@ def _cells(line: str) -> list[str]:
     else:
         cells = list(found.groups()) if (found := _HOLDER_THEN_SHARE.search(line)) else []
     return [cell.strip() for cell in cells if cell.strip()]
+
+
+def holders_of(rows: Sequence[Row]) -> list[tuple[str, str]]:
+    """For each row, `member` or `account`, and the code, which may have been typed in lower case."""
+    typed = {row.holder for row in rows}
+    members = Member.objects.filter(code__in=typed | set(map(str.upper, typed)))
+    codes = set(members.values_list("code", flat=True))
+    as_typed = codes | set(Account.objects.filter(code__in=typed).values_list("code", flat=True))
+    found = (row.holder if row.holder in as_typed else row.holder.upper() for row in rows)
+    return [("member" if code in codes else "account", code) for code in found]
 
 
 def lots_of(rows: Sequence[Row], available: int) -> list[int]:
@@ -80,6 +91,6 @@ def _read(row: Row) -> int | Decimal:
     if percent := _PERCENT.fullmatch(row.share):
         return Decimal(f"{percent[1]}.{percent[2]}" if percent[2] else percent[1])
     try:
-        return read_quantity(row.share)
+        return 0 if row.share == "0" else read_quantity(row.share)
     except ValidationError:
         raise ValidationError(f"For {row.holder}, give whole lots or a percentage: 40, or 25%.") from None

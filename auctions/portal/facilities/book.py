@@ -14,6 +14,7 @@ from auctions.portal.tickets.numbers import PriceField, QuantityField
 
 
 class OrderForm(CommandForm):
+    fee_as = ("taker", "maker")
     symbol = text_field()
     account = account_field()
     side = text_field("Choose buy or sell.")

@@ -1,6 +1,5 @@
 """The forms of allocations and give-ups, which belong to no one facility."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -13,19 +12,7 @@ from auctions.feeds.view import View
 from auctions.portal.allocations import shares
 from auctions.portal.facilities.base import Ticket
 from auctions.portal.tickets.base import CommandForm, account_field, text_field
-from auctions.portal.tickets.numbers import QuantityField
 from auctions.portal.tickets.warnings import Offer
-from participants.models import Account, Member
-
-
-def holders_of(rows: Sequence[shares.Row]) -> list[tuple[str, str]]:
-    """For each row, `member` or `account`, and the code, which may have been typed in lower case."""
-    typed = {row.holder for row in rows if row.holder.isprintable()}
-    members = Member.objects.filter(code__in=typed | set(map(str.upper, typed)))
-    codes = set(members.values_list("code", flat=True))
-    as_typed = codes | set(Account.objects.filter(code__in=typed).values_list("code", flat=True))
-    found = (row.holder if row.holder in as_typed else row.holder.upper() for row in rows)
-    return [("member" if code in codes else "account", code) for code in found]
 
 
 class AllocateForm(CommandForm):
@@ -38,7 +25,7 @@ class AllocateForm(CommandForm):
     account = account_field()
     side = forms.ChoiceField(choices={"buy": "Buy", "sell": "Sell"})
     # What the page showed as left, so that a percentage means what the user saw.
-    available = QuantityField()
+    available = forms.IntegerField(min_value=0, max_value=10**12)
 
     def clean(self) -> None:
         if self.errors:
@@ -53,7 +40,7 @@ class AllocateForm(CommandForm):
             return
         self.cleaned_data["to"] = [
             {kind: code, "quantity": quantity}
-            for (kind, code), quantity in zip(holders_of(rows), quantities, strict=True)
+            for (kind, code), quantity in zip(shares.holders_of(rows), quantities, strict=True)
             if quantity
         ]
 

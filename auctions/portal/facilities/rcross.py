@@ -13,6 +13,7 @@ RFQ_LINGER_MS = 10_000
 
 
 class RfqForm(CommandForm):
+    fee_as = ()
     symbol = text_field()
     side = text_field()
     quantity = QuantityField(required=False)

@@ -12,8 +12,9 @@ from django.http import Http404, HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from auctions.clearing import follower, queries
-from auctions.clearing.models import Participation
+from auctions.clearing import days, follower, queries
+from auctions.clearing.models import GiveUp, Participation
+from auctions.clearing.models.allocations import AllocationKind
 from auctions.clearing.models.auctions import FACILITY_NAMES
 from auctions.clearing.numbering import Numbering
 from auctions.clearing.reports.downloads import Download
@@ -49,7 +50,8 @@ BLOTTERS = {
         queries.fills,
         {"side": SIDES, "facility": FACILITY_NAMES},
         "at day trade symbol account itm reference side price quantity facility auction step "
-        "large_in_scale test cancelled legs_text dealt_itm user",
+        "large_in_scale test cancelled legs_text dealt_itm user fee "
+        "codes.client_code codes.decision_maker codes.executor",
         lambda start: queries.in_instrument(start, prefix=True),
     ),
     "orders": Blotter(
@@ -69,6 +71,16 @@ BLOTTERS = {
         },
         "at day facility auction symbol account itm role price quantity direction bought sold status cause "
         "cancelled dealt_itm user",
+    ),
+    "allocations": Blotter(
+        queries.allocations,
+        {"side": SIDES, "kind": dict(AllocationKind.choices)},
+        "at day allocation kind direction account symbol side price quantity other_member itm target",
+    ),
+    "give-ups": Blotter(
+        queries.give_ups,
+        {"side": SIDES, "status": dict(GiveUp.Status.choices)},
+        "at day give_up direction other_member account symbol side price quantity status itm target",
     ),
 }
 HEADINGS = {"at": "time_utc", "day": "trading_day", "reference": "id", "legs_text": "legs"}
@@ -121,6 +133,7 @@ def blotter(request: HttpRequest, name: str = "fills") -> HttpResponseBase:
     # A fill is shown across a member's wall, but the record of its stream is not.
     clients = access.visible_accounts().filter(kind="client").values_list("code", flat=True)
     context |= {"walled": set(clients) if viewer.walled else (), "public": facilities.PUBLIC}
+    context["today"] = days.today()
     return render(request, f"portal/blotters/{name}.html", context)
 
 
@@ -146,7 +159,8 @@ def _row_number(text: str) -> int | None:
 
 def _export(rows: QuerySet[Any], columns: list[str], filename: str) -> Download:
     lines = csv_lines(
-        [HEADINGS.get(name, name) for name in columns], map(attrgetter(*columns), rows.iterator())
+        [HEADINGS.get(name, name.rpartition(".")[2]) for name in columns],
+        map(attrgetter(*columns), rows.iterator()),
     )
     # Through a file, so that a long export neither fills the memory nor holds a query open for a slow reader.
     file = TemporaryFile()  # noqa: SIM115 (the response closes it)

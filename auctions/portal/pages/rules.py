@@ -32,6 +32,7 @@ def rules(request: HttpRequest) -> HttpResponse:
             *describe_penalties(penalties),
             *describe_money(policy),
         ],
+        "discount": look(of_request(request), lambda view: view.fee_discount_percent()),
         "markets": [each for each in markets if each.change == "halted" or each.code == asked],
         "notices": changes.announced()[:MOST_NOTICES],
     }

@@ -40,6 +40,8 @@ class DurationField(forms.Field):
 class CommandForm(forms.Form):
     # What cannot be undone is shown first, exactly as it will be sent.
     reviewed = False
+    # The rates at which it may be charged: `taker`, `maker`, either, or none if it cannot trade.
+    fee_as: tuple[str, ...] = ("taker",)
 
     def __init__(self, data: QueryDict, listing: Listing | None, fair: legs.Prices) -> None:
         super().__init__(data)

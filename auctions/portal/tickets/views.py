@@ -14,7 +14,7 @@ from auctions.engine.parsing import MAX_FRAME_BYTES, parse_command
 from auctions.engine.state import MS
 from auctions.feeds.view import View
 from auctions.portal.market import Listing, listing_of, look
-from auctions.portal.tickets import legs, warnings
+from auctions.portal.tickets import fees, legs, warnings
 from auctions.portal.tickets.answers import Problem, acknowledgement, problem_of, problems_of
 from auctions.portal.tickets.base import CommandForm, Fields
 from auctions.portal.tickets.forms import FORMS
@@ -155,6 +155,7 @@ def _assessment(access: Access, form: CommandForm) -> dict[str, Any]:
         return form.assessment(states) | {
             "cover": warnings.cover(view, listing, offers),
             "warnings": form.warnings(view, listing),
+            "fees": fees.quotes(view, form),
             "currency": view.policy().currency,
             "one_account": typed.get("buy_account") and typed["buy_account"] == typed.get("sell_account"),
         }

@@ -12,8 +12,9 @@ from auctions.rulebook import usage
 from auctions.rulebook.admin.controlled import ControlledAdmin, SingletonAdmin
 from auctions.rulebook.admin.forms import ValuesForm
 from auctions.rulebook.admin.pages import worded
-from auctions.rulebook.models import Collateral, PenaltyTable, VenueSettings
+from auctions.rulebook.models import Collateral, FeeDiscount, PenaltyTable, VenueSettings
 from auctions.rulebook.models.venue import COLLATERAL_LIMITS
+from auctions.rulebook.units import number
 
 
 @admin.register(PenaltyTable)
@@ -69,3 +70,20 @@ class CollateralAdmin(ControlledAdmin):
     @display(description="Account", ordering="code")
     def account(self, record: Any) -> str:
         return record.code
+
+
+@admin.register(FeeDiscount)
+class FeeDiscountAdmin(ControlledAdmin):
+    lead = "What comes off each fee that a member is charged. The schedules themselves are in each product."
+    readonly_fields = ("code", "name")
+    fields = (*readonly_fields, "fee_discount_percent")
+    list_display = ("code", "name", "discount")
+    search_fields = ("code", "name")
+    ordering = ("code",)
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    @display(description="Discount")
+    def discount(self, member: FeeDiscount) -> str:
+        return f"{number(member.fee_discount_percent)}%" if member.fee_discount_percent else "None"

@@ -13,7 +13,7 @@ from django.utils.timezone import localdate
 
 from auctions.engine import reference
 from auctions.rulebook import fields, usage, validators
-from participants.models import Account
+from participants.models import Account, Member
 from participants.outbox import Published
 
 # The engine keeps money to fewer decimal places than an account's column would hold.
@@ -171,6 +171,14 @@ class VenueSettings(Singleton):
 
     def today(self) -> date:
         return localdate(timezone=ZoneInfo(self.timezone))
+
+
+class FeeDiscount(Member):
+    """A proxy of Member, so that its discount is edited by controlled change."""
+
+    class Meta:
+        proxy = True
+        default_permissions = ("change", "view")
 
 
 class Collateral(Account):

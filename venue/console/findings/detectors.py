@@ -9,7 +9,15 @@ from django.db.models import Count, F, QuerySet
 
 from auctions.clearing import history
 from auctions.clearing.days import DAY
-from auctions.clearing.models import Accept, Auction, JournalIndex, Participation, Trade, auction_key
+from auctions.clearing.models import (
+    Accept,
+    Allocation,
+    Auction,
+    JournalIndex,
+    Participation,
+    Trade,
+    auction_key,
+)
 from auctions.clearing.subjects import auction_of
 from auctions.clearing.terms import Terms
 from auctions.engine import events as e
@@ -194,6 +202,18 @@ def _trips_inside_bumps(span: Span) -> Iterator[Occurrence]:
                 yield Occurrence(trip.member, trip.account, entry.sequence, entry.time_ns, text)
 
 
+def _client_to_house(span: Span) -> Iterator[Occurrence]:
+    moves = Allocation.objects.filter(day=span.day, from_house=False, to_house=True, **span.sequences)
+    for move in moves.exclude(kind="reversal").order_by("pk"):
+        traded = "bought" if move.side == "buy" else "sold"
+        text = (
+            f"{move.quantity:,} {move.symbol}, {traded} at {move.price:f} for client {move.from_account}, "
+            f"went to house account {move.to_account} in {move.allocation}."
+        )
+        trade = move.trades[0][0]
+        yield Occurrence(move.from_member, move.from_account, move.sequence, move.at_ns, text, trade=trade)
+
+
 # Findings keep these keys, so a key must never change.
 DETECTORS = {
     "own_clients_stream": Detector(
@@ -231,6 +251,11 @@ DETECTORS = {
         "Trading with itself in the book",
         "Nothing changes hands, but the market sees a price and a volume.",
         _wash_trades,
+    ),
+    "client_to_house": Detector(
+        "Moving a client's fill to a house account",
+        "A member could keep the fills that turn out well, and leave the others with its client.",
+        _client_to_house,
     ),
     "repeated_cancels": Detector(
         "Repeated cancels in the Cross state",

@@ -1,0 +1,39 @@
+"""What a ticket would be charged, by the engine's own arithmetic."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from auctions.engine.fees import fee
+from auctions.feeds.view import View
+from auctions.portal.facilities import PORTAL
+from auctions.portal.tickets.base import CommandForm
+
+FACILITY_OF_FORM = {
+    ticket.form: code for code, facility in PORTAL.items() for ticket in facility.tickets.values() if ticket
+}
+
+
+class FeeQuote(NamedTuple):
+    """For one side, if it trades in one fill. `amounts` is by `taker` or `maker`."""
+
+    quantity: int
+    amounts: dict[str, Decimal]
+    currency: str
+    capped: bool
+
+
+def quotes(view: View, form: CommandForm) -> list[FeeQuote]:
+    """One for each size that the ticket names."""
+    listing = form.listing
+    schedule = listing.product.fees.get(FACILITY_OF_FORM.get(type(form), "")) if listing else None
+    if listing is None or schedule is None or listing.product.test or not form.fee_as:
+        return []
+    sizes = [offer.quantity for offer in form.offers()] or [form.cleaned_data.get("quantity")]
+    discount, found = view.fee_discount_percent(), []
+    for quantity in dict.fromkeys(filter(None, sizes)):
+        lots = sum(leg.lots(quantity) for leg in listing.instrument.legs) or quantity
+        amounts = {role: fee(schedule, lots, role == "maker", discount) for role in form.fee_as}
+        rates = (abs(getattr(schedule, role)) for role in form.fee_as)
+        capped = schedule.cap is not None and max(rates) * lots > schedule.cap
+        found.append(FeeQuote(quantity, amounts, listing.product.currency, capped))
+    return found
