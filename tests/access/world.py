@@ -12,7 +12,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from auctions.certification.runs import start_run
 from auctions.clearing import days, follower, runs, transfers
-from auctions.clearing.models import JobRun, PriceReview
+from auctions.clearing.models import Allocation, JobRun, PriceReview
 from auctions.engine.answers import Ack
 from auctions.engine.reference import Instrument, Leg, Product, RfcRules, RfsRules
 from auctions.operator import keys as staff_keys
@@ -29,7 +29,7 @@ from venue.models import Finding
 
 # Names that M1 alone may look up; and what must never be shown to an outsider, or to M1's client.
 OWNED = ("account", "apikey", "application", "firm", "itm", "run", "standing", "stream", "user")
-OWNED += ("account_code", "firm_code", "itm_code")
+OWNED += ("account_code", "firm_code", "itm_code", "fills", "moved")
 SECRETS = {"outsider": ("M10000", "M1B"), "client": ("M100002",)}
 
 EXPIRY = date(2099, 9, 18)
@@ -74,7 +74,7 @@ def build(venue):
     stream = _trade(venue)
     _fill_the_console(named["staffuser"])
     for model in admin.site._registry:
-        if model._meta.model_name not in (*named, "margincall", "reportday"):
+        if model._meta.model_name not in (*named, "feecharge", "margincall", "reportday"):
             named[model._meta.model_name] = model._default_manager.order_by("pk")[0]
     for name in ("member", "account", "itm", "certification"):
         named[f"{name}_version"] = named[name].history.first()
@@ -83,6 +83,9 @@ def build(venue):
         "day": days.today(),
         "invitation": users.invite(invited, author="Someone").split("/")[-2],
         "stream": stream,
+        "month": f"{days.today():%Y-%m}",
+        "fills": "itm=M1B&target=asked&account=M100002&side=buy",
+        "moved": Allocation.objects.get().allocation,
     }
 
 
@@ -94,11 +97,13 @@ def _trade(venue):
 
     house = {"symbol": "Sep", "account": "M100002", "quantity": 5}
     send("M1B", "order", side="buy", price="80", **house)
-    stream = send("M1B", "rfs_open", direction="buy", duration_ms=None, **house).stream
+    stream = send("M1B", "rfs_open", id="asked", direction="buy", duration_ms=None, **house).stream
     for answer in ("rfs_decline", "rfs_confirm"):
         send("M2A", "rfs_quote", stream=stream, account="M200002", ask="100")
         send("M1B", "rfs_accept", stream=stream, price="100")
         send("M2A", answer, stream=stream, account="M200002")
+    kept = [{"account": "M100002", "quantity": 1}]
+    send("M1B", "allocate", target="asked", account="M100002", side="buy", to=kept)
     follower.catch_up()
     runs.clear("intraday")
     return stream

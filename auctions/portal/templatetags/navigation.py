@@ -18,6 +18,7 @@ MAIN = (
     ("Strategies", "portal:builder"),
     ("Standing", "portal:standing"),
     ("Blotters", "portal:blotters"),
+    ("Allocations", "portal:allocations"),
     ("Positions", "portal:positions"),
     ("Reports", "clearing:reports"),
     ("Rules", "portal:rules"),
