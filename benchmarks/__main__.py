@@ -10,7 +10,7 @@ from pathlib import Path
 
 # The quickest first.
 NAMES = (
-    "marks", "engine", "startup", "round_trip", "throughput", "fanout", "flood", "mixed_day",
+    "marks", "engine", "startup", "round_trip", "throughput", "block_rfq", "fanout", "flood", "mixed_day",
     "scale", "restart", "imports", "reports", "soak",
 )  # fmt: skip
 

@@ -42,11 +42,11 @@ async def _median_ms(sender: Socket, providers: list[Socket], notice: bytes) -> 
     times_s = []
     for number in range(ROUNDS):
         await asyncio.sleep(REST_S)
-        times_s.append(await _reach_all(sender, market.stream(CONSUMER, str(number)), providers, notice))
+        times_s.append(await reach_all(sender, market.stream(CONSUMER, str(number)), providers, notice))
     return median(times_s) * 1000
 
 
-async def _reach_all(
+async def reach_all(
     sender: Socket, request: Mapping[str, Any], providers: list[Socket], notice: bytes
 ) -> float:
     untold, all_told = len(providers), asyncio.Event()

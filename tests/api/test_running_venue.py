@@ -26,6 +26,8 @@ def server(tmp_path_factory):
     setup = copy.deepcopy(SETUP)
     # Time for a responder on a busy machine.
     setup["products"][0]["rfc"]["period_ms"] = [4000, 4000]
+    setup["products"][1] |= {"block": {}, "block_rfq": {"grace_ms": 0}}
+    setup["instruments"].append({"symbol": "F2", "product": "FUT", "kind": "future"})
     server = Server(tmp_path_factory.mktemp("home"), {"setup": setup})
     change(server, "Certification.objects.get(itm__code='M2B', role='rfs_provider').delete()")
     with server:
@@ -96,6 +98,35 @@ def test_the_provider_example_passes_certification_and_quotes(server):
     assert evidence[-1]["answer"]["reason"] == "speed_bump"
     assert picked(results(server, "M2B", "fills/"), "symbol") == [("F1",)]
     assert picked(results(server, "M2B", "fills/", test="true"), "symbol") == [(run["symbol"],)] * 2
+
+
+def printed(program):
+    return program.communicate(timeout=WAIT_S)[0].splitlines()
+
+
+def test_the_block_examples_trade_what_was_agreed_and_nothing_else(server):
+    def report(price):
+        with example(server, "block_arranger.py", "M1A", "F2", price, "150", "M100001", "M3") as arranger:
+            return printed(arranger)[1:]
+
+    with example(
+        server, "block_counterparty.py", "M3A", "M300002", "M1", "F2", "sell", "150", "100"
+    ) as party:
+        assert report("99") == ["Outcome: rejected"]
+        assert report("100") == ["M3 approved", "M100001 buy 150 at 100", "Outcome: traded"]
+        assert printed(party)[1:] == ["Rejected: sell 150 F2 at 99", "Outcome: traded"]
+
+
+def test_the_block_rfq_examples_trade_with_each_other(server):
+    with (
+        example(server, "block_rfq_provider.py", "M2A", "M200002", "F2", "95", "105") as provider,
+        example(server, "block_rfq_consumer.py", "M1A", "M100001", "F2", "200", "105") as consumer,
+    ):
+        assert printed(consumer)[-3:] == ["M2: ask 105 for 200", "Bought 200 at 105", "Ended: traded"]
+        assert [provider.stdout.readline().strip() for _ in range(2)] == [
+            "Quoting F2",
+            "Filled: sell 200 at 105",
+        ]
 
 
 def test_revoking_a_key_closes_its_socket_and_no_other(server):

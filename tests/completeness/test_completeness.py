@@ -25,8 +25,10 @@ ABOUT_ONE_FACILITY = (
     "auctions/api/rest/blocks.py",
     "auctions/clearing/block_scores.py",
     "auctions/certification/scripts/",
+    "auctions/clearing/reports/blocks.py",
     "auctions/clearing/reports/moex.py",
     "auctions/feeds/explain/",
+    "venue/console/findings/blocks.py",
     "venue/console/findings/detectors.py",
     "venue/console/surveillance.py",
 )

@@ -169,6 +169,9 @@ class Participation(Owned):
             return "no_trade"
         return "cover" if self.record.cover == self.member else "lost"
 
+    def get_result_display(self) -> str:
+        return (self.result or "").replace("_", " ").capitalize()
+
 
 class Quote(Owned):
     """One side of a provider's quote, from when it was placed until it was moved, removed or traded."""

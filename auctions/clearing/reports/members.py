@@ -5,7 +5,7 @@ from typing import IO
 from zipfile import ZipFile
 
 from auctions.clearing.models import AllocationLine, FeeCharge
-from auctions.clearing.reports import moex, own
+from auctions.clearing.reports import blocks, moex, own
 from auctions.clearing.reports.sheets import Scope, add_sheet, add_sheet_by_firm, safe_name
 from auctions.feeds.viewer import Viewer
 from participants.models import Account, Member
@@ -33,6 +33,7 @@ def write_report(file: IO[bytes], viewer: Viewer, day: date, through: int) -> No
         for sheet in BY_FIRM:
             add_sheet_by_firm(archive, sheet, scope)
         add_sheet(archive, f"clients{member}00.csv", day, moex.CLIENTS.header, moex.CLIENTS.rows(scope))
-        used = (sheet for sheet, model in WHEN_USED if scope.rows(model).exists())
+        used = [sheet for sheet, model in WHEN_USED if scope.rows(model).exists()]
+        used += [blocks.BLOCKS] if blocks.parts(scope).exists() else []
         for sheet in (*BY_MEMBER, *used):
             add_sheet(archive, f"{sheet.name}_{member}.csv", day, sheet.header, sheet.rows(scope))

@@ -1,9 +1,8 @@
 """The conduct that the rules report rather than refuse. Test products are left out."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from datetime import date
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import Count, F, QuerySet
 
@@ -19,58 +18,18 @@ from auctions.clearing.models import (
     auction_key,
 )
 from auctions.clearing.subjects import auction_of
-from auctions.clearing.terms import Terms
 from auctions.engine import events as e
-from auctions.engine.reference import Account, Product
+from auctions.engine.reference import Product
 from auctions.rulebook.units import counted, duration
 from auctions.sequencer.entries import Entry
 from venue.console import surveillance
+from venue.console.findings import blocks
+from venue.console.findings.base import Detector, Occurrence, Span
 from venue.narration import COMMITMENTS
 
 # This many unconfirmed last looks, all open at once and all from one member, are a burst.
 LEAST_BURST = 3
 UNCONFIRMED = ("declined", "lapsed")
-
-
-class Span(NamedTuple):
-    """The part of one trading day that has not been scanned: the entries after `after`, up to `through`."""
-
-    day: date
-    after: int
-    through: int
-    terms: Terms
-
-    @property
-    def sequences(self) -> dict[str, int]:
-        return {"sequence__gt": self.after, "sequence__lte": self.through}
-
-    @property
-    def week(self) -> surveillance.Period:
-        return self.day - surveillance.LOOK_BACK, self.day
-
-    def kind_of(self, account: str) -> str:
-        return self.terms.get(Account, account).kind
-
-    def is_test(self, symbol: str) -> bool:
-        return self.terms.product_of(symbol).test
-
-
-class Occurrence(NamedTuple):
-    member: str
-    account: str
-    sequence: int
-    at_ns: int
-    text: str
-    auction: str = ""
-    trade: str = ""
-
-
-class Detector(NamedTuple):
-    """`find` may repeat what it found in an earlier span of the same day."""
-
-    title: str
-    why: str
-    find: Callable[[Span], Iterable[Occurrence]]
 
 
 def _own_clients_stream(span: Span) -> Iterator[Occurrence]:
@@ -262,4 +221,5 @@ DETECTORS = {
         "A cross that is withdrawn once the market can trade with it was never at risk.",
         _repeated_cancels,
     ),
+    **blocks.DETECTORS,
 }
