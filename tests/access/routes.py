@@ -72,6 +72,16 @@ PORTAL = [
     ),
     *routes("GET", MEMBERS, "/trade/orders/ /trade/missed/ /protection/ /positions/{account_code}/"),
     *routes("GET", MEMBERS, "/collateral/ /collateral/?format=csv"),
+    *routes(
+        "GET",
+        MEMBERS,
+        """
+        /allocations/ /allocations/new/?{fills} /blotters/allocations/ /blotters/give-ups/ /invoices/
+        /invoices/{month}/ /invoices/{month}/?format=csv /confirmations/trade/S{stream}/buy/
+        /confirmations/allocation/{moved}/in/ /confirmations/allocation/{moved}/in/?format=txt
+        """,
+    ),
+    *routes("POST", TRADERS, "/allocations/shares/"),
     *routes("POST", MEMBERS, "/trade/watch/", {"symbol": "Sep"}),
     *routes("GET", TRADERS, "/trade/check/ /trade/amend/"),
     *routes("POST", TRADERS, "/trade/send/ /trade/providers/save/ /trade/providers/delete/"),
@@ -128,6 +138,8 @@ API = [
         """,
     ),
     *routes("GET", MEMBERS, "statement/ strategies/"),
+    *routes("GET", MEMBERS, "unallocated/ allocations/ give-ups/"),
+    *routes("GET", MEMBERS, "invoices/ invoices/{month}/ invoices/{month}/csv/"),
     *routes("POST", TRADERS, "commands/", {"type": "cancel", "id": "c", "target": "nothing"}),
     *routes(
         "POST",
@@ -173,6 +185,7 @@ API = [route._replace(path=f"/api/v1/{route.path}") for route in API]
 RECORDS = {
     "admin/logentry": (NO_ONE, NO_ONE, NO_ONE),
     "certification/run": (NO_ONE, NO_ONE, NO_ONE),
+    "clearing/allocation": (NO_ONE, NO_ONE, NO_ONE),
     "clearing/auction": (NO_ONE, NO_ONE, NO_ONE),
     "clearing/cashflow": (NO_ONE, NO_ONE, NO_ONE),
     "clearing/clearingrun": (NO_ONE, NO_ONE, NO_ONE),
@@ -196,6 +209,7 @@ RECORDS = {
     "rulebook/calendar": (OPERATIONS, OPERATIONS, OPERATIONS),
     "rulebook/change": (NO_ONE, OPERATIONS, NO_ONE),
     "rulebook/collateral": (NO_ONE, OPERATIONS, NO_ONE),
+    "rulebook/feediscount": (NO_ONE, OPERATIONS, NO_ONE),
     "rulebook/importjob": (OPERATIONS | MEMBERSHIP, OPERATIONS, NO_ONE),
     "rulebook/instrument": (OPERATIONS, OPERATIONS, NO_ONE),
     "rulebook/minimumvolume": (OPERATIONS, OPERATIONS, OPERATIONS),
@@ -251,6 +265,7 @@ CONSOLE = [
     *routes("GET POST", OPERATIONS, "clearing/pricereview/correct/?day={day}&symbol=Sep"),
     *routes("POST", OPERATIONS, "clearing/pricereview/{pricereview}/ clearing/transfer/{transfer}/"),
     *routes("GET POST", OPERATIONS, "clearing/transfer/add/"),
+    *routes("GET", STAFF, "clearing/feecharge/ clearing/feecharge/{member}/{month}/"),
     *routes("GET", STAFF, "controls/"),
     *routes("POST", OPERATIONS, "controls/"),
     *routes("POST", OPERATIONS | MEMBERSHIP, "rulebook/importjob/mappings/1/forget/"),
