@@ -140,6 +140,9 @@ API = [
     *routes("GET", MEMBERS, "statement/ strategies/"),
     *routes("GET", MEMBERS, "unallocated/ allocations/ give-ups/"),
     *routes("GET", MEMBERS, "invoices/ invoices/{month}/ invoices/{month}/csv/"),
+    *routes("GET", MEMBERS, "blocks/ block-rfqs/ block-rfq-quotes/ providers/ provider-lists/"),
+    *routes("POST", TRADERS, "provider-lists/"),
+    *routes("DELETE", TRADERS, "provider-lists/Dealers/"),
     *routes("POST", TRADERS, "commands/", {"type": "cancel", "id": "c", "target": "nothing"}),
     *routes(
         "POST",

@@ -23,7 +23,8 @@ ONE_BY_THREE = [{"symbol": "C160", "ratio": 1}, {"symbol": "C170", "ratio": -3}]
 
 
 @pytest.fixture
-def market(db, venue):
+def market(db, venue, monkeypatch):
+    monkeypatch.setattr(strategies, "wait_until_published", venue.publish)
     setup = copy.deepcopy(SETUP)
     setup["members"].append(json.loads(json.dumps(setup["members"][1]).replace("M2", "M4")))
     setup["members"][2]["accounts"][1]["lp"] = True
@@ -85,7 +86,7 @@ def everything_seen(client, page):
     return seen
 
 
-def test_an_outsider_sees_nothing_until_a_trade_is_published(market, api, connect, relayed):
+def test_an_outsider_sees_nothing_until_a_trade_is_published(market, api, connect):
     outsider, socket, page = api("M4A"), connect("M4A"), client_for(make_user("M4"))
     do(api(), "order", **{name: value for name, value in order().items() if name != "type"})
     last_seq = socket.until("book")[-1]["seq"]
@@ -112,7 +113,7 @@ def test_an_outsider_sees_nothing_until_a_trade_is_published(market, api, connec
     assert symbol in page.get("/trade/search/", {"q": "OPT"}).content.decode()
 
 
-def test_asking_for_a_free_form_strategy_does_not_say_whether_another_member_has(api, relayed, monkeypatch):
+def test_asking_for_a_free_form_strategy_does_not_say_whether_another_member_has(api, monkeypatch):
     first, second, again = free_form(api()), free_form(api("M2A"), ONE_BY_THREE[::-1]), free_form(api("M2B"))
     assert [each.status_code for each in (first, second, again)] == [201, 201, 200]
     assert first.json() == second.json() == again.json()
