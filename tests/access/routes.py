@@ -54,6 +54,7 @@ SIGN_IN = [
 ]
 
 PORTAL = [
+    *routes("GET", ANYONE, "/tape/ /tape/{day}.csv"),
     *routes("GET", ANYONE, "/fix/ /fix/dictionary.xml /fix/rfc/"),
     *routes("GET", UNCONFINED, "/fix-sessions/ /fix-sessions/{itm}/trading/"),
     *routes("GET", UNCONFINED, "/fix-sessions/{itm}/drop-copy/quickfix.cfg"),
@@ -121,7 +122,7 @@ PORTAL = [
 ]
 
 API = [
-    *routes("GET", ANYONE, "docs/ schema/ schema/ws/"),
+    *routes("GET", ANYONE, "docs/ schema/ schema/ws/ tape/"),
     *routes(
         "GET",
         MEMBERS,
@@ -183,6 +184,49 @@ API = [
     *routes("POST", ADMINISTRATORS, "membership/keys/{apikey}/rotate/"),
 ]
 API = [route._replace(path=f"/api/v1/{route.path}") for route in API]
+
+
+def with_scope(*scopes):
+    return {f"{scope} key" for scope in scopes}
+
+
+def operator_routes(scope, reads="", **writes):
+    """A key with `scope` may do all of these, and one with `read` the reading. No member's key may do any."""
+    return [
+        *routes("GET", with_scope(scope, "read"), reads),
+        *(route for method, paths in writes.items() for route in routes(method, with_scope(scope), paths)),
+    ]
+
+
+OPERATOR = [
+    *routes(
+        "GET",
+        with_scope("read", "instruments", "prices", "members", "transfers", "market", "clearing"),
+        "key/",
+    ),
+    *routes("GET", with_scope("read", "instruments", "prices"), "changes/ changes/{change}/"),
+    *operator_routes("read", "trades/"),
+    *operator_routes(
+        "instruments", "instruments/ instruments/Sep/", POST="instruments/", PATCH="instruments/Sep/"
+    ),
+    *operator_routes(
+        "prices",
+        "settlement-prices/ price-reviews/",
+        POST="reference-prices/ settlement-prices/ price-reviews/",
+    ),
+    *operator_routes(
+        "members",
+        "members/ members/M1/ accounts/ accounts/{account_code}/",
+        POST="members/ accounts/",
+        PATCH="members/M1/ accounts/{account_code}/",
+    ),
+    *operator_routes("transfers", "transfers/", POST="transfers/"),
+    *operator_routes(
+        "market", "halts/ kill-switches/", POST="halts/ kill-switches/ trades/S{stream}/cancel/"
+    ),
+    *operator_routes("clearing", "clearing-feed/ positions/", POST="clearing-feed/answers/"),
+]
+OPERATOR = [route._replace(path=f"/api/v1/operator/{route.path}") for route in OPERATOR]
 
 # For each kind of record in the console: who may add, change and delete it. All staff read all of them.
 RECORDS = {
@@ -270,6 +314,11 @@ CONSOLE = [
     *routes("GET POST", OPERATIONS, "clearing/transfer/add/"),
     *routes("GET", STAFF, "clearing/feecharge/ clearing/feecharge/{member}/{month}/"),
     *routes("GET", STAFF, "controls/"),
+    *routes(
+        "GET", STAFF, "clearing-house/ staff-keys/ staff-keys/{staffkey}/ clearing/reportday/{day}/regulator/"
+    ),
+    *routes("GET POST", STAFF, "staff-keys/new/"),
+    *routes("POST", SUPERUSER, "staff-keys/{staffkey}/"),
     *routes("POST", OPERATIONS, "controls/"),
     *routes("POST", OPERATIONS | MEMBERSHIP, "rulebook/importjob/mappings/1/forget/"),
     *routes(

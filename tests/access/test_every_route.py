@@ -16,9 +16,11 @@ from django.template.response import SimpleTemplateResponse
 from django.test import Client
 from django.urls import URLResolver, get_resolver, resolve
 
+from auctions.operator.keys import SCOPES
+from auctions.tape import limits
 from tests.access import world
-from tests.access.routes import API, CONSOLE, MEMBERS, NOWHERE, PORTAL, SIGN_IN, STAFF
-from tests.support.people import client_for
+from tests.access.routes import API, CONSOLE, MEMBERS, NOWHERE, OPERATOR, PORTAL, SIGN_IN, STAFF
+from tests.support.people import client_for, make_staff_key
 from tests.support.secrecy import without_tokens
 
 pytestmark = pytest.mark.timeout(600)
@@ -42,7 +44,7 @@ def patterns(entries, prefix=""):
 
 def test_every_route_has_an_expectation():
     samples = defaultdict(lambda: 1, standing="00000000-0000-0000-0000-000000000000")
-    paths = [route.path.format_map(samples) for route in (*SIGN_IN, *PORTAL, *API, *CONSOLE)]
+    paths = [route.path.format_map(samples) for route in (*SIGN_IN, *PORTAL, *API, *OPERATOR, *CONSOLE)]
     expected = {resolve(urlsplit(path).path).route for path in (*paths, *NOWHERE)}
     assert sorted(set(patterns(get_resolver().url_patterns)) - expected) == [], (
         "Add it to tests/access/routes.py."
@@ -53,6 +55,7 @@ def ask(client, method, path, body):
     """Whatever the request changes in the database is undone."""
     cookies = client.cookies.copy()
     cache.clear()
+    limits.spending.clear()
     with transaction.atomic():
         if path.startswith("/api/"):
             response = client.generic(method, path, json.dumps(body or {}), "application/json")
@@ -140,7 +143,19 @@ def test_the_api(names):
     for who, key in world.member_keys().items():
         headers = {"Authorization": f"Bearer {key}"}
         visitors.append((who, Client(headers=headers, raise_request_exception=False)))
+    # Nor does a staff key, so none can trade.
+    visitors.append(("nobody", Client(headers={"Authorization": f"Bearer {make_staff_key()}"})))
     assert not (found := faults(API, visitors, names)), "\n".join(found)
+
+
+def test_the_operator_api(names):
+    staff = world.staff_users()["superuser"]
+    visitors = [("nobody", Client()), ("nobody", client_for(staff))]
+    keys = world.member_keys() | {f"{scope} key": make_staff_key(scope, holder=staff) for scope in SCOPES}
+    for who, key in keys.items():
+        headers = {"Authorization": f"Bearer {key}"}
+        visitors.append((who, Client(headers=headers, raise_request_exception=False)))
+    assert not (found := faults(OPERATOR, visitors, names)), "\n".join(found)
 
 
 def test_no_route_takes_a_method_that_has_no_expectation(names):

@@ -1,10 +1,12 @@
 """Members and their accounts, checked and saved by the console's own pages."""
 
 from collections.abc import Sequence
+from copy import copy
 from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.messages.storage.base import BaseStorage
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
@@ -75,18 +77,12 @@ class MemberEditForm(PartyEditForm):
     walled = serializers.BooleanField(required=False)
 
 
-class Messages(list[str]):
-    """Takes what a page would show its user next."""
-
-    def add(self, level: int, message: str, extra_tags: str = "") -> None:
-        self.append(message)
-
-
 def save(request: Request, model: type[Member | Account], record: Any, given: dict[str, Any]) -> Any:
     """As if its page were opened, these fields were filled in, and it were saved."""
     page: Any = admin.site.get_model_admin(model)
-    visit: Any = request._request
-    visit._messages = Messages()
+    # A copy, so that what the page would tell its user next is dropped, and not sent as a cookie.
+    visit: Any = copy(request._request)
+    visit._messages = BaseStorage(visit)
     with transaction.atomic():
         if record:
             record = model._default_manager.select_for_update().get(pk=record.pk)
