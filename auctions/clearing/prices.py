@@ -12,12 +12,17 @@ from auctions.clearing.models import PriceReview, Settlement
 from auctions.clearing.price_history import DatedPrice
 from auctions.clearing.price_history import imported as imported
 from auctions.clearing.terms import Terms
+from auctions.clearing.theoretical import TheoreticalPrices
 from auctions.engine import reference
 from auctions.engine.reference import Instrument
+from auctions.pricing.listings import OPTIONS
 from auctions.rulebook.models import Product, SettlementPrice
 from auctions.rulebook.units import number
 
 Source = Settlement.Source
+
+# A cheap option's value doubles in a tick or two, so a theoretical move this small never waits for staff.
+SMALL_MOVE_TICKS = 10
 
 
 class Price(NamedTuple):
@@ -51,13 +56,15 @@ class DayPrices:
         self._day, self._terms = day, terms or Terms(through)
         self._market = ClosingMarket(day, through)
         self._rules = Product.objects.in_bulk(field_name="code")
+        self._theoretical = TheoreticalPrices(day, through, self._terms, self._basis_of_theory)
 
     def symbols(self) -> set[str]:
         """The instruments that need a price even if nobody holds them."""
+        settled = Settlement.objects.filter(day=self._day).exclude(source=Source.THEORETICAL)
         return {
             *self._imported,
             *self._decisions,
-            *Settlement.objects.filter(day=self._day).values_list("symbol", flat=True),
+            *settled.values_list("symbol", flat=True),
             *self._market.traded_symbols,
         }
 
@@ -70,12 +77,24 @@ class DayPrices:
             symbol for product in by_close.values() for symbol in self._market.symbols_with_orders(product)
         }
 
-    def price(self, instrument: Instrument) -> Pricing:
+    def theoretical_prices(self) -> dict[str, Pricing]:
+        """For every option that has a reference price and a theoretical value, with no review."""
+        with_options = Product.objects.filter(instruments__kind__in=OPTIONS).order_by().distinct()
+        return {
+            option.symbol: Pricing(Price(finding.price, Source.THEORETICAL), evidence=[finding.evidence])
+            for code in filter(self._averages, with_options.values_list("code", flat=True))
+            for option in self._theoretical.options(code)
+            if (finding := self._theoretical.finding(option)).price is not None
+        }
+
+    def price(self, instrument: Instrument, *, theoretical: bool = True) -> Pricing:
         symbol = instrument.symbol
         if symbol in self._imported:
             return Pricing(Price(self._imported[symbol], Source.IMPORTED), evidence=["Entered by staff."])
         pricing = Pricing()
         market = self.market_price(instrument, pricing)
+        if theoretical and not market and instrument.kind in OPTIONS and self._averages(instrument.product):
+            market = pricing.consider(Source.THEORETICAL, self._theoretical.finding(instrument))
         earlier = price_history.before(symbol, self._day)
         previous = self._previous(instrument, earlier)
         pricing.previous = previous.price if previous else None
@@ -84,7 +103,7 @@ class DayPrices:
             pricing.evidence.append(f"{decision.decided_by} approved {decision.price:f} for this day.")
             pricing.previous = decision.price
 
-        if market and not self.moved_too_far(instrument, market.price, pricing):
+        if market and not self._needs_review(instrument, market, pricing):
             pricing.found = market
         elif market and not (decision and decision.proposed == market.price):
             pricing.held = market
@@ -114,6 +133,26 @@ class DayPrices:
             return False
         pricing.evidence.append(f"{price:f} is more than {number(limit)}% away from {previous:f}.")
         return True
+
+    def _needs_review(self, instrument: Instrument, found: Price, pricing: Pricing) -> bool:
+        if found.source == Source.THEORETICAL and pricing.previous is not None:
+            tick = self._terms.product_of(instrument.symbol).tick
+            if abs(found.price - pricing.previous) <= SMALL_MOVE_TICKS * tick:
+                return False
+        return self.moved_too_far(instrument, found.price, pricing)
+
+    def _basis_of_theory(self, instrument: Instrument) -> Decimal | None:
+        """A future's price from any source; an option's only if staff or the day's trading set it."""
+        is_option = instrument.kind in OPTIONS
+        if is_option and instrument.symbol not in self._active:
+            return None
+        found = self.price(instrument, theoretical=False).found
+        stale = (Source.PREVIOUS, Source.REFERENCE, Source.THEORETICAL)
+        return None if found is None or (is_option and found.source in stale) else found.price
+
+    @cached_property
+    def _active(self) -> set[str]:
+        return {*self._imported, *self._decisions, *self._market.traded_symbols, *self.symbols_with_orders()}
 
     def _averages(self, product: str) -> bool:
         rules = self._rules.get(product)

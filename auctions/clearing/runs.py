@@ -197,6 +197,10 @@ def _price(outcome: Outcome, terms: Terms, by_symbol: dict[str, InstrumentBalanc
             outcome.held[symbol] = pricing
         elif pricing.found:
             outcome.prices[symbol], outcome.evidence[symbol] = pricing.found, pricing.evidence
+    # Volatilities are implied from reference prices, so those of options that nobody holds must move too.
+    for symbol, pricing in prices.theoretical_prices().items():
+        if pricing.found and not (symbol in needed or symbol in outcome.prices or symbol in outcome.held):
+            outcome.prices[symbol], outcome.evidence[symbol] = pricing.found, pricing.evidence
 
 
 def _fixed_prices(day: date, by_symbol: dict[str, InstrumentBalances]) -> dict[str, Pricing]:

@@ -48,6 +48,8 @@ class Inputs(Struct, frozen=True):
     observed: dict[str, Observed] = {}
     levels: dict[str, Level] = {}
     smiles: dict[tuple[str, date], SuppliedSmile] = {}
+    # Futures that have no price for now, whatever their reference prices are.
+    unpriced: frozenset[str] = frozenset()
 
     def parameters_of(self, product: str) -> Parameters:
         return self.parameters.get(product, _DEFAULTS)

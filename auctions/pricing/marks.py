@@ -35,9 +35,15 @@ class Mark(NamedTuple):
 
 
 class Marks:
-    """Give it only instruments that the reader may see: it knows them all."""
+    """Give it only instruments that the reader may see: it knows them all.
 
-    def __init__(self, listings: Listings, inputs: Inputs, now_ms: int) -> None:
+    Reference prices are taken to be of `reference_ms`, and by default to hold now.
+    """
+
+    def __init__(
+        self, listings: Listings, inputs: Inputs, now_ms: int, reference_ms: int | None = None
+    ) -> None:
+        self._reference_ms = now_ms if reference_ms is None else reference_ms
         self.listings, self.inputs, self.now_ms = listings, inputs, now_ms
         self._marks: dict[str, Mark | None] = {}
         self._smiles: dict[Series, Smile | None] = {}
@@ -160,12 +166,12 @@ class Marks:
         if (level := self._level(series)) is None:
             return None
         model, rate, *_ = inputs.parameters_of(series.product)
-        # Time moves by whole minutes, so that reference volatilities are not implied afresh every second.
-        left_ms = listings.expires_ms(series.product, series.expiry) - self.now_ms // MINUTE_MS * MINUTE_MS
-        terms = formulas.Option(model, 1, 0.0, max(left_ms, 0) / YEAR_MS, rate, spot=series.future is None)
+        expires_ms = listings.expires_ms(series.product, series.expiry)
+        terms = formulas.Option(model, 1, 0.0, _years(self.now_ms, expires_ms), rate, series.future is None)
+        reference_years = _years(self._reference_ms, expires_ms)
         supplied = inputs.smiles.get((series.product, series.expiry))
         options = listings.options.get(series, ())
-        return Smile(options, terms, level, inputs.observed, supplied, listings.day_began_ms)
+        return Smile(options, terms, level, inputs.observed, supplied, listings.day_began_ms, reference_years)
 
     def _level(self, series: Series) -> Level | None:
         if series.future is None:
@@ -173,10 +179,15 @@ class Marks:
         future = self.listings.instruments.get(series.future)
         if future is None or future.kind != "future" or not is_open_to(future, series.members):
             return None
-        if (mark := self.of(future)) is None:
+        if future.symbol in self.inputs.unpriced or (mark := self.of(future)) is None:
             return None
         reference = None if future.reference_price is None else float(future.reference_price)
         return Level(mark.price, reference, mark.source, mark.at_ms)
+
+
+def _years(from_ms: int, to_ms: int) -> float:
+    """Time moves by whole minutes, so that reference volatilities are not implied afresh every second."""
+    return max(to_ms - from_ms // MINUTE_MS * MINUTE_MS, 0) / YEAR_MS
 
 
 def units(leg: Leg) -> float:

@@ -33,13 +33,17 @@ class Smile:
         observed: Mapping[str, Observed],
         supplied: SuppliedSmile | None,
         day_began_ms: int,
+        reference_years: float,
     ) -> None:
+        self._reference_years = reference_years
+        self._implied: dict[str, float | None] = {}
         self.level, self._terms, self._options = level, terms, options
         self._observed, self._day_began_ms = observed, day_began_ms
         self._supplied = (Curve(supplied.by_strike), supplied.at_ms) if supplied else None
 
-    def terms_of(self, option: Instrument) -> formulas.Option:
-        model, _, _, years, rate, spot = self._terms
+    def terms_of(self, option: Instrument, years: float | None = None) -> formulas.Option:
+        model, _, _, left, rate, spot = self._terms
+        years = left if years is None else years
         sign = 1 if option.kind == "call" else -1
         return formulas.Option(model, sign, float(option.strike or 0), years, rate, spot)
 
@@ -68,7 +72,10 @@ class Smile:
     def _own_reference(self, option: Instrument) -> float | None:
         if option.reference_price is None or self.level.reference is None:
             return None
-        return _implied(self.terms_of(option), self.level.reference, float(option.reference_price))
+        if option.symbol not in self._implied:
+            terms, price = self.terms_of(option, self._reference_years), float(option.reference_price)
+            self._implied[option.symbol] = _implied(terms, self.level.reference, price)
+        return self._implied[option.symbol]
 
     @cached_property
     def _reference(self) -> Curve:

@@ -3,7 +3,7 @@
 import asyncio
 from collections import defaultdict
 from contextlib import suppress
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import partial
 from uuid import UUID
 
@@ -20,6 +20,7 @@ from auctions.feeds import messages as m
 from auctions.feeds.hub import Subscription
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
+from auctions.pricing import live
 from auctions.sequencer.gateway import Gateway
 from auctions.standing import instructions, status
 from auctions.standing.models import StandingResponse
@@ -38,6 +39,7 @@ def response_to(
     used: int,
     reference: Decimal | None = None,
     lot_step: int = 1,
+    mark: Decimal | None = None,
 ) -> RfcResponse | None:
     """What `instruction` says to send, given the lots that it has `used` today.
 
@@ -48,9 +50,16 @@ def response_to(
     if rfc.symbol not in instruction.symbols or rfc.quantity > instruction.max_quantity:
         return None
     sells = instruction.side == "sell"
-    price = rfc.price
-    for _ in range(instruction.improve_ticks):
-        price = _next_price(price, product, product.rfc.tick, -1 if sells else 1)
+    if instruction.mark_ticks is None:
+        price = rfc.price
+        for _ in range(instruction.improve_ticks):
+            price = _next_price(price, product, product.rfc.tick, -1 if sells else 1)
+    elif mark is None:
+        return None
+    else:
+        price = _from_mark(mark, instruction.mark_ticks, product, product.rfc.tick, sells)
+        if better("sell" if sells else "buy", rfc.price, than=price):
+            return None
     quantity = min(rfc.quantity, instruction.daily_limit - used) // lot_step * lot_step
     if better("sell" if sells else "buy", price, than=instruction.limit_price):
         return None
@@ -67,6 +76,15 @@ def response_to(
         quantity,
         auction=rfc.auction,
     )
+
+
+def _from_mark(
+    mark: Decimal, ticks: int, product: Product, facility_tick: Decimal | None, sells: bool
+) -> Decimal:
+    """Rounded away from the mark, so that the trader never gets less than the distance asked for."""
+    wanted = mark + (ticks if sells else -ticks) * tick_at(product, mark, facility_tick)
+    tick = tick_at(product, wanted, facility_tick)
+    return (wanted / tick).to_integral_value(ROUND_CEILING if sells else ROUND_FLOOR) * tick
 
 
 def _next_price(price: Decimal, product: Product, facility_tick: Decimal | None, direction: int) -> Decimal:
@@ -108,18 +126,29 @@ class Agent:
         if unseen := [each for each in active if each.id not in self._sent]:
             self._sent |= await asyncio.to_thread(instructions.responses_today, unseen)
         await self._withdraw_all_but({each.id for each in active})
-        await asyncio.gather(*(self._answer(each, viewer) for each, viewer in active.items()))
+        marked = {each.id for each in active if each.mark_ticks is not None}
+        fresh = bool(marked) and self._may_need_marks(marked)
+        if fresh:
+            await live.refresh(self._gateway)
+        await asyncio.gather(*(self._answer(each, viewer, fresh) for each, viewer in active.items()))
 
     def close(self) -> None:
         for subscription in self._subscriptions.values():
             subscription.close()
 
-    async def _answer(self, instruction: StandingResponse, viewer: Viewer) -> None:
+    def _may_need_marks(self, marked: set[UUID]) -> bool:
+        """Whether an RFC is running that one of these has yet to consider."""
+        running = (queue[0].number for queue in self._gateway.engine.market.rfcs.values() if queue)
+        return any(marked - self._considered.get(number, set()) for number in running)
+
+    async def _answer(self, instruction: StandingResponse, viewer: Viewer, fresh_marks: bool) -> None:
         view = View(self._gateway.engine.market, viewer, self._gateway.now_ns())
         if viewer not in self._subscriptions:
             listener = partial(self._hear, viewer)
             self._subscriptions[viewer] = self._gateway.hub.subscribe(viewer, listener)
             listener(list(view.auctions()))
+        if instruction.mark_ticks is not None and not fresh_marks:
+            return
         for rfc in list(self._running[viewer].values()):
             if rfc.symbol not in instruction.symbols or rfc.auction not in self._running[viewer]:
                 continue
@@ -132,8 +161,9 @@ class Agent:
             assert instrument is not None
             product = self._gateway.engine.market.product_of(rfc.symbol)
             used, reference = sum(self._sent[instruction.id].values()), view.reference_price(rfc.symbol)
+            mark = None if instruction.mark_ticks is None else live.latest().price(instrument)
             if response := response_to(
-                rfc, instruction, product, used, reference, round_lot(instrument, product)
+                rfc, instruction, product, used, reference, round_lot(instrument, product), mark
             ):
                 await self._send(instruction, response)
 

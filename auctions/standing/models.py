@@ -34,6 +34,14 @@ class StandingResponse(models.Model):
         validators=[MaxValueValidator(MOST_REFERENCE_TICKS)],
         help_text="It never sells further below the reference price than this, or buys further above it.",
     )
+    mark_ticks = models.PositiveIntegerField(
+        "ticks from the mark",
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(MOST_REFERENCE_TICKS)],
+        help_text="It sells this far above the mark, or buys this far below it, in place of improving on the "
+        "cross. It answers only if that matches or betters the cross price.",
+    )
     daily_limit = models.PositiveIntegerField("most lots a day", validators=LOTS)
     active = models.BooleanField(default=True)
     # Whoever last set it. It acts only while that user or key still could.

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
+from auctions.pricing import live
 from auctions.sequencer.gateway import current
 from auctions.standing import instructions
 from auctions.standing.models import StandingResponse
@@ -26,6 +27,8 @@ def statuses(rows: Sequence[StandingResponse], used: dict[UUID, int]) -> dict[UU
     """`rows` are one member's, with their ITMs and accounts selected. `used` is from `used_today`."""
     if not rows:
         return {}
+    if any(row.mark_ticks is not None for row in rows):
+        live.marks()
     member = rows[0].itm.member
     in_force = set(instructions.in_force().filter(itm__member=member).values_list("pk", flat=True))
 
@@ -58,6 +61,8 @@ def obstacle(view: View, instruction: StandingResponse, symbol: str) -> str | No
         return f"Market-maker protection has tripped in {product.code}."
     if instruction.reference_ticks is not None and view.reference_price(symbol) is None:
         return f"{symbol} has no reference price."
+    if instruction.mark_ticks is not None and listed and live.latest().of(listed) is None:
+        return f"{symbol} has no mark."
     return None
 
 

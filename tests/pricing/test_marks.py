@@ -5,6 +5,7 @@ from math import sqrt
 import pytest
 import QuantLib as ql
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 
 from auctions.engine.inputs import CancelTrade
 from auctions.engine.reference import Calendar, Leg, Product, Session
@@ -13,7 +14,7 @@ from auctions.pricing.models import UnderlyingPrice
 from auctions.rulebook import models
 from tests.api.clients import Rest
 from tests.pricing.market import CENT, EXPIRY, future, option, strategy
-from tests.support.people import make_key, make_staff
+from tests.support.people import make_key, make_staff, make_staff_key
 
 approx = pytest.approx
 
@@ -70,7 +71,8 @@ def test_what_is_private_is_neither_listed_nor_used(desk):
         option("X-C105", "9", members=("M3",)),
         strategy("FREE", Leg("C100", 3), Leg("P90", 1), shape="custom"),
     )
-    models.Instrument.objects.filter(symbol="FREE").update(requested_by="M3")
+    models.Instrument.objects.filter(symbol="FREE").update(unannounced=True)
+    models.Instrument.objects.get(symbol="FREE").requests.create(member="M3")
     request = {"symbol": "F", "account": "M100002", "quantity": 500, "direction": "buy", "duration_ms": None}
     stream = desk.send("M1", "rfs_open", auto_confirm=True, **request).stream
     desk.send("M2", "rfs_quote", stream=stream, account="M200002", ask="108", auto_confirm=True)
@@ -218,3 +220,25 @@ def test_greeks_are_journalled_only_where_needed_and_when_they_move(desk):
     desk.send("M2", "protection", freeze_ms=None, **limits)
     desk.watch(1)
     assert market.greeks == {}
+
+
+def test_the_operator_api_supplies_prices_and_smiles(desk, client):
+    headers = {"Authorization": f"Bearer {make_staff_key('prices')}"}
+
+    def post(route, **body):
+        return client.post(
+            reverse(f"operator:{route}"), body, "application/json", headers=headers
+        ).status_code
+
+    share = {"underlying": "SHARE", "price": "50"}
+    assert post("underlying-prices", prices=[share, {"underlying": "ZZZ", "price": "1"}]) == 400
+    assert desk.mark("EQ-C55") is None
+    assert post("underlying-prices", prices=[share]) == 200
+    smile, point = {"product": "EQ", "expiry": str(EXPIRY)}, {"strike": "55", "volatility": "0.4"}
+    assert [post("volatilities", **smile, points=points) for points in ([point], [point, point])] == [
+        200,
+        400,
+    ]
+    assert desk.mark("EQ-C55").volatility == 0.4
+    assert post("volatilities", **smile, points=[]) == 200
+    assert desk.mark("EQ-C55").source == "smile"

@@ -75,6 +75,21 @@ def test_it_answers_once_as_an_ordinary_response_within_its_terms(desk):
     assert desk.answers_to(member="M2") == []
 
 
+@pytest.mark.parametrize(
+    ("side", "limit", "price", "too_keen"), [("sell", "0.5", "0.99", "0.98"), ("buy", "2", "0.92", "0.93")]
+)
+def test_it_can_answer_at_a_distance_from_the_mark(desk, venue, side, limit, price, too_keen):
+    instruction = desk.set(side=side, mark_ticks=3, limit_price=Decimal(limit), daily_limit=1000)
+    listed = venue.engine.market.instruments["C160"]
+    venue.define(replace(listed, reference_price=None))
+    assert status.statuses([instruction], {instruction.id: 0})[instruction.id].reason == "C160 has no mark."
+    assert desk.answers_to() == []
+    venue.define(replace(listed, reference_price=Decimal("0.955")))
+    assert desk.answers_to(price="1.00" if side == "sell" else "0.90") == [(50, price)]
+    assert desk.answers_to(price=price) == [(50, price)]
+    assert desk.answers_to(price=too_keen) == []
+
+
 def test_a_buyer_improves_upwards_and_stops_at_its_limit(desk):
     desk.set(side="buy", improve_ticks=2, limit_price=Decimal("1.02"))
     assert desk.answers_to() == [(50, "1.02")]

@@ -1,6 +1,16 @@
 from django.urls import path, re_path
 
-from venue.operator_api import changes, clearing_feed, instruments, key, market, members, prices, transfers
+from venue.operator_api import (
+    changes,
+    clearing_feed,
+    instruments,
+    key,
+    market,
+    marks,
+    members,
+    prices,
+    transfers,
+)
 
 app_name = "operator"
 
@@ -10,6 +20,8 @@ ROUTES = [
     ("instruments/<path:symbol>/", instruments.OneInstrument, "instrument"),
     ("reference-prices/", prices.ReferencePrices, "reference-prices"),
     ("settlement-prices/", prices.SettlementPrices, "settlement-prices"),
+    ("underlying-prices/", marks.UnderlyingPrices, "underlying-prices"),
+    ("volatilities/", marks.Volatilities, "volatilities"),
     ("price-reviews/", prices.PriceReviews, "price-reviews"),
     ("changes/", changes.Changes, "changes"),
     ("changes/<int:pk>/", changes.OneChange, "change"),

@@ -11,7 +11,7 @@ from msgspec import Struct
 from auctions.api.paging import PagesByCode
 from auctions.api.rest.base import PagedView
 from auctions.api.rest.market import InstrumentFilter
-from auctions.engine.reference import CUSTOM, Instrument
+from auctions.engine.reference import Instrument
 from auctions.pricing import live
 from auctions.pricing.formulas import Model
 from auctions.pricing.inputs import Source
@@ -68,7 +68,10 @@ class Marks(PagedView):
         # Hidden instruments are left out before paging, or a short page or a cursor would betray them.
         member, active = self.access.member.code, models.Instrument.objects.active()
         shown = Q(members=()) | Q(members__contains=f'"{member}"')
-        return active.filter(shown, ~Q(shape=CUSTOM) | Q(requested_by=member)).only("symbol")
+        known = Q(unannounced=False)
+        if self.viewer.sees_whole_member:
+            known |= Q(pk__in=active.asked_for_by(member).order_by().values("pk"))
+        return active.filter(shown, known).only("symbol")
 
     def present(self, page: Sequence[Any]) -> Sequence[Any]:
         symbols, marks = [row.symbol for row in page], live.marks()

@@ -44,6 +44,7 @@ class Instruction(Struct, frozen=True):
     reference_ticks: int | None = None
     state: status.State = "answering"
     state_reason: str = ""
+    mark_ticks: int | None = None
 
 
 class Stopped(Struct, frozen=True):
@@ -83,6 +84,7 @@ class InstructionForm(Form, serializers.ModelSerializer[models.StandingResponse]
             "improve_ticks",
             "limit_price",
             "reference_ticks",
+            "mark_ticks",
             "daily_limit",
             "active",
         )

@@ -52,6 +52,7 @@ class Settlement(models.Model):
         CLOSING_BBO = "closing_bbo", "Closing BBO"
         APPROVED = "approved", "Chosen by staff"
         INTRINSIC = "intrinsic", "Intrinsic value"
+        THEORETICAL = "theoretical", "Theoretical value"
 
     day = models.DateField("trading day")
     symbol = models.CharField()

@@ -40,6 +40,13 @@ class InstructionForm(MergingForm):
     improve_ticks = forms.IntegerField(
         label="Ticks better than the cross", initial=1, min_value=0, max_value=MOST_TICKS
     )
+    mark_ticks = forms.IntegerField(
+        label="Or ticks from the mark",
+        required=False,
+        min_value=0,
+        max_value=MOST_REFERENCE_TICKS,
+        help_text="Optional. Sell this far above the mark, or buy this far below.",
+    )
     limit_price = PriceField(label="Limit price", help_text="Nothing is sent past it.")
     reference_ticks = forms.IntegerField(
         label="Ticks from the reference",
