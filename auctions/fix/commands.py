@@ -5,7 +5,8 @@ from collections.abc import Callable
 from auctions.engine.answers import Refusal, Reject
 from auctions.engine.commands import Command
 from auctions.engine.parsing import MAX_TEXT, parse_command
-from auctions.fix import instruments, tables, terms
+from auctions.engine.records.base import TradingCommand
+from auctions.fix import instruments, parties, tables, terms
 from auctions.fix.context import Context
 from auctions.fix.facilities.base import Data, Inbound
 from auctions.fix.protocol.dictionary import Fields, Layout, Message
@@ -19,7 +20,7 @@ class Translator:
         for command, inbound in tables.inbound().items():
             self._by_type.setdefault(inbound.layout.type, []).append((command, inbound))
         for uses in self._by_type.values():
-            uses.sort(key=lambda use: use[1].claims is None)
+            uses.sort(key=lambda use: (use[1].claims is None, not use[1].claims_by_name))
         self.types = frozenset(self._by_type)
 
     def choose(self, message: Message) -> tuple[type, Inbound]:
@@ -36,6 +37,8 @@ class Translator:
             inbound.from_standard(fields)
             terms.check(inbound.layout, fields, sets_terms=inbound.sets_terms)
             data = inbound.build(fields, context)
+            if issubclass(command, TradingCommand):
+                data |= parties.short_codes(fields)
         except Refusal as refusal:
             return refusal.answer(command_id if len(command_id) <= MAX_TEXT else None)
         return parse_command({"type": command.__struct_config__.tag, "id": command_id, **data})  # type: ignore[attr-defined]

@@ -46,6 +46,9 @@ class Context:
         order = self.working(client_id)
         return self._executions.tickets[key_of(order)].cancelled_lots if order else 0
 
+    def accounts(self) -> set[str]:
+        return set(self._reporter.account_kinds)
+
     def account_kind(self, account: str) -> str | None:
         return self._reporter.account_kinds.get(account)
 

@@ -9,7 +9,7 @@ from msgspec import msgpack
 from auctions.engine.answers import Refusal
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
-from auctions.fix import instruments, profiles, securities, sessions
+from auctions.fix import allocations, instruments, profiles, securities, sessions
 from auctions.fix.dialect import book, market
 from auctions.fix.dialect.instruments import DEFINITION_REQUEST, LIST_REQUEST
 from auctions.fix.following import Follower
@@ -168,6 +168,8 @@ class MemberConversation(Conversation):
     # What is received
 
     async def receive(self, message: Message) -> None:
+        if allocations.is_receipt(message):
+            return
         if self._submitter.takes(message):
             await self._submitter.submit(message)
         else:

@@ -135,7 +135,7 @@ class Follower:
             return
         try:
             if messages or self._may_cause_nothing(accepted.command):
-                self._reporter.report_entry(messages or [], accepted.command)
+                self._reporter.report_entry(messages or [], accepted.command, ack=accepted.ack)
             else:
                 for answer in accepted.on_repeat() if accepted.on_repeat else [answers.repeat(accepted.ack)]:
                     self._session.send(answer)
@@ -153,12 +153,14 @@ class Follower:
             messages = messages_for(self._viewer, market, entry.events)
             command = self._own_command(entry)
             if messages or self._may_cause_nothing(command):
-                self._reporter.report_entry(messages, command, live=False)
+                ack = entry.answer if isinstance(entry.answer, Ack) else None
+                self._reporter.report_entry(messages, command, live=False, ack=ack)
         self._session.state.position = last
         await self._session.flush()
 
     def _may_cause_nothing(self, command: Command | None) -> bool:
-        return command is not None and self._reporter.inbound[type(command)].may_cause_nothing
+        inbound = None if command is None else self._reporter.inbound[type(command)]
+        return inbound is not None and (inbound.may_cause_nothing or inbound.answer is not None)
 
     def _own_part(self, entry: Entry) -> tuple[list[Message], Command | None]:
         messages = messages_for(self._viewer, self._gateway.engine.market, entry.events)

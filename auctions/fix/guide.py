@@ -25,8 +25,9 @@ SETTINGS = session_section("YOUR_ITM", TRADING, Address(), DEFAULT.dictionary_fi
 STRICT_NOTES = (
     "In a strict session, each flow's page lists the standard messages that stand for the dialect's. In an "
     "ExecutionReport the trade is in SecondaryExecID (527), the auction in SecondaryOrderID (198), the "
-    "facility in TradingSessionSubID (625) and the ITM in Parties. A field with no standard place goes at "
-    "the start of Text (58), as Name=value, and a message with no standard type becomes News (35=B).",
+    "facility in TradingSessionSubID (625) and the ITM in Parties, with role 36. A field with no "
+    "standard place goes at the start of Text (58), as Name=value, and a message with no standard type "
+    "becomes News (35=B).",
     "A strict session also follows the standard's order state matrices where the dialect does not. The "
     "close makes an order Done for Day. A change that you did not ask for is Restated. A replace for no "
     "more than has filled ends the order as Filled. An order that is sent again gets its status if it has "
@@ -34,10 +35,14 @@ STRICT_NOTES = (
     "A new profile applies from the next Logon. What was sent before it is resent as it was first sent.",
 )
 FIELD_NOTES = (
-    "A field that only describes an order, such as Parties, Text or PositionEffect, is accepted and not "
+    "A field that only describes an order, such as Text or PositionEffect, is accepted and not "
     "used. One that would change what trades is honoured where a flow's page lists it, and otherwise "
     "refused by name in that flow's own rejection. So is a valid value that the venue does not offer, such "
     "as a market order.",
+    "Short codes go in Parties, on any command that can trade: PartyRole 3 is the client, 122 or else 11 the "
+    "decision maker, and 12 the executor. Fills have them in the same roles, with 11 in a strict session. A "
+    "code that is longer than 64 characters, or differs between a message's sides, is refused if its "
+    "PartyIDSource is P, and otherwise not used. Other parties are not used, unless a flow's page says so.",
     f"Refused: {', '.join(sorted(terms.ALWAYS_REFUSED))}.",
     "Taken only where they ask for nothing more than the venue does: ExecInst "
     f"{', '.join(terms.HARMLESS_INSTRUCTIONS)}; MinQty up to 1; MaxFloor and MaxShow of the whole order; "

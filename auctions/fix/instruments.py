@@ -91,7 +91,9 @@ _DESCRIBING = frozenset([*_ATTRIBUTES, "NoLegs", "NoSides"])
 
 def resolve(fields: Fields, view: View) -> None:
     """Give the message, and each entry that names an instrument, its Symbol. Raises `Refusal`."""
-    for each in (fields, *(entry for group in _GROUPS for entry in fields.get(group, ()))):
+    holders = (fields, *fields.get("NoQuoteSets", ()))
+    entries = (entry for holder in holders for group in _GROUPS for entry in holder.get(group, ()))
+    for each in (fields, *entries):
         name_symbol(each, view)
         if not _DESCRIBING.isdisjoint(each):
             check_description(each, each.get("Symbol", ""), view)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from auctions.fix.dialect import session, shared
+from auctions.fix.dialect import market, session, shared
 from auctions.fix.facilities import FACILITIES
 from auctions.fix.protocol import fix44
 from auctions.fix.protocol.dictionary import Composed, Fields, Layout, Message
@@ -27,11 +27,30 @@ def _as_dialect_1(message: Message) -> Message:
     layout, fields = message.layout, message.fields
     if layout.since > 1:
         return standard.as_news(layout, fields)
-    if layout.added_later:
-        return Message(
-            message.type, {name: fields[name] for name in fields if name not in layout.added_later}
-        )
-    return message
+    if not layout.added_later.isdisjoint(fields):
+        fields = {name: fields[name] for name in fields if name not in layout.added_later}
+    for group in layout.groups_added_to:
+        kept = {slot.name for slot in group.members if slot.since == 1}
+        entries = [{name: entry[name] for name in entry if name in kept} for entry in fields[group.name]]
+        fields = fields | {group.name: entries}
+    if layout is market.INCREMENT:
+        entries = [
+            _without_facility(each) if _in_later_facility(each) else each for each in fields["NoMDEntries"]
+        ]
+        fields = fields | {"NoMDEntries": entries}
+    elif _in_later_facility(fields):
+        fields = _without_facility(fields) | {"Text": fields.get("Text", f"Facility={fields['Facility']}")}
+    return Message(message.type, fields)
+
+
+def _in_later_facility(fields: Fields) -> bool:
+    """Its letter is not in 1.0.0's dictionary."""
+    facility = FACILITIES.get(fields.get("Facility", ""))
+    return facility is not None and facility.since > 1
+
+
+def _without_facility(fields: Fields) -> Fields:
+    return {name: value for name, value in fields.items() if name != "Facility"}
 
 
 def as_first_released(message: Message) -> Message:
@@ -80,7 +99,8 @@ DIALECT_1 = Profile(
 DIALECT_2 = Profile(
     "dialect-2",
     "Dialect 2",
-    "Dialect 1, with messages of their own for protection, margin calls and cash, and the best firm quotes.",
+    "Dialect 1, with messages of their own for blocks, allocations, protection, margin calls and cash, and "
+    "with fees and short codes on fills.",
     "crosshall-fix44.xml",
     lambda message: message,
 )

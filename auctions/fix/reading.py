@@ -89,3 +89,48 @@ def milliseconds_until(timestamp: str, fields: Fields) -> int:
     """From the message's own time, so that a resent message is the same command whatever the clocks say."""
     start = fields.get("TransactTime") or fields.get("OrigSendingTime") or fields["SendingTime"]
     return round(((parse_time(timestamp) or 0) - (parse_time(start) or 0)) * 1000)
+
+
+def read_time(source: Fields, name: str, fields: Fields, ours: str, step_ms: int = 1) -> None:
+    """Turn a time in `source` into the dialect's number of milliseconds."""
+    if name in source:
+        span_ms = round(milliseconds_until(source.pop(name), fields | source) / step_ms) * step_ms
+        if span_ms <= 0 and ours != "SpeedBump":
+            raise malformed(name, "must be after TransactTime (60), or SendingTime (52) without it")
+        if fields.setdefault(ours, span_ms) != span_ms:
+            raise malformed(name, f"contradicts {ours}")
+
+
+def read_hit_price(fields: Fields) -> None:
+    """A standard hit or lift may repeat the quote's own price field instead of giving Price."""
+    for name, side in (("BidPx", "sell"), ("OfferPx", "buy")):
+        if name in fields and fields.get("Side") == side:
+            fields.setdefault("Price", fields[name])
+
+
+def priced_legs(fields: Fields, price_field: str = "LegPrice") -> list[dict[str, Any]]:
+    """Empty where the legs only describe the strategy."""
+    legs = fields.get("NoLegs", ())
+    if not any(price_field in leg for leg in legs):
+        return []
+    for name in ("LegSymbol", price_field, "LegQty"):
+        if not all(name in leg for leg in legs):
+            raise malformed(name, "is required in every leg, once one has a price")
+    return [
+        {"symbol": leg["LegSymbol"], "price": price(leg[price_field]), "quantity": lots(leg["LegQty"])}
+        for leg in legs
+    ]
+
+
+def quote_legs(fields: Fields) -> list[dict[str, Any]]:
+    for name in ("BidPx", "OfferPx"):
+        if name not in fields and any(f"Leg{name}" in leg for leg in fields.get("NoLegs", ())):
+            raise malformed(f"Leg{name}", f"goes only with {name}")
+    return priced_legs(fields, "LegBidPx") or priced_legs(fields, "LegOfferPx")
+
+
+def check_agrees(fields: Fields, held: Fields, whose: str) -> None:
+    """A message may repeat the terms of what it names, but not change them."""
+    for name, value in held.items():
+        if name in fields and (fields[name] if isinstance(value, str) else Decimal(fields[name])) != value:
+            raise malformed(name, f"must be the {whose}'s, which is {value}")

@@ -10,6 +10,7 @@ from auctions.feeds.view import View
 from auctions.fix.dialect import risk
 from auctions.fix.facilities.base import Data, Inbound, Outbound, always
 from auctions.fix.protocol.dictionary import Fields, Message
+from auctions.fix.reading import price
 from auctions.fix.reports.rejections import why
 
 if TYPE_CHECKING:
@@ -26,6 +27,8 @@ def _protection(fields: Fields, context: "Context") -> Data:
         "freeze_ms": fields.get("FreezePeriod"),
         "quantity": fields.get("QuantityLimit"),
         "trades": fields.get("TradeLimit"),
+        "delta": price(fields.get("DeltaLimit")),
+        "vega": price(fields.get("VegaLimit")),
     }
 
 
@@ -45,6 +48,8 @@ def _state(state: m.ProtectionState) -> list[Message]:
         FreezePeriod=state.freeze_ms,
         QuantityLimit=state.quantity,
         TradeLimit=state.trades,
+        DeltaLimit=state.delta,
+        VegaLimit=state.vega,
         Frozen=state.frozen,
         FrozenUntilTime=state.frozen_until_ms,
         TransactTime=state.at_ms,

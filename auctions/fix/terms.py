@@ -45,7 +45,7 @@ ALWAYS_REFUSED = """
     DiscretionRoundDirection DiscretionScope TargetStrategy TargetStrategyParameters ParticipationRate
     SettlDate SettlDate2 OrderQty2 Price2 Spread Yield StartDate EndDate
     BidForwardPoints OfferForwardPoints BidForwardPoints2 OfferForwardPoints2
-    BidYield OfferYield LegBidPx LegOfferPx LegPrice
+    BidYield OfferYield LegBidPx LegOfferPx LegPrice QuoteSetValidUntilTime AllocPrice
 """.split()  # noqa: SIM905
 MEANINGFUL: dict[str, Harmless] = {
     **dict.fromkeys(ALWAYS_REFUSED, _never),
@@ -76,6 +76,9 @@ _CHOICES = frozenset(
         "MassCancelRequestType",
         "QuoteCancelType",
         "QuoteRespType",
+        "TradeReportType",
+        "AllocTransType",
+        "AllocStatus",
     ]
 )
 

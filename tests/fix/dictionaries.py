@@ -65,5 +65,5 @@ def first_release():
 
 
 def _field(name, tag, kind, codes):
-    free = kind == "BOOLEAN" or kind == "MULTIPLEVALUESTRING"
+    free = kind in ("BOOLEAN", "MULTIPLEVALUESTRING", "NUMINGROUP")
     return Field(int(tag), name, kind, {} if free else {code: f"value_{code}" for code in codes})

@@ -1,5 +1,8 @@
 """The market that the FIX tests trade in, and the messages that they send most."""
 
+from auctions.engine.events import Trade
+from auctions.engine.inputs import CancelTrade
+
 SETUP = {
     "products": [
         {
@@ -9,7 +12,7 @@ SETUP = {
             "rcross": {"pre_cross_ms": 1000, "cross_ms": 2000, "bmg_percent": 60},
         },
         {"code": "WHEAT", "tick": "0.01", "rfc": {"period_ms": [1500, 1500], "publish": False}},
-        {"code": "FUT", "underlying": "Si", "tick": "1", "rfs": {}},
+        {"code": "FUT", "underlying": "Si", "tick": "1", "rfs": {}, "block": {}, "block_rfq": {}},
     ],
     "instruments": [
         {"symbol": "C160", "product": "OPT", "kind": "call", "expiry": "2035-09-21", "strike": "160"},
@@ -76,3 +79,10 @@ def rest(venue, side, quantity, price, itm="M2A"):
     )
     assert type(answer).__name__ == "Ack", answer
     return answer.id
+
+
+def cancel_trade(venue, fill):
+    """The exchange cancels the trade of this execution report."""
+    events = (event for entry in venue.journal.entries() for event in entry.events)
+    [trade] = [each for each in events if isinstance(each, Trade) and each.trade == (fill[880] or fill[527])]
+    venue.ask(CancelTrade(trade, "staff", "A mistake"))

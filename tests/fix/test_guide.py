@@ -35,8 +35,8 @@ def test_every_flow_has_a_page_with_its_fields(client, db):
     assert client.get(reverse("fix:flow", args=["nowhere"])).status_code == 404
 
 
-# Defining a strategy needs the rulebook's rows, so test_instruments.py sends that page's examples.
-@pytest.mark.parametrize("slug", sorted(EXAMPLES.keys() - {"instruments"}))
+# These need the rulebook's rows, a handle or a fill, so their own test files send them.
+@pytest.mark.parametrize("slug", sorted(EXAMPLES.keys() - {"instruments", "block-rfq", "allocations"}))
 def test_every_example_is_accepted(fix, venue, slug):
     first, second = fix.logon("M1A"), fix.logon("M2A")
     for example in EXAMPLES[slug]:
@@ -46,7 +46,7 @@ def test_every_example_is_accepted(fix, venue, slug):
         client.so_far()
         client.send(example)
         answer = client.so_far()[0]
-        accepted = ["35=8|150=0", "150=4", "150=5", "297=0", "35=W", "35=U5|20053=Y"]
+        accepted = ["35=8|150=0", "150=4", "150=5", "297=0", "35=W", "35=U5|20053=Y", "939=0"]
         assert any(map(answer.matches, accepted)), (example, answer)
 
 

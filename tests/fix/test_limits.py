@@ -16,11 +16,11 @@ def echoed(name, padding=1):
 @pytest.mark.parametrize(
     ("stream", "words"),
     [
-        (b"8=FIX.4.4\x019=16385\x0135=0\x01", "BodyLength 16385 is above the limit of 16384"),
+        (b"8=FIX.4.4\x019=32769\x0135=0\x01", "BodyLength 32769 is above the limit of 32768"),
         (b"8=FIX.4.4\x019=99999999999999999999\x01", "is above the limit"),
-        (b"8=FIX.4.4\x019=10\x0135=0\x01" + b"58=x\x01" * 4000, "No CheckSum"),
-        (b"8=FIX.4.4\x019=" + b"9" * 20_000, "No FIX message in 16384 bytes"),
-        (b"x" * 20_000, "No FIX message in 16384 bytes"),
+        (b"8=FIX.4.4\x019=10\x0135=0\x01" + b"58=x\x01" * 8000, "No CheckSum"),
+        (b"8=FIX.4.4\x019=" + b"9" * 40_000, "No FIX message in 32768 bytes"),
+        (b"x" * 40_000, "No FIX message in 32768 bytes"),
     ],
     ids=["oversized", "absurd length", "no end", "endless length", "not FIX"],
 )
@@ -33,14 +33,14 @@ def test_a_stream_that_cannot_be_followed_gets_a_logout_that_says_why(echo, stre
 def test_a_message_of_exactly_the_limit_is_taken(echo):
     client = echo.logon()
     length = int(client.frame(echoed("big"), number=2).split(b"\x01")[1][2:])
-    client.ask(echoed("big", 16_384 - length + 1), "35=D|11=big")
+    client.ask(echoed("big", 32_768 - length + 1), "35=D|11=big")
 
 
-def test_a_group_may_have_a_hundred_entries_and_no_more(echo):
+def test_a_group_may_have_two_hundred_entries_and_no_more(echo):
     client = echo.logon()
-    client.ask(echoed("full") + "|386=100" + "|336=A" * 100, "35=D|386=100")
-    [reject] = client.ask(echoed("over") + "|386=101" + "|336=A" * 101, "35=3|373=16")
-    assert "limit of 100" in reject[58]
+    client.ask(echoed("full") + "|386=200" + "|336=A" * 200, "35=D|386=200")
+    [reject] = client.ask(echoed("over") + "|386=201" + "|336=A" * 201, "35=3|373=16")
+    assert "limit of 200" in reject[58]
 
 
 def test_a_connection_that_never_logs_on_is_closed(echo):

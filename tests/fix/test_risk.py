@@ -31,6 +31,15 @@ def test_protection_trips_freezes_and_is_reset(fix, venue):
     client.ask(order("o2", BUY, 10, "1.00"), "150=0")
 
 
+def test_protection_can_limit_delta_and_vega(fix, venue):
+    client = fix.logon("M1A", profile="dialect-2")
+    limits = "35=U4|20052=p|20070=S|1=M100001|20060=FUT|20071=1000|20078=4.5|20079=20"
+    client.ask(limits, "35=U5|20053=Y", "35=U6|20078=4.5|20079=20|20073=")
+    client.ask(order("o1", BUY, 10, "100", symbol="SEP"), "150=0")
+    venue.send("M2A", type="order", symbol="SEP", account="M200002", side="sell", price="100", quantity=5)
+    client.expect("150=F", "150=4|20004=protection", "35=U7", "35=U6|20075=Y")
+
+
 @pytest.mark.parametrize("profile", ["1.0.0", "strict"])
 def test_a_dictionary_without_the_new_messages_gets_them_as_news(fix, venue, profile):
     client = fix.logon("M1A", profile=profile)

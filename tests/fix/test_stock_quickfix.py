@@ -33,7 +33,34 @@ def cross(name, kind, symbol="C160", price="1.00", more=""):
     return f"35=s|548={name}|549={kind}|550=0|{sides}|55={symbol}|{more}60={now()}|40=2|44={price}"
 
 
-def test_it_trades_in_the_book_and_all_three_auctions_with_no_reject_either_way(connect, venue, tmp_path):
+def report_a_block_and_give_it_up(broker, dealer):
+    terms = f"570=N|55=SEP|32=300|31=101|75=20350101|60={now()}"
+    buyer = "54=1|37=x|453=1|448=C7|447=D|452=3|1=M100001"
+    seller = "54=2|37=x|78=1|79=M2|756=1|757=M2|759=17|80=300"
+    block = broker.ask(f"35=AE|571=b|{terms}|552=2|{buyer}|{seller}", "35=AR|939=0", "35=AE|856=0")[0][818]
+    approval = f"35=AE|571=ok|856=2|572={block}|{terms}|552=1|54=2|37=x|1=M200002"
+    dealer.ask(approval, "35=AE|856=1", "939=0", "150=A", "35=8|625=BLOCK", "35=AR|150=F")
+    broker.expect("150=A", f"35=8|198={block}|448=C7|452=3", "35=AR|150=F")
+
+    shares = "78=2|79=M100002|80=100|79=M2|80=200|539=1|524=M2|538=14"
+    allocation = f"35=J|70=al|71=0|626=2|857=1|73=1|11=b|54=1|55=SEP|53=300|6=101|75=20350101|{shares}"
+    give_up = broker.ask(allocation, "35=P|87=0", "794=4", "794=4", "794=8")[0][793]
+    take_up = f"35=AT|755={give_up}|70={give_up}|60={now()}|87=0|78=1|79=M200001"
+    dealer.ask(take_up, "35=AS|808=1", "35=P|87=0", "35=AS|79=M200001", "35=P")
+    broker.expect("35=AS|53=200", "35=P|87=0")
+
+
+def ask_for_quotes(broker, dealer, venue):
+    request = "35=R|131=r|146=1|55=SEP|625=BLOCK_RFQ|54=1|38=300|1=M100001|453=1|448=M2|447=D|452=35"
+    asked = broker.ask(request, "35=b|297=0", "35=AI|448=M2")[0][117]
+    dealer.ask(f"35=S|131={asked}|117=q|735=1|695=A|55=SEP|1=M200002|133=101", "35=R|448=M1", "297=0")
+    venue.advance(5000)
+    accept = f"35=AJ|693=take|117={asked}|694=1|55=SEP|44=101"
+    broker.ask(accept, "35=S|133=101|695=A", "297=0", "35=8|625=BLOCK_RFQ|32=300", "35=AJ|694=3")
+    dealer.expect("35=8|11=q", "35=AJ|694=3")
+
+
+def test_it_trades_in_every_facility_with_no_reject_either_way(connect, venue, tmp_path):
     broker, dealer = (each.await_logon() for each in [connect("M1A"), connect("M2A")])
     at = f"60={now()}"
 
@@ -92,6 +119,11 @@ def test_it_trades_in_the_book_and_all_three_auctions_with_no_reject_either_way(
     confirm = "35=AJ|693=y|117=LOOK-1|694=1|55=SEP|1=M200002"
     dealer.ask(confirm, "693=LOOK-1|44=101", "297=0", "150=F|32=1500|198=RFS-1", "297=6", "694=3")
     broker.expect("150=F|11=s|31=101", "35=AJ|694=3|117=RFS-1")
+
+    report_a_block_and_give_it_up(broker, dealer)
+    ask_for_quotes(broker, dealer, venue)
+    quotes = "296=1|302=s|304=2|295=2|299=1|55=SEP|132=99|134=5|299=2|55=NOPE|132=1|134=5"
+    dealer.ask(f"35=i|117=mq|1=M200002|{quotes}", "35=b|297=0|55=NOPE|368=1", "150=0|11=mq/1")
 
     traffic = "".join(path.read_text() for path in tmp_path.glob("M?A/log/*messages*"))
     assert "\x0135=AJ\x01" in traffic and "\x0135=3\x01" not in traffic and "\x0135=j\x01" not in traffic

@@ -39,7 +39,27 @@ REFUSAL = (
     may("Reason", "The venue's word for why, as in REST and on the socket: off_tick, speed_bump, halted…"),
     may("Text", "A sentence that says what to change."),
 )
-PARTIES = may("NoPartyIDs", UNUSED, need("PartyID"), may("PartyIDSource"), may("PartyRole"))
+PARTY = (need("PartyID"), may("PartyIDSource"), may("PartyRole"))
+PARTIES = may("NoPartyIDs", "Your short codes, as the guide's first page says.", *PARTY)
+TRADE_DATE = need("TradeDate", "The UTC date.")
+STRATEGY_LEGS = may(
+    "NoLegs",
+    "A strategy's legs, as its buyer sees them.",
+    need("LegSymbol"),
+    may("LegPrice", "If it is fixed, or was stated."),
+    may("LegQty"),
+    may("LegRatioQty"),
+    may("LegSide"),
+    may("LegDelta", "A hedge's."),
+)
+QUOTE_LEGS = may(
+    "NoLegs",
+    "To price a strategy's legs, give every one, on a quote of one side.",
+    need("LegSymbol"),
+    may("LegQty"),
+    may("LegBidPx", "With BidPx."),
+    may("LegOfferPx", "With OfferPx."),
+)
 LEG = (need("LegSymbol"), need("LegPrice"), need("LegQty"))
 LEVEL = (need("MDEntryType"), need("MDEntryPx"), need("MDEntrySize"))
 SYMBOL = need("Symbol", "Or SecurityID (48).")
@@ -63,4 +83,8 @@ CROSS_SIDE = (
     need("Account"),
     may("AccountType", "If given, it must be the account's."),
     need("OrderQty"),
+)
+LATER_NOTICES = (
+    "Choose the profile Strict 4.4 or Dialect 2 for this flow. In Dialect 1 your commands are answered as "
+    "here, but the venue's other messages on this page, fills apart, come as News (35=B)."
 )

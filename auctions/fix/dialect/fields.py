@@ -26,11 +26,21 @@ STANDARD = read_fields("""
 41 OrigClOrdID STRING
 44 Price PRICE
 48 SecurityID STRING
+53 Quantity QTY
 54 Side CHAR 1=buy 2=sell 8=cross
 55 Symbol STRING
 59 TimeInForce CHAR 0=day 3=fak
 60 TransactTime UTCTIMESTAMP
 62 ValidUntilTime UTCTIMESTAMP
+70 AllocID STRING
+71 AllocTransType CHAR 0=new
+73 NoOrders NUMINGROUP
+75 TradeDate LOCALMKTDATE
+78 NoAllocs NUMINGROUP
+79 AllocAccount STRING
+80 AllocQty QTY
+87 AllocStatus INT 0=accepted 1=rejected 2=account_rejected 3=received 5=not_taken_up
+88 AllocRejCode INT 0=unknown_account 7=other 8=bad_quantity 12=unknown_target
 102 CxlRejReason INT 0=too_late 1=unknown_target 6=duplicate_id 99=other
 103 OrdRejReason INT 1=unknown_symbol 2=market_closed 3=insufficient_collateral 5=unknown_target
   6=duplicate_id 11=unsupported 13=bad_quantity 15=unknown_account 99=other
@@ -41,13 +51,17 @@ STANDARD = read_fields("""
 133 OfferPx PRICE
 134 BidSize QTY
 135 OfferSize QTY
+136 NoMiscFees NUMINGROUP
+137 MiscFeeAmt AMT
+139 MiscFeeType CHAR
 146 NoRelatedSym NUMINGROUP
 148 Headline STRING
-150 ExecType CHAR 0=new 3=done 4=cancelled 5=replaced 8=rejected A=queued D=restated F=trade
+150 ExecType CHAR 0=new 3=done 4=cancelled 5=replaced 8=rejected A=queued C=expired D=restated F=trade
   H=trade_cancelled I=status
 151 LeavesQty QTY
 167 SecurityType STRING
 168 EffectiveTime UTCTIMESTAMP
+198 SecondaryOrderID STRING
 200 MaturityMonthYear MONTHYEAR
 201 PutOrCall INT 0=put 1=call
 202 StrikePrice PRICE
@@ -66,9 +80,15 @@ STANDARD = read_fields("""
 279 MDUpdateAction CHAR 0=new 1=change 2=delete
 281 MDReqRejReason CHAR 0=unknown_symbol 5=unsupported_depth 7=unsupported_aggregation
   8=unsupported_entry_type
+293 DefBidSize QTY
+294 DefOfferSize QTY
+295 NoQuoteEntries NUMINGROUP
+296 NoQuoteSets NUMINGROUP
 297 QuoteStatus INT 0=accepted 1=cancelled 5=rejected 6=removed 7=expired 10=pending 11=no_trade
 298 QuoteCancelType INT 1=for_symbol
+299 QuoteEntryID STRING
 300 QuoteRejectReason INT 1=unknown_symbol 2=market_closed 6=duplicate_id 8=bad_price 9=not_lp 99=other
+302 QuoteSetID STRING
 311 UnderlyingSymbol STRING
 320 SecurityReqID STRING
 321 SecurityRequestType INT 0=describe 1=define
@@ -77,6 +97,7 @@ STANDARD = read_fields("""
 326 SecurityTradingStatus INT 17=closed 24=pre_cross 25=cross
 336 TradingSessionID STRING
 340 TradSesStatus INT 1=halted 2=open 3=closed
+368 QuoteEntryRejectReason INT
 393 TotNoRelatedSym INT
 434 CxlRejResponseTo CHAR 1=cancel 2=replace
 447 PartyIDSource CHAR B=bic C=market_participant D=proprietary
@@ -84,10 +105,14 @@ STANDARD = read_fields("""
 452 PartyRole INT
 453 NoPartyIDs NUMINGROUP
 461 CFICode STRING
+487 TradeReportTransType INT
+524 NestedPartyID STRING
 530 MassCancelRequestType CHAR 1=symbol 7=all
 531 MassCancelResponse CHAR 0=rejected 1=symbol 7=all
 533 TotalAffectedOrders INT
 537 QuoteType INT 0=indicative 1=tradeable
+538 NestedPartyRole INT
+539 NoNestedPartyIDs NUMINGROUP
 541 MaturityDate LOCALMKTDATE
 548 CrossID STRING
 549 CrossType INT 2=rfc 3=rcross
@@ -97,30 +122,57 @@ STANDARD = read_fields("""
 559 SecurityListRequestType INT 0=symbol 1=security_type 4=all
 560 SecurityRequestResult INT 0=valid 1=unsupported 2=none_found
 566 LegPrice PRICE
+570 PreviouslyReported BOOLEAN
+571 TradeReportID STRING
+572 TradeReportRefID STRING
+573 MatchStatus CHAR 0=matched 1=unmatched
 581 AccountType INT 1=client 3=house
 584 MassStatusReqID STRING
 585 MassStatusReqType INT 1=symbol 7=all
 600 LegSymbol STRING
 623 LegRatioQty FLOAT
 624 LegSide CHAR 1=buy 2=sell
+625 TradingSessionSubID STRING
+681 LegBidPx PRICE
+684 LegOfferPx PRICE
 687 LegQty QTY
 693 QuoteRespID STRING
+695 QuoteQualifier CHAR
+700 ReversalIndicator BOOLEAN
 711 NoUnderlyings NUMINGROUP
+735 NoQuoteQualifiers NUMINGROUP
+751 TradeReportRejectReason INT 1=unknown_party 2=unknown_symbol 3=not_authorised 99=other
+755 AllocReportID STRING
+756 NoNested2PartyIDs NUMINGROUP
+757 Nested2PartyID STRING
+759 Nested2PartyRole INT
 762 SecuritySubType STRING
+768 NoTrdRegTimestamps NUMINGROUP
+769 TrdRegTimestamp UTCTIMESTAMP
+770 TrdRegTimestampType INT
 790 OrdStatusReqID STRING
+793 SecondaryAllocID STRING
+794 AllocReportType INT 4=moved 8=give_up
+808 AllocIntermedReqType INT 1=pending_accept
 810 UnderlyingPx PRICE
+818 SecondaryTradeReportID STRING
+828 TrdType INT
+856 TradeReportType INT 0=submit 1=alleged 2=accept 3=decline 6=cancel
+857 AllocNoOrdersType INT 0=none 1=listed
 879 UnderlyingQty QTY
 893 LastFragment BOOLEAN
 911 TotNumReports INT
 912 LastRptRequested BOOLEAN
+939 TrdRptStatus INT 0=accepted 1=rejected
 """)
 
 # Fields and values of later FIX versions; SideTimeInForce as CME uses it.
 BORROWED = read_fields("""
-694 QuoteRespType INT 1=hit_or_lift 3=expired 5=done_away 6=decline 7=end 11=confirm
+694 QuoteRespType INT 1=hit_or_lift 2=counter 3=expired 4=cover 5=done_away 6=decline 7=end 11=confirm
 880 TrdMatchID STRING
 962 SideTimeInForce CHAR 0=day 3=fak
 969 MinPriceIncrement FLOAT
+1091 PreTradeAnonymity BOOLEAN
 """)
 
 # Each facility gives its own value of Facility.
@@ -166,12 +218,22 @@ OURS = read_fields("""
 20075 Frozen BOOLEAN
 20076 FrozenUntilTime UTCTIMESTAMP
 20077 TradeCount INT
+20078 DeltaLimit FLOAT
+20079 VegaLimit FLOAT
 20080 OnMarginCall BOOLEAN
 20081 Requirement AMT
 20082 Collateral AMT
 20083 CashKind STRING
 20084 CashReference STRING
 20085 CashAmount AMT
+20090 GraceEndTime UTCTIMESTAMP
+20091 MinQuoteSize QTY
+20092 TradeRatio STRING
+20093 Traded BOOLEAN
+20094 LegDelta FLOAT
+20095 LateReport BOOLEAN
+20096 MemberCode STRING
+20097 AllocDirection CHAR I=in O=out
 """)
 
 FIELDS = {name: fix44.with_standard_values(field) for name, field in (STANDARD | BORROWED | OURS).items()}

@@ -3,8 +3,10 @@
 from auctions.fix.dialect.common import (
     COMMAND_ID,
     HAPPENED_AT,
+    QUOTE_LEGS,
     REFUSAL,
     SENT_AT,
+    STRATEGY_LEGS,
     SYMBOL,
     UNUSED,
     VENUE,
@@ -55,6 +57,7 @@ QUOTE = Layout(
     may("OfferSize", "If given, at least the stream's quantity."),
     may("QuoteLifetime", "Milliseconds; to the end of the stream unless given."),
     may("AutoConfirm", "Y makes it firm: there is no last look."),
+    QUOTE_LEGS,
     title="Quote",
     about="For the stream's whole quantity. Quoting a side again moves it; a side left out stays as it is.",
 )
@@ -116,6 +119,7 @@ STREAM_NOTICE = Layout(
         need("OrderQty"),
         HAPPENED_AT,
         may("ExpireTime"),
+        since_2(STRATEGY_LEGS),
     ),
     title="A stream wants quotes",
     about="To members with an LP account.",

@@ -16,9 +16,11 @@ PROTECTION = Layout(
     may("FreezePeriod", "Milliseconds. Unless given, the freeze lasts until a reset."),
     may("QuantityLimit", "Lots in one window."),
     may("TradeLimit", "Fills in one window."),
+    may("DeltaLimit", "The net delta of one window's fills, in lots."),
+    may("VegaLimit", "Their net vega, before the multiplier."),
     SENT_AT,
     title="Set protection",
-    about="With neither limit, protection is switched off. The settings last across days and restarts.",
+    about="With no limit, protection is switched off. The settings last across days and restarts.",
 )
 PROTECTION_RESET = Layout(
     "U4",
@@ -39,6 +41,8 @@ PROTECTION_STATUS = Layout(
     may("FreezePeriod"),
     may("QuantityLimit"),
     may("TradeLimit"),
+    may("DeltaLimit"),
+    may("VegaLimit"),
     need("Frozen"),
     _FROZEN_UNTIL,
     HAPPENED_AT,

@@ -94,10 +94,11 @@ FLOW = Flow(
 DROP_COPY_FLOW = Flow(
     "drop-copy",
     "Drop copy",
-    "A read-only copy of a member's execution reports.",
+    "A read-only copy of a member's executions, blocks and allocations.",
     (
         (YOU, f"35=A 56={DROP_COPY}", "With any ITM of the member, and a key of that ITM."),
         (VENUE, "35=8", "Every order, fill and cancelled trade, from all its ITMs and all interfaces."),
+        (VENUE, "35=AE, AR, AS, P", "Its blocks, allocations and give-ups, as on their own pages."),
     ),
     (
         "It has sequence numbers of its own, and recovers as a trading session does. It is the only session "

@@ -1,6 +1,6 @@
 """The answers that several facilities send."""
 
-from auctions.fix.dialect.common import HAPPENED_AT, LEG, REFUSAL
+from auctions.fix.dialect.common import HAPPENED_AT, LEG, PARTY, REFUSAL, since_2
 from auctions.fix.protocol.dictionary import Layout, may, need
 
 EXECUTION_REPORT = Layout(
@@ -33,7 +33,7 @@ EXECUTION_REPORT = Layout(
     need("CumQty"),
     need("AvgPx", "To eight places."),
     HAPPENED_AT,
-    may("Facility", "On a fill, where the trade was made."),
+    may("Facility", "On a fill, where the trade was made. In Dialect 1, a block facility is named in Text."),
     may("AuctionNumber", "The number of the RFC or cross."),
     may("StreamID"),
     may("TrdMatchID", "The trade, as REST and the reports name it."),
@@ -46,6 +46,16 @@ EXECUTION_REPORT = Layout(
     may("TotNumReports"),
     may("LastRptRequested"),
     may("NoLegs", "On a strategy's fill: the leg trades.", *LEG),
+    since_2(may("SecondaryOrderID", "On a fill in a block facility: the block's or request's name.")),
+    since_2(may("NoPartyIDs", "On a fill: your short codes.", *PARTY)),
+    since_2(
+        may(
+            "NoMiscFees",
+            "On a fill that has a fee.",
+            need("MiscFeeAmt", "In the product's currency; negative for a rebate."),
+            need("MiscFeeType", "Always 4."),
+        )
+    ),
 )
 CANCEL_REJECT = Layout(
     "9",

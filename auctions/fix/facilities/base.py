@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from auctions.engine.answers import Reject
+from auctions.engine.answers import Ack, Reject
 from auctions.engine.commands import Command
 from auctions.feeds import messages as m
 from auctions.fix.dialect.common import Flow
@@ -35,6 +35,10 @@ class Inbound:
     from_standard: Callable[[Fields], None] = lambda fields: None
     # From the ITM, the command and the messages that it caused. Most commands' reports answer them.
     acknowledge: Callable[[str, Any, Sequence[m.Message]], Message] | None = None
+    # Instead, from the command and the venue's answer. A repeat is then answered as the first was.
+    answer: Callable[[Any, Ack], Message] | None = None
+    # It claims a name that no other facility has, so it is asked before those that go by other fields.
+    claims_by_name: bool = False
     # True if it may be accepted and cause no message. For any other command, that shows a repeat.
     may_cause_nothing: bool = False
     # Notes what the journal will not hold. The note is stored before the command is submitted.
@@ -58,6 +62,10 @@ def to_trading_sessions(message: Any, recipient: Recipient) -> bool:
 
 def to_its_itm(message: Any, recipient: Recipient) -> bool:
     return not recipient.drop_copy and message.itm == recipient.itm
+
+
+def to_its_itm_and_drop_copy(message: Any, recipient: Recipient) -> bool:
+    return recipient.drop_copy or message.itm == recipient.itm
 
 
 def to_subscribers(message: Any, recipient: Recipient) -> bool:
@@ -131,3 +139,11 @@ class FixFacility:
     to_standard: Mapping[Layout, Callable[[Fields], Message]] = field(default_factory=dict)
     # The message types that a member's wall between house and clients hides.
     walled_types: frozenset[str] = frozenset()
+    # The version of the dialect that first had its letter.
+    since: int = 2
+
+    def numbered(self, auction: int | None) -> Fields:
+        """An auction's number, as an execution report gives it."""
+        # A handle is too large for some engines' whole numbers, so it goes as a name.
+        named = auction is not None and self.number_field == "SecondaryOrderID"
+        return {self.number_field: self.auction_name(auction or 0) if named else auction}

@@ -8,6 +8,7 @@ from auctions.engine.commands import Amend, Cancel, MassCancel, Order
 from auctions.engine.records.book import MassQuote
 from auctions.feeds import messages as m
 from auctions.fix.dialect import book
+from auctions.fix.facilities import mass_quotes
 from auctions.fix.facilities.base import Data, FixFacility, Inbound, OrderKind
 from auctions.fix.protocol.dictionary import Fields, Message
 from auctions.fix.reading import lots, malformed, order_terms, price, standard_facility
@@ -102,7 +103,9 @@ FACILITY = FixFacility(
     "book",
     "B",
     book.FLOW,
+    since=1,
     inbound={
+        MassQuote: mass_quotes.INBOUND,
         Order: Inbound(
             layout=book.ORDER,
             id_field="ClOrdID",
@@ -128,7 +131,6 @@ FACILITY = FixFacility(
             sets_terms=False,
         ),
     },
-    not_offered={MassQuote: "Mass quotes are sent over REST or on the socket."},
     order_kinds={"order": OrderKind()},
     to_standard={book.MASS_CANCEL_REPORT: _mass_cancel_to_standard},
 )

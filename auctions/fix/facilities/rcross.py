@@ -138,6 +138,7 @@ FACILITY = FixFacility(
     "rcross",
     "X",
     rcross.FLOW,
+    since=1,
     inbound={
         Rfq: Inbound(
             layout=rcross.RFQ,

@@ -17,6 +17,7 @@ from auctions.fix.reading import (
     malformed,
     order_terms,
     price,
+    priced_legs,
     standard_facility,
 )
 from auctions.fix.reports import rejections
@@ -31,13 +32,6 @@ PREFIX = "RFC-"
 _NAMING_FIELDS = ("IOIID", "QuoteID")
 
 RfcMessage = m.RfcQueued | m.RfcStarted | m.RfcTerms | m.RfcResponses | m.RfcEnded
-
-
-def _legs(fields: Fields) -> list[Data]:
-    return [
-        {"symbol": leg["LegSymbol"], "price": price(leg["LegPrice"]), "quantity": lots(leg["LegQty"])}
-        for leg in fields.get("NoLegs", ())
-    ]
 
 
 def _legs_from_standard(fields: Fields) -> None:
@@ -64,7 +58,7 @@ def _rfc(fields: Fields, context: "Context") -> Data:
         "quantity": lots(buy["OrderQty"]),
         "buy_account": buy["Account"],
         "sell_account": sell["Account"],
-        "legs": _legs(fields),
+        "legs": priced_legs(fields),
     }
 
 
@@ -92,7 +86,7 @@ def _response_from_standard(fields: Fields) -> None:
 
 
 def _response(fields: Fields, context: "Context") -> Data:
-    return {**order_terms(fields), "legs": _legs(fields), "auction": fields.get("AuctionNumber")}
+    return {**order_terms(fields), "legs": priced_legs(fields), "auction": fields.get("AuctionNumber")}
 
 
 def _notice(message: RfcMessage) -> list[Message]:
@@ -130,6 +124,7 @@ FACILITY = FixFacility(
     "rfc",
     "C",
     rfc.FLOW,
+    since=1,
     inbound={
         Rfc: Inbound(
             layout=rfc.RFC,

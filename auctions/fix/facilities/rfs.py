@@ -16,8 +16,10 @@ from auctions.fix.reading import (
     auction_number,
     lots,
     malformed,
-    milliseconds_until,
     price,
+    quote_legs,
+    read_hit_price,
+    read_time,
     standard_facility,
     subject_of,
 )
@@ -39,24 +41,14 @@ def _read_qualifiers(source: Fields, fields: Fields, name: str) -> None:
         raise malformed(name, f"contradicts QuoteQualifier {FIRM}")
 
 
-def _read_time(source: Fields, name: str, fields: Fields, ours: str, step_ms: int = 1) -> None:
-    """Turn a time in `source` into the dialect's number of milliseconds."""
-    if name in source:
-        span_ms = round(milliseconds_until(source.pop(name), fields | source) / step_ms) * step_ms
-        if span_ms <= 0 and ours != "SpeedBump":
-            raise malformed(name, "must be after TransactTime (60), or SendingTime (52) without it")
-        if fields.setdefault(ours, span_ms) != span_ms:
-            raise malformed(name, f"contradicts {ours}")
-
-
 def _is_stream_request(fields: Fields) -> bool:
     return "rfs" in (fields.get("Facility"), *map(standard_facility, fields["NoRelatedSym"]))
 
 
 def _request_from_standard(fields: Fields) -> None:
     subject = subject_of(fields)
-    _read_time(subject, "ExpireTime", fields, "StreamDuration", step_ms=1000)
-    _read_time(subject, "ValidUntilTime", fields, "SpeedBump")
+    read_time(subject, "ExpireTime", fields, "StreamDuration", step_ms=1000)
+    read_time(subject, "ValidUntilTime", fields, "SpeedBump")
     _read_qualifiers(subject, fields, "AutoConfirm")
     if "Facility" not in fields:
         fields["Facility"] = "rfs"
@@ -99,7 +91,7 @@ def _on_account(fields: Fields, context: "Context") -> Data:
 
 def _quote_from_standard(fields: Fields) -> None:
     _name_stream(fields)
-    _read_time(fields, "ValidUntilTime", fields, "QuoteLifetime")
+    read_time(fields, "ValidUntilTime", fields, "QuoteLifetime")
     _read_qualifiers(fields, fields, "AutoConfirm")
     if fields.get("QuoteType") == "indicative" and fields.get("AutoConfirm"):
         raise malformed("QuoteType", "cannot be 0 in a firm quote")
@@ -122,6 +114,7 @@ def _quote(fields: Fields, context: "Context") -> Data:
     return _on_account(fields, context) | {
         "bid": price(fields.get("BidPx")),
         "ask": price(fields.get("OfferPx")),
+        "legs": quote_legs(fields),
         "lifetime_ms": fields.get("QuoteLifetime"),
         "auto_confirm": fields.get("AutoConfirm"),
     }
@@ -135,10 +128,9 @@ def _cancel_quote(fields: Fields, context: "Context") -> Data:
 def _accept_from_standard(fields: Fields) -> None:
     _name_stream(fields)
     _read_qualifiers(fields, fields, "FirmOnly")
-    # A standard hit or lift may repeat the quote's own price field instead.
-    for name, side in (("BidPx", "sell"), ("OfferPx", "buy")):
-        if name in fields and fields.get("Side") == side:
-            fields.setdefault("Price", fields[name])
+    read_hit_price(fields)
+    if fields["QuoteRespType"] in ("counter", "cover"):
+        raise malformed("QuoteRespType", "is 2 or 4, which is not supported in a stream")
 
 
 def _accept(fields: Fields, context: "Context") -> Data:
@@ -211,6 +203,7 @@ FACILITY = FixFacility(
     "rfs",
     "S",
     rfs.FLOW,
+    since=1,
     inbound={
         c.RfsOpen: Inbound(
             layout=rfs.STREAM_REQUEST,

@@ -9,6 +9,7 @@ from auctions.fix.dialect import rfs
 from auctions.fix.dialect.shared import REQUEST_ACK
 from auctions.fix.facilities.base import Outbound, Recipient, Tracker, always, to_its_itm
 from auctions.fix.protocol.dictionary import Fields, Layout, Message
+from auctions.fix.reports.parts import strategy_legs
 
 PREFIX = "RFS-"
 LOOK_PREFIX = "LOOK-"
@@ -65,6 +66,7 @@ def _opened(stream: m.RfsOpened) -> list[Message]:
         "OrderQty": stream.quantity,
         "TransactTime": stream.at_ms,
         "ExpireTime": stream.ends_ms,
+        "NoLegs": strategy_legs(stream.legs),
     }
     notice = rfs.STREAM_NOTICE(
         QuoteReqID=stream_name(stream.stream),

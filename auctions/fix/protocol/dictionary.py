@@ -99,6 +99,7 @@ class Layout:
         self.about = about
         self.since = since
         self.added_later = frozenset(slot.name for slot in slots if slot.since > since)
+        self.groups_added_to = tuple(slot for slot in slots if any(m.since > since for m in slot.members))
         self._names = frozenset(slot.name for slot in slots)
 
     def __call__(self, **fields: Any) -> Message:

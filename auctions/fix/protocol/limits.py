@@ -4,8 +4,8 @@ from msgspec import Struct
 
 
 class Limits(Struct, frozen=True):
-    body_bytes: int = 16_384
-    group_entries: int = 100
+    body_bytes: int = 32_768
+    group_entries: int = 200
     clock_skew_s: int = 120
     logon_wait_s: float = 10
     logout_wait_s: float = 2

@@ -6,12 +6,14 @@ from msgspec.structs import replace
 
 from auctions.engine.commands import Amend, Cancel, Command
 from auctions.feeds import messages as m
+from auctions.fix import parties
 from auctions.fix.dialect.shared import EXECUTION_REPORT
 from auctions.fix.facilities import FACILITIES
 from auctions.fix.facilities.base import OrderKind
 from auctions.fix.protocol.dictionary import Fields, Message
 from auctions.fix.protocol.outbox import now_ms
 from auctions.fix.protocol.store import SessionState
+from auctions.fix.reports.parts import exchange_fee
 from auctions.fix.reports.tickets import SIDES, Key, Ticket, Tickets, key_of
 
 _EXEC_TYPES = {"new": "new", "started": "new", "amended": "replaced"}
@@ -86,8 +88,8 @@ class Executions:
                     reports[position] = self._change(order, command)
                 self._record(order)
         for without_order in fills.values():
-            for position, fill in without_order:
-                reports[position] = self._lone_fill(fill)
+            made = self._lone_fills([fill for _, fill in without_order])
+            reports.update(zip((position for position, _ in without_order), made, strict=True))
         return reports
 
     def reports(self, told: Sequence[m.Message], command: Command | None) -> dict[int, Message]:
@@ -129,7 +131,7 @@ class Executions:
             "AvgPx": ticket.average_price,
             "TransactTime": order.at_ms,
             "Facility": facility,
-            FACILITIES[facility].number_field: order.auction,
+            **FACILITIES[facility].numbered(order.auction),
         }
 
     def _record(self, order: m.OrderReport) -> None:
@@ -170,20 +172,34 @@ class Executions:
             state["OrdStatus"] = "partially_filled"
         return EXECUTION_REPORT(ExecID=_fill_id(fill), ExecType="trade", **state)
 
-    def _lone_fill(self, fill: m.Fill) -> Message:
-        """A trade that no order made, such as a stream's. Its status can be asked for as an order's can."""
-        self.tickets.add_fill(fill)
-        shared = ("at_ms", "itm", "id", "account", "symbol", "side", "price", "filled", "leaves", "auction")
+    def _lone_fills(self, fills: list[m.Fill]) -> list[Message]:
+        """Trades that no order made, such as a stream's or a block's, as all the fills of one order.
+
+        Its status can then be asked for as an order's can.
+        """
+        last, traded = fills[-1], sum(fill.quantity for fill in fills)
+        quantity, reports = traded + last.leaves, []
+        for fill in fills:
+            ticket = self.tickets.add_fill(fill)
+            totals = {"OrderQty": quantity, "CumQty": ticket.lots, "AvgPx": ticket.average_price}
+            if fill is not last:
+                totals |= {"OrdStatus": "partially_filled", "LeavesQty": quantity - ticket.lots}
+            else:
+                totals |= {"OrdStatus": "done" if last.leaves else "filled", "LeavesQty": 0}
+            state = _from_fill(fill) | totals | _trade(fill)
+            reports.append(EXECUTION_REPORT(ExecID=_fill_id(fill), ExecType="trade", **state))
+        shared = ("at_ms", "itm", "id", "account", "symbol", "side", "price", "leaves", "auction")
         order = m.OrderReport(
-            **{name: getattr(fill, name) for name in shared},
+            **{name: getattr(last, name) for name in shared},
             kind="order",
-            quantity=fill.filled + fill.leaves,
+            quantity=quantity,
+            filled=traded,
             tif="fak",
-            status="filled",
-            cause="traded",
+            status="cancelled" if last.leaves else "filled",
+            cause="unmatched" if last.leaves else "traded",
         )
-        self.tickets.finish(order, fill.facility)
-        return EXECUTION_REPORT(ExecID=_fill_id(fill), ExecType="trade", **_from_fill(fill) | _trade(fill))
+        self.tickets.finish(order, last.facility)
+        return reports
 
     def _cancelled_fill(self, cancelled: m.FillCancelled) -> Message:
         fill = cancelled.fill
@@ -225,10 +241,12 @@ def _trade(fill: m.Fill) -> Fields:
         "LastQty": fill.quantity,
         "LastPx": fill.price,
         "Facility": fill.facility,
-        FACILITIES[fill.facility].number_field: fill.auction,
+        **FACILITIES[fill.facility].numbered(fill.auction),
         "TrdMatchID": fill.trade,
         "AllocationStep": fill.step,
         "LargeInScale": fill.large_in_scale or None,
         "TestTrade": fill.test or None,
         "NoLegs": legs or None,
+        "NoPartyIDs": parties.of_fill(fill) or None,
+        "NoMiscFees": None if fill.fee is None else [exchange_fee(fill.fee)],
     }

@@ -3,18 +3,21 @@
 from auctions.feeds import messages as m
 from auctions.fix.dialect import market, session
 from auctions.fix.facilities import FACILITIES
-from auctions.fix.facilities.base import NotSent, Outbound, Recipient, always, to_all_sessions
+from auctions.fix.facilities.base import (
+    NotSent,
+    Outbound,
+    Recipient,
+    always,
+    to_all_sessions,
+    to_its_itm_and_drop_copy,
+)
 from auctions.fix.protocol.dictionary import Message
 
 _STATES = {"opened": "open", "resumed": "open", "closed": "closed", "halted": "halted"}
 
 
-def _to_owner_and_drop_copy(message: m.OrderReport | m.Fill, recipient: Recipient) -> bool:
-    return recipient.drop_copy or message.itm == recipient.itm
-
-
 def _fill_to(fill: m.Fill, recipient: Recipient) -> bool:
-    if _to_owner_and_drop_copy(fill, recipient):
+    if to_its_itm_and_drop_copy(fill, recipient):
         return True
     return recipient.command is not None and FACILITIES[fill.facility].settles(recipient.command, fill)
 
@@ -58,10 +61,10 @@ def _day_began(notice: m.DayNotice) -> list[Message]:
 _MARKET_DATA = Outbound(None, lambda message, recipient: False)
 
 OUTBOUND: dict[type, Outbound | NotSent] = {
-    m.OrderReport: Outbound(None, _to_owner_and_drop_copy, always),
+    m.OrderReport: Outbound(None, to_its_itm_and_drop_copy, always),
     m.Fill: Outbound(None, _fill_to, always),
     m.FillCancelled: Outbound(
-        None, lambda cancelled, to: _to_owner_and_drop_copy(cancelled.fill, to), always
+        None, lambda cancelled, to: to_its_itm_and_drop_copy(cancelled.fill, to), always
     ),
     m.BookLevel: _MARKET_DATA,
     m.PublicTrade: _MARKET_DATA,

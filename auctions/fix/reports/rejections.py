@@ -25,6 +25,7 @@ _REJECTING = (
     ("SecurityResponseType", "rejected"),
     ("SecurityResponseType", "no_match"),
     ("Accepted", False),
+    ("AllocStatus", "rejected"),
 )
 
 
@@ -54,7 +55,7 @@ def of_change(
     request: Message, reject: Reject, executions: "Executions", order: OrderReport | None
 ) -> list[Message]:
     """A cancel or a replace."""
-    fields, code = request.fields, _code("CxlRejReason", reject)
+    fields, code = request.fields, reason_code("CxlRejReason", reject)
     state = executions.state(order) if order else {"OrderID": NO_ORDER, "OrdStatus": "rejected"}
     named, reasons = fields["OrigClOrdID"], why(reject)
     if order and executions.find(order.itm, named) is None:
@@ -77,7 +78,7 @@ def of_quote_request(request: Message, reject: Reject, *_: object) -> list[Messa
     answer = REQUEST_ACK(
         QuoteReqID=request.fields["QuoteReqID"],
         QuoteStatus="rejected",
-        QuoteRejectReason=_code("QuoteRejectReason", reject),
+        QuoteRejectReason=reason_code("QuoteRejectReason", reject),
         Symbol=next((entry.get("Symbol") for entry in request.fields["NoRelatedSym"]), None),
         **why(reject),
     )
@@ -92,7 +93,7 @@ def no_order(asked: Fields, exec_type: str, exec_id: str, reject: Reject, **answ
         ExecID=exec_id,
         ExecType=exec_type,
         OrdStatus="rejected",
-        OrdRejReason="unsupported" if is_unsupported(reject) else _code("OrdRejReason", reject),
+        OrdRejReason="unsupported" if is_unsupported(reject) else reason_code("OrdRejReason", reject),
         Symbol=asked.get("Symbol", NO_SYMBOL),
         **{name: asked.get(name) for name in echoed},
         LeavesQty=0,
@@ -113,6 +114,6 @@ def _rejected(fields: Fields, reject: Reject, executions: "Executions") -> Messa
     return no_order(fields, "rejected", executions.exec_id(), reject)
 
 
-def _code(field: str, reject: Reject) -> str:
+def reason_code(field: str, reject: Reject) -> str:
     """The standard has codes for a few of the venue's reasons."""
     return reject.reason if reject.reason in FIELDS[field].codes else "other"

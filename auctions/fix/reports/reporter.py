@@ -5,6 +5,7 @@ What the member may know at all was settled by the feeds. This only divides it a
 
 from collections.abc import Callable, Sequence
 
+from auctions.engine.answers import Ack
 from auctions.engine.commands import Command
 from auctions.feeds import messages as m
 from auctions.feeds.view import View
@@ -43,8 +44,16 @@ class Reporter:
         for message in self.select(risk.in_force(view)):
             self._send(message, live=True)
 
-    def report_entry(self, messages: Sequence[m.Message], command: Command | None, live: bool = True) -> None:
-        """One journal entry's messages. `command` is given if this session's own command caused it."""
+    def report_entry(
+        self,
+        messages: Sequence[m.Message],
+        command: Command | None,
+        live: bool = True,
+        ack: Ack | None = None,
+    ) -> None:
+        """One journal entry's messages. `command` and `ack` are given if this session's command caused it."""
+        if command is not None and ack is not None and (answer := self.inbound[type(command)].answer):
+            self._session.send(answer(command, ack))
         if command is not None and (acknowledge := self.inbound[type(command)].acknowledge):
             self._session.send(acknowledge(self._itm, command, messages))
         for message in messages:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from auctions.fix import parties
 from auctions.fix.dialect import session, shared
 from auctions.fix.dialect.fields import FIELDS
 from auctions.fix.protocol import fix44
@@ -20,7 +21,6 @@ _MARKET_OPTION = 8
 # QuoteRequestRejectReason (658), by QuoteRejectReason.
 _REQUEST_REJECT_REASONS = {"unknown_symbol": 1, "market_closed": 2, "bad_price": 5}
 _OTHER = 99
-_EXECUTING_TRADER = 12
 
 # Names an auction from its facility's code and its number.
 Namer = Callable[[str, int], str]
@@ -52,7 +52,8 @@ def execution_report(fields: Fields, name_auction: Namer) -> Message:
         fields["SecondaryOrderID"] = name_auction(fields["Facility"], number)
     fields["SecondaryExecID"] = fields.pop("TrdMatchID", None)
     if itm := fields.pop("TradingMnemonic", None):
-        fields["NoPartyIDs"] = [{"PartyID": itm, "PartyIDSource": "D", "PartyRole": _EXECUTING_TRADER}]
+        codes = map(parties.with_standard_role, fields.get("NoPartyIDs", ()))
+        fields["NoPartyIDs"] = [parties.party(itm, parties.ENTERING_TRADER), *codes]
     if legs := fields.get("NoLegs"):
         fields["NoLegs"] = [leg | {"LegLastPx": leg["LegPrice"]} for leg in legs]
     if fields["OrdStatus"] in ("cancelled", "done") and fields["LeavesQty"]:
