@@ -39,6 +39,15 @@ SCENARIO = {
         ],
     }
 }
+# A trader who has both alerts on, and is looking at another window.
+RECORD_ALERTS = """
+    localStorage["alert:sound"] = localStorage["alert:desktop"] = "on";
+    document.hasFocus = () => false;
+    window.alerted = [];
+    OscillatorNode.prototype.start = () => alerted.push("sound");
+    OscillatorNode.prototype.stop = () => {};
+    window.Notification = class { constructor() { alerted.push("desktop"); } close() {} };
+"""
 
 
 @pytest.fixture
@@ -75,6 +84,7 @@ def confirm_by_key(screen):
 
 
 def negotiated_block_with_a_restart(server, broker, first, second, outsider):
+    first.page.add_init_script(RECORD_ALERTS)
     for screen in (broker, first, outsider):
         screen.trade("ONE-BY-THREE")
     second.desk()
@@ -107,7 +117,9 @@ def negotiated_block_with_a_restart(server, broker, first, second, outsider):
     expect(first.card("Block")).to_contain_text(re.compile(r"14:\d\d.*C110Buy9000\.99", re.S))
     expect(first.card("Block")).not_to_contain_text("P2")
     is_usable(first)
-    first.approve_block("P100002")
+    assert first.page.evaluate("alerted") == ["sound", "desktop", "desktop"]
+    keys(first, "[v]", "[End]", "[Tab]", "[Enter]")
+    confirm_by_key(first)
     expect(broker.card("Block").get_by_role("row", name="P1")).to_contain_text("Approved")
     expect(broker.card("Block").get_by_role("row", name="P2")).to_contain_text("Waiting")
 
@@ -116,7 +128,9 @@ def negotiated_block_with_a_restart(server, broker, first, second, outsider):
     expect(broker.page.locator("#missed")).to_contain_text("The venue restarted")
     expect(broker.card("Block")).to_contain_text("Waiting for 1 approval")
     expect(first.wait_until_live().card("Block")).to_contain_text("Approved for P100002")
-    second.page.get_by_role("link", name="1 block to approve").click()
+    expect(second.wait_until_live().page.locator("#to-approve")).to_contain_text("1 block to approve")
+    with second.page.expect_navigation():
+        keys(second, "[v]")
     second.wait_until_live().approve_block("P200002")
 
     expect(broker.card("Block")).to_contain_text("Bought 500")

@@ -42,6 +42,13 @@ SETUP = {
             "legs": [{"symbol": "B100", "ratio": 3}, {"symbol": "B101", "ratio": -2}],
         },
         {
+            "symbol": "MIXED",
+            "product": "BLK",
+            "kind": "strategy",
+            "shape": "custom",
+            "legs": [{"symbol": "F1", "ratio": 1}, {"symbol": "B100", "ratio": -2}],
+        },
+        {
             "symbol": "LONG",
             "product": "BLK",
             "kind": "strategy",
@@ -127,6 +134,11 @@ def test_proposed_legs_add_up_in_any_ratios(send):
         review = text_of(send("M1", "block_report", **REPORT | {"symbol": symbol, "price": price}))
         prices = map(Decimal, re.findall(r"B1\d\d: [\d,]+ lots at ([\d.]+)", review))
         assert sum(ratio * each for ratio, each in zip(ratios, prices, strict=True)) == Decimal(price)
+
+
+def test_legs_on_different_ticks_are_left_to_the_venue(send):
+    review = send("M1", "block_report", **REPORT | {"symbol": "MIXED", "price": "148.37"})
+    assert confirm(send, "M1", review) == "Block reported."
 
 
 def test_a_two_way_quote_moves_past_itself_and_says_which_side_was_refused(market, send):

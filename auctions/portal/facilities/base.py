@@ -97,5 +97,7 @@ class PortalFacility:
     # On the page that explains an auction: what its price is called, and its own words for any roles.
     price_name: str = "cross price"
     role_names: dict[str, str] = field(default_factory=dict)
+    # Messages after which an account's requirement may differ.
+    funded: frozenset[type] = frozenset()
     # Messages that are drawn at once, ahead of other screens.
     urgent: frozenset[type] = frozenset()

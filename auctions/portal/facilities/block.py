@@ -254,6 +254,7 @@ PORTAL = PortalFacility(
         m.BlockApproved: _approved,
         m.BlockEnded: _ended,
     },
+    funded=frozenset({m.BlockReported, m.BlockApproved, m.BlockEnded}),
     alerts={
         m.BlockAlleged: _alleged_alert,
         m.BlockApproved: lambda cards, approval: (

@@ -34,7 +34,7 @@ class RequestForm(CommandForm):
     direction = text_field("Choose a direction.")
     providers = CodesField(required=False)
     # What the ticket's list shows. "all" takes in providers approved since the page was drawn.
-    panel = text_field(required=False)
+    panel = forms.CharField(required=False)
     anonymous = forms.BooleanField(required=False)
 
     def clean(self) -> None:
@@ -257,5 +257,6 @@ PORTAL = PortalFacility(
         m.BlockRfqQuoteRemoved: _quote_changed,
         m.BlockRfqEnded: _ended,
     },
+    funded=frozenset({m.BlockRfqQuoted, m.BlockRfqQuoteRemoved, m.BlockRfqWaiting, m.BlockRfqEnded}),
     alerts={m.BlockRfqOpened: _opened_alert, m.BlockRfqEnded: _ended_alert},
 )

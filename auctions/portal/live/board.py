@@ -11,7 +11,7 @@ from auctions.feeds import messages as m
 from auctions.feeds.entry_messages import MARKET_DATA
 from auctions.feeds.view import View
 from auctions.feeds.viewer import Viewer
-from auctions.portal.live.cards import URGENT, Cards
+from auctions.portal.live.cards import FUNDED, URGENT, Cards
 from auctions.portal.live.notices import notice_of
 from auctions.sequencer.gateway import Gateway
 
@@ -146,6 +146,8 @@ class Board:
                 changes.topics.add("collateral")
             case m.RfsQuoted() | m.RfsQuoteRemoved():
                 # A firm quote can count towards the requirement.
+                changes.topics.update(("auctions", "collateral"))
+            case _ if type(message) in FUNDED:
                 changes.topics.update(("auctions", "collateral"))
             case _:
                 changes.topics.add("auctions")

@@ -17,6 +17,7 @@ from auctions.portal.facilities.rfs import ConsumerCard, ProviderCard
 
 Kind = str
 URGENT = frozenset(kind for facility in PORTAL.values() for kind in facility.urgent)
+FUNDED = frozenset(kind for facility in PORTAL.values() for kind in facility.funded)
 
 _BY_MESSAGE = {kind: facility for facility in PORTAL.values() for kind in facility.cards}
 

@@ -76,7 +76,14 @@ class AgreedPriceForm(LegsForm):
         self.fields["price"].required = not self.priced_legs()
 
     def clean(self) -> None:
-        self.leg_prices = self.balance("price", self.pop_typed_legs()) if self.priced_legs() else {}
+        typed = self.pop_typed_legs()
+        left_to_venue = self._spans_products() and not typed and self.cleaned_data.get("price") is not None
+        self.leg_prices = self.balance("price", typed) if self.priced_legs() and not left_to_venue else {}
+
+    def _spans_products(self) -> bool:
+        """Then its legs have different ticks, and what is proposed on one could be refused."""
+        outrights, priced = self.listing.outrights if self.listing else (), self.priced_legs()
+        return len({each.product for each in outrights if each.symbol in priced}) > 1
 
     def stated_prices(self) -> tuple[LegPrice, ...]:
         return tuple(LegPrice(symbol, price, 0) for symbol, price in self.leg_prices.items())

@@ -43,3 +43,20 @@ document.addEventListener("live:pulse", ({ detail: { notice } }) => {
   if (isOn("sound")) beep();
   if (isOn("desktop") && !document.hasFocus()) new Notification("Crosshall", { body: notice, tag: "crosshall" });
 });
+
+// A block waits for its answer, so it gets a desktop notice of its own that later ones do not replace.
+const waitingBlocks = () => Number(document.querySelector("#to-approve a")?.dataset.count ?? 0);
+let announced = 0;
+let blockNotice;
+
+document.addEventListener("live:frame", () => {
+  const count = waitingBlocks();
+  if (count === announced) return;
+  blockNotice?.close();
+  if (count > announced && isOn("desktop") && !document.hasFocus()) {
+    const body = count === 1 ? "A block waits for your approval" : `${count} blocks wait for your approval`;
+    blockNotice = new Notification("Crosshall", { body, tag: "crosshall-blocks", requireInteraction: true });
+    blockNotice.onclick = () => focus();
+  }
+  announced = count;
+});

@@ -76,3 +76,11 @@ document.addEventListener("keydown", (event) => {
   if (event.repeat && !(event.key in STEPS)) return;
   if (press(event.key.length === 1 ? event.key.toLowerCase() : event.key, event.target)) event.preventDefault();
 });
+
+// Where the blocks' cards are on this page, the status bar's link goes to the oldest.
+document.addEventListener("click", (event) => {
+  const waiting = event.target.closest("#to-approve a") && [...document.querySelectorAll(".approve:not([data-dead]) select")];
+  if (!waiting?.length) return;
+  event.preventDefault();
+  waiting.at(-1).focus();
+});
