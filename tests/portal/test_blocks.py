@@ -10,10 +10,12 @@ from itertools import count
 import pytest
 
 from auctions.engine.records.block_rfq import LadderQuote
+from auctions.engine.reference import Leg
 from auctions.engine.scenario import read_scenario
 from auctions.feeds.viewer import Viewer
 from auctions.portal.tickets.ladder import ladder
 from auctions.rulebook.setups import store_setup
+from auctions.rulebook.strategies import create_strategy
 from tests.portal.market import NEAR, text_of
 
 _ids = count()
@@ -40,13 +42,6 @@ SETUP = {
             "kind": "strategy",
             "shape": "custom",
             "legs": [{"symbol": "B100", "ratio": 3}, {"symbol": "B101", "ratio": -2}],
-        },
-        {
-            "symbol": "MIXED",
-            "product": "BLK",
-            "kind": "strategy",
-            "shape": "custom",
-            "legs": [{"symbol": "F1", "ratio": 1}, {"symbol": "B100", "ratio": -2}],
         },
         {
             "symbol": "LONG",
@@ -136,8 +131,10 @@ def test_proposed_legs_add_up_in_any_ratios(send):
         assert sum(ratio * each for ratio, each in zip(ratios, prices, strict=True)) == Decimal(price)
 
 
-def test_legs_on_different_ticks_are_left_to_the_venue(send):
-    review = send("M1", "block_report", **REPORT | {"symbol": "MIXED", "price": "148.37"})
+def test_legs_on_different_ticks_are_left_to_the_venue(market, send):
+    mixed, _ = create_strategy("custom", [Leg("F1", 1), Leg("B100", -2)], member="M1")
+    market.venue.publish()
+    review = send("M1", "block_report", **REPORT | {"symbol": mixed.symbol, "price": "148.37"})
     assert confirm(send, "M1", review) == "Block reported."
 
 
