@@ -12,6 +12,7 @@ from auctions.rulebook import models
 from auctions.rulebook.setups import store_definitions
 from participants.models import Member
 from tests.support.people import make_member
+from tests.support.resetting import remembered
 
 NAMES = {"M1": "Alder Brokers", "M2": "Birch Markets", "M3": "Cedar <b>Trading</b>"}
 RFC = RfcRules(period_ms=(1000, 1000))
@@ -31,16 +32,20 @@ def text(response):
     return re.sub(r"\s+", " ", html.unescape(strip_tags(body)))
 
 
+def _list_products_and_members():
+    store_definitions(LISTED)
+    models.Product.objects.filter(code="WHEAT").update(commodity_option=True)
+    for code, name in NAMES.items():
+        make_member(code, lp=True)
+        Member.objects.filter(code=code).update(name=name)
+
+
 class Floor:
     """Members M1 to M3 trade from the ITM MxA. The account Mx00001 is a client's, and Mx00002 an LP's own."""
 
     def __init__(self, venue):
         self.venue = venue
-        store_definitions(LISTED)
-        models.Product.objects.filter(code="WHEAT").update(commodity_option=True)
-        for code, name in NAMES.items():
-            make_member(code, lp=True)
-            Member.objects.filter(code=code).update(name=name)
+        remembered("floor", _list_products_and_members)
         venue.publish()
 
     def send(self, member, type, **fields):
