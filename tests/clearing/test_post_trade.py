@@ -11,7 +11,7 @@ import pytest
 from django.utils.html import strip_tags
 from rest_framework.test import APIClient
 
-from auctions.clearing import follower, runs, unallocated
+from auctions.clearing import alerts, follower, runs, unallocated
 from auctions.clearing.models import Allocation, AllocationScheme, CashFlow, FeeCharge, GiveUp
 from auctions.clearing.reports import archive
 from auctions.clearing.verification import verify
@@ -262,6 +262,24 @@ def test_the_reminder_goes_to_those_who_allocate_and_those_who_were_offered_a_gi
         "M3": ["You have 1 give-up to take up or decline"],
         "fund": [],
     }
+
+
+def test_each_member_is_notified_once_of_give_ups_that_wait_and_that_come_back(market):
+    broker, clearer = make_user("M1"), make_user("M3")
+    confined = make_user("M3", itms=["M3A"], accounts=[CLEARER], confined=True)
+    handles = []
+    for lots in (10, 20):
+        handles.append(allocate(market, M3=lots).give_up)
+        follower.catch_up()
+        alerts.notify_due()
+    market.do(CLEARER, "give_up_decline", give_up=handles[0])
+    market.advance_to(at(TUESDAY, 9))
+    follower.catch_up()
+    for _ in range(2):
+        alerts.notify_due()
+    assert clearer.notifications.get().body.startswith("10 lots of FAR, bought at 100.4.")
+    assert sorted(each.body[:12] for each in broker.notifications.all()) == ["Declined: 10", "Lapsed: 20 l"]
+    assert not confined.notifications.exists()
 
 
 def test_a_confirmation_has_the_terms_and_nobody_elses_name(market):
