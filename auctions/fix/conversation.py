@@ -1,6 +1,7 @@
 """One member's connection: its commands go to the sequencer, and its queries to its view of the market."""
 
 import re
+from collections import deque
 from collections.abc import Awaitable, Callable, Iterable
 from functools import partial
 
@@ -23,6 +24,7 @@ from auctions.fix.reports import status
 from auctions.fix.reports.rejections import explanation
 from auctions.fix.reports.reporter import Reporter
 from auctions.fix.submitting import Submitter
+from auctions.operator.keys import KEY_MARK as STAFF_KEY_MARK
 from auctions.sequencer.gateway import Gateway
 from auctions.sequencer.lease import Lease
 from participants import presence, revocation
@@ -30,13 +32,14 @@ from participants.access import Access
 from participants.keys import KEY_MARK
 
 _FIELDS_BETWEEN_PAUSES = 2000
-_KEY = re.compile(rf"{KEY_MARK}[\w-]+")
+_TOO_LATE_KEPT = 1000
+_KEY = re.compile(rf"({KEY_MARK}|{STAFF_KEY_MARK})[\w-]+")
 _NOT_LOGGED = frozenset([market.SNAPSHOT.type, market.INCREMENT.type])
 
 
 def mask_keys(text: str) -> str:
     """An API key may have been pasted into any field."""
-    return _KEY.sub(MASK, text) if KEY_MARK in text else text
+    return _KEY.sub(MASK, text) if KEY_MARK in text or STAFF_KEY_MARK in text else text
 
 
 class MemberConversation(Conversation):
@@ -66,6 +69,7 @@ class MemberConversation(Conversation):
         self._reset_by_staff = 0
         self._itm_has_others = False
         self._greeted = False
+        self._too_late: deque[tuple[int, Message]] = deque(maxlen=_TOO_LATE_KEPT)
         self._connected = set() if connected is None else connected
         self._closers: list[Callable[[], object]] = []
 
@@ -157,7 +161,18 @@ class MemberConversation(Conversation):
     # What is sent
 
     def render(self, message: Message) -> Message:
+        if self._render is profiles.DIALECT_1.render and profiles.says_too_late(message):
+            self._too_late.append((self._session.state.next_out, message))
         return self._render(message)
+
+    def refused(self, reject: Message) -> None:
+        """A client that cannot read 102=0 has 1.0.0's dictionary, and is answered as then from now on."""
+        for number, message in list(self._too_late):
+            if number == reject.fields["RefSeqNum"]:
+                self._too_late.remove((number, message))
+                self._session.state.note(sessions.HISTORY_NOTE, sessions.FIRST_RELEASE)
+                self._render = profiles.as_first_released
+                self._session.send(message)
 
     def log_entry(self, message: Message) -> str | None:
         return None if message.type in _NOT_LOGGED else explanation(message)
@@ -178,7 +193,8 @@ class MemberConversation(Conversation):
     async def _answer(self, query: Message) -> Iterable[Message]:
         fields, executions, view = query.fields, self._reporter.executions, self._view()
         if query.type == LIST_REQUEST.type:
-            return securities.listing(fields, executions.exec_id(), view, self._gateway.engine.market)
+            known = await securities.known_free_form(self._viewer.member)
+            return securities.listing(fields, executions.exec_id(), view, self._gateway.engine.market, known)
         if query.type == DEFINITION_REQUEST.type:
             creator = self._access if self._trading else None
             return [await securities.definition(fields, executions.exec_id(), view, creator)]

@@ -6,7 +6,7 @@ from typing import Any
 
 from auctions.engine.reference import Instrument, Product
 from auctions.feeds.view import View
-from auctions.fix.dialect.instruments import EXCHANGE_SYMBOL
+from auctions.fix.dialect.instruments import EXCHANGE_SYMBOL, ISIN
 from auctions.fix.protocol.dictionary import Fields
 from auctions.fix.reading import NO_SYMBOL, malformed
 
@@ -39,6 +39,9 @@ def describe(instrument: Instrument, product: Product) -> Fields:
         "Symbol": instrument.symbol,
         "SecurityID": instrument.symbol,
         "SecurityIDSource": EXCHANGE_SYMBOL,
+        "NoSecurityAltID": [{"SecurityAltID": instrument.isin, "SecurityAltIDSource": ISIN}]
+        if instrument.isin
+        else None,
         "CFICode": CFI_CODES[instrument.kind],
         "SecurityType": SECURITY_TYPES[instrument.kind],
         "SecuritySubType": instrument.shape,
@@ -112,6 +115,9 @@ def name_symbol(fields: Fields, view: View, prefix: str = "") -> None:
         raise malformed(f"{id_field}Source", f"must be {EXCHANGE_SYMBOL}, unless {symbol_field} is given")
     if symbol is None:
         fields[symbol_field] = security_id
+    elif source == ISIN:
+        if (instrument := view.instrument(symbol)) and instrument.isin and instrument.isin != security_id:
+            raise malformed(id_field, f"contradicts the symbol: {symbol} has {instrument.isin}")
     elif source == EXCHANGE_SYMBOL or (source is None and view.instrument(str(security_id))):
         raise malformed(id_field, f"contradicts the symbol {symbol}")
 

@@ -3,6 +3,7 @@
 from collections.abc import Container
 
 from auctions.engine.parsing import MAX_TEXT
+from auctions.engine.records.base import ShortCodes
 from auctions.feeds.messages import Fill
 from auctions.fix.protocol.dictionary import Fields
 from auctions.fix.reading import malformed
@@ -70,8 +71,8 @@ def short_codes(fields: Fields) -> dict[str, str]:
     return codes
 
 
-def of_fill(fill: Fill) -> list[Fields]:
-    codes = ((getattr(fill, name), roles[0]) for name, roles in _CODE_ROLES.items())
+def of_codes(holder: Fill | ShortCodes) -> list[Fields]:
+    codes = ((getattr(holder, name), roles[0]) for name, roles in _CODE_ROLES.items())
     return [party(code, role) for code, role in codes if code is not None]
 
 

@@ -53,9 +53,13 @@ def _without_facility(fields: Fields) -> Fields:
     return {name: value for name, value in fields.items() if name != "Facility"}
 
 
+def says_too_late(message: Message) -> bool:
+    return message.fields.get("CxlRejReason") == "too_late"
+
+
 def as_first_released(message: Message) -> Message:
-    """For a session that began under 1.0.0, whose dictionary has no value for a cancel that is too late."""
-    if message.fields.get("CxlRejReason") == "too_late":
+    """For a session with the dictionary of 1.0.0, which has no value for a cancel that is too late."""
+    if says_too_late(message):
         return Message(message.type, message.fields | {"CxlRejReason": "other"})
     return _as_dialect_1(message)
 

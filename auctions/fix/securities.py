@@ -1,28 +1,38 @@
 """Answers to SecurityListRequest and SecurityDefinitionRequest."""
 
-import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
-from django.db import close_old_connections
+from django.db.models import Q
 
 from auctions.engine.answers import Refusal
 from auctions.engine.market import Market
-from auctions.engine.reference import Instrument, Leg, Product
+from auctions.engine.reference import CUSTOM, Instrument, Leg, Product
 from auctions.feeds.view import View
 from auctions.fix.dialect.instruments import DEFINITION, LIST, PER_FRAGMENT
 from auctions.fix.instruments import CFI_CODES, SECURITY_TYPES, cfi_matches, describe, name_symbol
 from auctions.fix.protocol.dictionary import Fields, Message
 from auctions.fix.reading import malformed
+from auctions.fix.storage import in_thread
+from auctions.rulebook import models
 from auctions.rulebook.strategies import create_strategy
 from participants.access import Access
 
-_LARGEST_RATIO = 99
+_LARGEST_RATIO = 100
 
 
-def listing(request: Fields, response_id: str, view: View, market: Market) -> Iterator[Message]:
-    """The caller may pause between messages."""
+async def known_free_form(member: str) -> frozenset[str]:
+    """The free-form strategies that are public, or that this member asked for. Others show what is coming."""
+    known = Q(unannounced=False) | Q(requests__member=member)
+    rows = models.Instrument.objects.filter(known, shape=CUSTOM).values_list("symbol", flat=True)
+    return await in_thread(lambda: frozenset(rows))
+
+
+def listing(
+    request: Fields, response_id: str, view: View, market: Market, free_form: Container[str] = ()
+) -> Iterator[Message]:
+    """The caller may pause between messages. Any `free_form` but these is listed only by its symbol."""
     heading = {"SecurityReqID": request["SecurityReqID"], "SecurityResponseID": response_id}
     try:
         name_symbol(request, view)
@@ -33,6 +43,9 @@ def listing(request: Fields, response_id: str, view: View, market: Market) -> It
         (instrument, product)
         for instrument in map(view.instrument, sorted(market.instruments) if chosen else ())
         if instrument and not market.expired(instrument) and (product := view.product(instrument.product))
+        if instrument.shape != CUSTOM
+        or instrument.symbol in free_form
+        or instrument.symbol == request.get("Symbol")
         if chosen and chosen(instrument, product)
     ]
     result = "valid" if found else "none_found" if chosen else "unsupported"
@@ -96,7 +109,7 @@ async def _symbol(request: Fields, view: View, creator: Access | None) -> str:
         each for each in request.get("NoUnderlyings", ()) if each.keys() & {"UnderlyingQty", "UnderlyingPx"}
     ]
     legs += [_hedge(entry, view) for entry in hedges]
-    symbol = await asyncio.to_thread(_create, request.get("SecuritySubType"), legs, creator)
+    symbol = await in_thread(lambda: _create(request.get("SecuritySubType"), legs, creator))
     if view.instrument(symbol) is None:
         raise Refusal("unavailable", "The strategy is stored, but has not reached the market yet. Ask again.")
     return symbol
@@ -129,6 +142,4 @@ def _create(shape: str | None, legs: list[Leg], creator: Access) -> str:
         strategy, _ = create_strategy(shape, legs, member=creator.member.code, author=creator.author)
     except ValidationError as error:
         raise Refusal("malformed", " ".join(error.messages)) from None
-    finally:
-        close_old_connections()
     return strategy.symbol

@@ -8,7 +8,8 @@ from auctions.fix.protocol.store import Store
 
 # The accounts to which its key is confined, or None.
 SCOPE_NOTE = "accounts"
-# Written once the day's earlier orders have been read back. It is `FIRST_RELEASE` if the session was older.
+# Written once the day's earlier orders have been read back. It is `FIRST_RELEASE` if the session was
+# older, or its client has shown that it has that release's dictionary.
 HISTORY_NOTE = "history"
 FIRST_RELEASE = b"1.0.0"
 # The id of the last reset by staff that it has obeyed.

@@ -1,10 +1,17 @@
-"""Where this venue keeps its FIX sessions."""
+"""Where this venue keeps its FIX sessions, and how they reach its database."""
+
+import asyncio
+from collections.abc import Callable
+from typing import TypeVar
 
 from django.conf import settings
+from django.db import close_old_connections
 from msgspec import Struct, msgpack
 
 from auctions.fix.protocol.database import Database, Postgres, Sqlite
 from auctions.fix.protocol.store import Store
+
+T = TypeVar("T")
 
 STORE_FILE = "fix.sqlite3"
 
@@ -32,3 +39,15 @@ async def record_listener(store: Store, listener: Listener) -> None:
 async def last_listener(store: Store) -> Listener | None:
     note = await store.note(*_LISTENER)
     return None if note is None else msgpack.decode(note, type=Listener)
+
+
+async def in_thread(work: Callable[[], T]) -> T:
+    """For Django's queries, which must not run on the event loop."""
+
+    def run() -> T:
+        try:
+            return work()
+        finally:
+            close_old_connections()
+
+    return await asyncio.to_thread(run)

@@ -69,7 +69,7 @@ def test_a_party_that_logs_on_later_is_sent_what_waits_and_its_approval_must_agr
     block = fix.logon("M1A", profile="strict").ask(report("b"), "939=0", "856=0")[0][818]
     fix.logon("M2B", profile="strict", accounts=["M200001"]).expect()
     party = fix.logon("M2A", profile="strict")
-    party.expect(f"856=1|571={block}")
+    assert party.expect(f"856=1|571={block}")[0][58].startswith("ExpireTime=")
     right = approve("y", block, "M200001")
     for wrong, words in [
         (right + "|31=100", "LastPx (31) must be the block's, which is 101"),

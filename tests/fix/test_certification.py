@@ -16,7 +16,7 @@ _ids = count(1)
 
 
 class FixCandidate(Candidate):
-    """It starts its run and reads its checklist over REST, and learns of streams only from FIX."""
+    """It starts its run and reads its checklist over REST, and hears of streams and requests by FIX."""
 
     def __init__(self, session, *arguments):
         self.session, self.heard = session, []
@@ -27,6 +27,11 @@ class FixCandidate(Candidate):
         self.heard += self.session.so_far()
         names = [name for each in self.heard for name in (each[117], each[131]) if name]
         return max(int(name[4:]) for name in names if name.startswith("RFS-"))
+
+    def in_request(self, kind="block_rfq_quote", side="bid", **fields):
+        self.heard += self.session.so_far()
+        *_, request = (each[131] for each in self.heard if each.matches("35=R|625=BLOCK_RFQ"))
+        self.send(kind, request=request, account=self.house, side=side, **fields)
 
     def send(self, kind, **fields):
         self.last = {"id": f"c{next(_ids)}"}
@@ -83,6 +88,13 @@ class FixCandidate(Candidate):
                 parts = ["35=AJ", f"693={name}|117=RFS-{stream}|694=1", symbol, f"54=1|133={c['price']}"]
             case "rfs_close":
                 parts = ["35=AJ", f"693={name}|117=RFS-{stream}|694=6", symbol]
+            case "block_rfq_quote":
+                price, size = (132, 134) if c["side"] == "bid" else (133, 135)
+                about = f"131={c['request']}|117={name}|1={c['account']}|{price}={c['price']}"
+                lots = "quantity" in c and f"{size}={c['quantity']}"
+                parts = ["35=S", about, lots, c.get("all_or_none") and "735=1|695=A", symbol]
+            case "block_rfq_quote_cancel":
+                parts = ["35=Z", f"131={c['request']}|117={name}|298=1|1={c['account']}"]
             case "rfs_confirm" | "rfs_decline":
                 answer = 1 if kind == "rfs_confirm" else 6
                 parts = ["35=AJ", f"693={name}|117=LOOK-{stream}|694={answer}|1={c['account']}", symbol]

@@ -35,8 +35,10 @@ def test_every_flow_has_a_page_with_its_fields(client, db):
     assert client.get(reverse("fix:flow", args=["nowhere"])).status_code == 404
 
 
-# These need the rulebook's rows, a handle or a fill, so their own test files send them.
-@pytest.mark.parametrize("slug", sorted(EXAMPLES.keys() - {"instruments", "block-rfq", "allocations"}))
+# These need the rulebook's rows, a handle, a fill or a staff key, so their own test files send them.
+@pytest.mark.parametrize(
+    "slug", sorted(EXAMPLES.keys() - {"instruments", "block-rfq", "allocations", "clearing"})
+)
 def test_every_example_is_accepted(fix, venue, slug):
     first, second = fix.logon("M1A"), fix.logon("M2A")
     for example in EXAMPLES[slug]:

@@ -26,6 +26,10 @@ def test_instruments_are_listed_in_fragments_and_only_to_those_who_may_see_them(
     client.ask("35=x|320=b|559=1|461=OCXXXX", "393=3")
     client.ask("35=x|320=c|559=1|167=OPT|20060=WHEAT", "393=1|55=W200")
     client.ask("35=x|320=d|559=0|55=PRIVATE", "560=2|393=0|893=Y")
+    venue.define(Instrument("SEP", "FUT", "future", EXPIRY, isin="XX0000000010"))
+    client.so_far()
+    client.ask("35=c|320=i|321=0|55=SEP|48=XX0000000010|22=4", "323=1|455=XX0000000010|456=4")
+    client.ask("35=c|320=i|321=0|55=SEP|48=XX0000000028|22=4", "323=5")
     client.ask("35=x|320=e|559=3", "560=1")
     client.ask("35=c|320=f|321=0|55=PRIVATE", "35=d|323=6")
     client.ask("35=c|320=g|321=0|55=CAL", "35=d|323=1|167=MLEG|762=calendar|555=2")
@@ -33,7 +37,8 @@ def test_instruments_are_listed_in_fragments_and_only_to_those_who_may_see_them(
 
 def test_a_strategy_is_defined_and_traded(fix, venue, monkeypatch):
     future = {"symbol": "UND", "product": "OPT", "kind": "future", "expiry": "2035-09-21"}
-    setup = SETUP | {"instruments": [*SETUP["instruments"], future]}
+    products = [product | {"block": {}} for product in SETUP["products"]]
+    setup = SETUP | {"products": products, "instruments": [*SETUP["instruments"], future]}
     store_definitions(read_scenario(json.dumps({"setup": setup}).encode()).setup.definitions())
     venue.publish()
     monkeypatch.setattr(strategies, "wait_until_published", venue.publish)
@@ -58,4 +63,11 @@ def test_a_strategy_is_defined_and_traded(fix, venue, monkeypatch):
     ]:
         refusal = define(client, f"35=c|320=x|321=1|555=2|{legs}")
         assert refusal[323] == "5" and words in refusal[58], refusal
+    other = fix.logon("M2A", profile="strict")
+    free_form = define(client, "35=c|320=f|321=1|762=custom|555=2|600=C160|624=1|600=FAR|623=100|624=2")
+    assert free_form.matches("323=1|762=custom|623=100"), free_form
+    assert free_form[55] in client.ask(listing, "35=y")[0].all(55)
+    other.so_far()
+    assert free_form[55] not in other.ask(listing, "35=y|393=7")[0].all(55)
+    other.ask(f"35=x|320=one|559=0|55={free_form[55]}", "35=y|393=1")
     assert define(copy, calendar).matches("323=5|58=A drop copy session cannot define a strategy.")

@@ -48,7 +48,28 @@ def test_no_field_that_the_standard_gives_a_message_gets_a_session_reject(fix):
     client = fix.logon("M1A", profile="strict")
     taken = sorted(INBOUND.bodies.keys() & fix44.MESSAGES.keys())
     assert taken == sorted(
-        ["D", "F", "G", "H", "q", "AF", "s", "R", "S", "Z", "AJ", "V", "x", "c", "i", "AE", "J", "AT"]
+        [
+            "D",
+            "F",
+            "G",
+            "H",
+            "q",
+            "AF",
+            "s",
+            "R",
+            "S",
+            "Z",
+            "AJ",
+            "V",
+            "x",
+            "c",
+            "i",
+            "AE",
+            "J",
+            "AT",
+            "AD",
+            "AR",
+        ]
     )
     for kind in taken:
         client.send(f"35={kind}|" + "|".join(filled_in(dictionaries.stock().bodies[kind].slots, ())))

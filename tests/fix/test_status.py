@@ -88,3 +88,14 @@ def test_a_mass_status_may_be_for_one_account_or_side(fix):
     )
     client.so_far()
     client.ask("35=AF|584=s|585=7|1=M100001|54=1", "11=a|911=1")
+
+
+def test_a_new_session_that_cannot_read_too_late_is_answered_as_in_the_first_release(fix):
+    client = fix.logon("M1A")
+    client.ask(order("o1", BUY, 10, "1.00") + "|59=3", "150=0", "150=4")
+    [first] = client.ask("35=F|11=c1|41=o1", "35=9|102=0")
+    client.ask(f"35=3|45={int(first[34]) - 1}|373=99")
+    client.ask(f"35=3|45={first[34]}|371=102|372=9|373=5", "35=9|11=c1|39=4|102=99")
+    client.logout()
+    client.logon()
+    client.ask("35=F|11=c2|41=o1", "35=9|102=99")

@@ -135,7 +135,7 @@ WAITING = Layout(
     STRATEGY_LEGS,
     need("TransactTime", "When it was agreed."),
     need("MatchStatus", "Always 1."),
-    need("ExpireTime", "It lapses unless all have approved by then."),
+    need("ExpireTime", "It lapses unless all have approved by then. When strict, in the first side's Text."),
     may("LateReport"),
     _sides(
         "To a party: its own side alone. OrderID is the handle.",

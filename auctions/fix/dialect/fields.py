@@ -5,6 +5,7 @@ from auctions.fix.protocol.dictionary import read_fields
 
 TRADING = "CROSSHALL"
 DROP_COPY = "CROSSHALL-DC"
+CLEARING = "CROSSHALL-CH"
 
 STANDARD = read_fields("""
 1 Account STRING
@@ -104,6 +105,9 @@ STANDARD = read_fields("""
 448 PartyID STRING
 452 PartyRole INT
 453 NoPartyIDs NUMINGROUP
+454 NoSecurityAltID NUMINGROUP
+455 SecurityAltID STRING
+456 SecurityAltIDSource STRING
 461 CFICode STRING
 487 TradeReportTransType INT
 524 NestedPartyID STRING
@@ -122,10 +126,12 @@ STANDARD = read_fields("""
 559 SecurityListRequestType INT 0=symbol 1=security_type 4=all
 560 SecurityRequestResult INT 0=valid 1=unsupported 2=none_found
 566 LegPrice PRICE
+568 TradeRequestID STRING
+569 TradeRequestType INT 0=all
 570 PreviouslyReported BOOLEAN
 571 TradeReportID STRING
 572 TradeReportRefID STRING
-573 MatchStatus CHAR 0=matched 1=unmatched
+573 MatchStatus CHAR 0=matched 1=unmatched 2=disputed
 581 AccountType INT 1=client 3=house
 584 MassStatusReqID STRING
 585 MassStatusReqType INT 1=symbol 7=all
@@ -141,6 +147,8 @@ STANDARD = read_fields("""
 700 ReversalIndicator BOOLEAN
 711 NoUnderlyings NUMINGROUP
 735 NoQuoteQualifiers NUMINGROUP
+749 TradeRequestResult INT 0=successful 8=unsupported 99=other
+750 TradeRequestStatus INT 0=accepted 1=completed 2=rejected
 751 TradeReportRejectReason INT 1=unknown_party 2=unknown_symbol 3=not_authorised 99=other
 755 AllocReportID STRING
 756 NoNested2PartyIDs NUMINGROUP
@@ -157,6 +165,7 @@ STANDARD = read_fields("""
 810 UnderlyingPx PRICE
 818 SecondaryTradeReportID STRING
 828 TrdType INT
+830 TransferReason STRING
 856 TradeReportType INT 0=submit 1=alleged 2=accept 3=decline 6=cancel
 857 AllocNoOrdersType INT 0=none 1=listed
 879 UnderlyingQty QTY

@@ -1,6 +1,6 @@
 """The guide's pages, and the dictionaries that are made of the messages on them."""
 
-from auctions.fix.dialect import allocations, instruments, market, mass_quotes, risk, session
+from auctions.fix.dialect import allocations, clearing, instruments, market, mass_quotes, risk, session
 from auctions.fix.dialect.common import ALL, VENUE, YOU, Flow
 from auctions.fix.dialect.fields import FIELDS
 from auctions.fix.facilities import FACILITIES
@@ -13,7 +13,7 @@ __all__ = ["ALL", "COMPLETE", "FLOWS", "INBOUND", "VENUE", "YOU", "Flow", "inbou
 def _flows() -> tuple[Flow, ...]:
     of_facilities = [facility.flow for facility in FACILITIES.values() if facility.flow]
     shared = (mass_quotes.FLOW, allocations.FLOW, instruments.FLOW, risk.FLOW, market.FLOW)
-    return session.FLOW, *of_facilities, *shared, session.DROP_COPY_FLOW
+    return session.FLOW, *of_facilities, *shared, session.DROP_COPY_FLOW, clearing.FLOW
 
 
 def _fields() -> dict[str, Field]:

@@ -3,8 +3,8 @@
 from auctions.fix.dialect.common import VENUE, YOU, Flow
 from auctions.fix.protocol.dictionary import Layout, may, need
 
-# SecurityIDSource (22): the exchange's own symbol.
-EXCHANGE_SYMBOL = "8"
+# SecurityIDSource (22): the exchange's own symbol, and an ISIN.
+EXCHANGE_SYMBOL, ISIN = "8", "4"
 PER_FRAGMENT = 100
 
 _HEDGE = may(
@@ -24,6 +24,9 @@ _LEGS = may(
 _DESCRIPTION = (
     may("SecurityID", "The same as Symbol."),
     may("SecurityIDSource", f"Always {EXCHANGE_SYMBOL}."),
+    may(
+        "NoSecurityAltID", "Its ISIN.", need("SecurityAltID"), need("SecurityAltIDSource", f"Always {ISIN}.")
+    ),
     may("CFICode"),
     may("SecurityType", "FUT, OPT or MLEG."),
     may("SecuritySubType", "A strategy's shape."),
@@ -65,7 +68,7 @@ DEFINITION_REQUEST = Layout(
     need("SecurityReqID"),
     need("SecurityRequestType", "With legs, either defines a strategy. Without, either describes Symbol."),
     may("Symbol", "Or SecurityID (48). The venue chooses a new strategy's."),
-    may("SecuritySubType", "The shape; recognised from the legs unless given."),
+    may("SecuritySubType", "The shape; recognised from the legs unless given. custom: free-form."),
     _HEDGE,
     _LEGS,
 )
@@ -93,7 +96,10 @@ FLOW = Flow(
     (
         "Wherever a message has Symbol (55), SecurityID (48) may name the instrument, with SecurityIDSource "
         f"(22) {EXCHANGE_SYMBOL} or none. In a repeating group, start the entry with 55=[N/A]. Another "
-        "source's id, such as an ISIN, is not known to the venue: beside a Symbol it is not used.",
+        "source's id needs a Symbol beside it; an ISIN must then be the instrument's, if that has one.",
+        "A free-form strategy (762=custom) has 2 to 20 legs, with ratios up to 100, and perhaps a hedge. It "
+        "trades as a block, in Block RFQ and in a stream. Until one of its trades is published, other "
+        "members find it only by its symbol, and in no list.",
         "A message is refused if its SecurityID, SecurityType, CFICode, PutOrCall, StrikePrice, "
         "MaturityDate, MaturityMonthYear, ContractMultiplier, currency or legs contradict its instrument.",
         "The list is as it is now, whatever SubscriptionRequestType (263) says. News with the Reason "

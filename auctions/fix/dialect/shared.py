@@ -67,8 +67,9 @@ CANCEL_REJECT = Layout(
     need("CxlRejResponseTo"),
     need(
         "CxlRejReason",
-        "0: the order has been filled or cancelled. Sessions that began under release 1.0.0 get 99 for that, "
-        "which their dictionary has, until they choose another profile.",
+        "0: the order has been filled or cancelled. Release 1.0.0's dictionary lacks 0, so in Dialect 1 a "
+        "session that began under that release gets 99. So does a later one, once it has answered a 0 with a "
+        "Reject (35=3): that message then comes again, with 99.",
     ),
     *REFUSAL,
 )

@@ -55,6 +55,9 @@ class Conversation(ABC):
     async def receive(self, message: Message) -> None:
         """Act on a valid application message. They come in sequence, once each."""
 
+    def refused(self, reject: Message) -> None:  # noqa: B027
+        """The client has sent a Reject of one of our messages."""
+
     def logging_out(self) -> None:  # noqa: B027
         """The Logout is about to be sent. Nothing that is sent after it reaches this connection."""
 

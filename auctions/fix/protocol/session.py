@@ -279,6 +279,8 @@ class Session:
             raise self._refuse("This session is already logged on.")
         if message.type not in standard.SESSION_TYPES:
             await self._deliver(message)
+        elif message.type == standard.REJECT.type:
+            self._conversation.refused(message)
         elif message.type == TEST_REQUEST.type:
             # Behind the answers to earlier commands, so that a client can use it to wait for them.
             await self._until_unanswered(0)

@@ -247,6 +247,6 @@ def _trade(fill: m.Fill) -> Fields:
         "LargeInScale": fill.large_in_scale or None,
         "TestTrade": fill.test or None,
         "NoLegs": legs or None,
-        "NoPartyIDs": parties.of_fill(fill) or None,
+        "NoPartyIDs": parties.of_codes(fill) or None,
         "NoMiscFees": None if fill.fee is None else [exchange_fee(fill.fee)],
     }

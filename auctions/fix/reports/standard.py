@@ -84,7 +84,13 @@ def fit(message: Message) -> Message:
     header = fix44.DICTIONARY.header.places
     routing = {name: value for name, value in message.fields.items() if _tag(name) in header}
     body = {name: value for name, value in message.fields.items() if name not in routing}
-    fitted, _ = _fit(body, fix44.DICTIONARY.bodies[message.type])
+    section = fix44.DICTIONARY.bodies[message.type]
+    fitted, words = _fit(body, section)
+    if words and "NoSides" in fitted:
+        # A TradeCaptureReport has Text only in its sides.
+        first, *others = fitted["NoSides"]
+        first, _ = _fit(first | {"Text": " ".join(words)}, section.groups[_tag("NoSides")])
+        fitted["NoSides"] = [first, *others]
     return Message(message.type, routing | fitted)
 
 
