@@ -10,7 +10,7 @@ from auctions.rulebook.models import Instrument
 
 class InstrumentPages(Pages):
     def encode_cursor(self, cursor: Cursor) -> str:
-        symbol = Instrument.objects.filter(pk=cursor.position).values_list("symbol", flat=True).first()
+        symbol = Instrument.objects.filter(pk=str(cursor.position)).values_list("symbol", flat=True).first()
         return super().encode_cursor(cursor._replace(position=symbol))  # type: ignore[arg-type]
 
     def decode_cursor(self, request: Request) -> Cursor | None:

@@ -44,9 +44,9 @@ RESTORED_OTHERWISE = {
     "definitions": "products instruments members itms accounts withdrawn policy penalty_table",
     "the definitions": "itms_of accounts_of suspended lp_accounts_of",
     "ids": "used_ids",
-    "orders, positions and recent_trades": "books working collateral",
+    "orders, positions and recent_trades": "books working by_session collateral",
     "the code": "facilities order_kinds",
-    "the facilities' restore hooks": "open_streams",
+    "the facilities' restore hooks": "open_streams open_requests",
     "nothing, since it is a cache": "passed_prices",
     "nothing, since they last for one input": "events protections_due",
 }
@@ -202,8 +202,8 @@ def _events():
             yield from _missing(sent, get_args(messages.Message), "feeds.messages.Message")
     for code, facility in AUCTIONS.items():
         for kind in facility.events:
-            numbered = facility.number_field in kind.__struct_fields__
-            if numbered and subjects.auction_of(sample(kind)) != f"{code}-1":
+            number = getattr(sample(kind), facility.number_field, None)
+            if number and subjects.auction_of(sample(kind)) != f"{code}-{number}":
                 yield f"{kind.__name__} is not filed under its auction"
 
 

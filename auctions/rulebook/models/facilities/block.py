@@ -1,5 +1,7 @@
 """A product's parameters for negotiated blocks."""
 
+from typing import ClassVar
+
 from django.core.validators import MinValueValidator
 from django.db import models
 
@@ -11,7 +13,7 @@ _BLOCK = BlockRules()
 
 
 class BlockParameters(FacilityParameters):
-    ours = ("block_min_volume",)
+    ours: ClassVar[tuple[str, ...]] = ("block_min_volume",)
 
     block_enabled = models.BooleanField(
         "Negotiated block",

@@ -1,5 +1,7 @@
 """A product's parameters for Block RFQ."""
 
+from typing import ClassVar
+
 from django.db import models
 
 from auctions.engine.reference import BlockRfqRules
@@ -10,7 +12,7 @@ _RFQ = BlockRfqRules()
 
 
 class BlockRfqParameters(FacilityParameters):
-    ours = ("block_rfq_min_volume", "block_rfq_min_quote")
+    ours: ClassVar[tuple[str, ...]] = ("block_rfq_min_volume", "block_rfq_min_quote")
 
     block_rfq_enabled = models.BooleanField(
         "Block RFQ",

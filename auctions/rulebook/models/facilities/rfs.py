@@ -1,6 +1,6 @@
 """A product's parameters for Request for Stream."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from django.db import models
 
@@ -15,7 +15,7 @@ _RFS = RfsRules()
 
 
 class RfsParameters(FacilityParameters):
-    ours = ("rfs_publish", "rfs_publish_delay_ms")
+    ours: ClassVar[tuple[str, ...]] = ("rfs_publish", "rfs_publish_delay_ms")
     underlying: Any
 
     rfs_enabled = models.BooleanField(
