@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import timedelta
+from functools import partial
 from typing import NamedTuple
 
 from django.contrib.admin.models import CHANGE, LogEntry
@@ -14,6 +15,7 @@ from django.utils import timezone
 from auctions.clearing.registers.batch import storable
 from auctions.operator import feed
 from auctions.operator.models import ClearingLink, StaffKey
+from participants.dependents import Dependent
 from participants.errors import NotAllowed
 from participants.models import User
 from participants.tokens import digest_of, new_secret
@@ -87,11 +89,21 @@ def still_allows(key: StaffKey, scope: str) -> bool:
 
 
 @transaction.atomic
-def revoke(key: StaffKey, by: User) -> None:
+def revoke(key: StaffKey, by: User | None) -> None:
+    """`by` is None when its holder is removed."""
+    author = by.get_username() if by else "the removal of its holder"
     live = StaffKey.objects.filter(pk=key.pk, revoked_at=None)
-    if not live.update(revoked_at=timezone.now(), revoked_by=by.get_username()):
+    if not live.update(revoked_at=timezone.now(), revoked_by=author):
         raise NotAllowed("key_revoked", "This key has already been revoked.")
-    audit(key, "Revoked", by)
+    audit(key, f"Revoked by {author}", by)
+
+
+def held_by(record: object, **_: object) -> list[Dependent]:
+    """A removed user's keys are revoked, so that inviting the user again revives none."""
+    if not isinstance(record, User):
+        return []
+    held = StaffKey.objects.filter(holder=record.pk, revoked_at=None, expires_at__gt=timezone.now())
+    return [Dependent("Staff key", str(key), "revoked", partial(revoke, key, None)) for key in held]
 
 
 def audit(key: StaffKey, what: str, by: User | None = None) -> None:

@@ -7,7 +7,7 @@ from http import HTTPStatus
 from typing import Any
 
 from django import forms
-from django.http import Http404, HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
@@ -62,6 +62,9 @@ def public(cost: int) -> Callable[[View], View]:
 
 @public(cost=1)
 def page(request: HttpRequest, tape: Tape) -> HttpResponseBase:
+    if request.headers.get("Tape-Seen") == str(tape.last):
+        # The open page asks every few seconds, and redrawing it would lose its reader's place.
+        return HttpResponse(status=HTTPStatus.NO_CONTENT)
     form = PageForm(request.GET)
     if not form.is_valid():
         problem = " ".join(f"{name.capitalize()}: {errors[0]}" for name, errors in form.errors.items())

@@ -20,7 +20,8 @@ from auctions.api.urls import ROUTES
 from participants.models import Application
 from tests.api.clients import openapi
 from tests.api.market import rfc, stream, trade
-from tests.support.people import make_key
+from tests.support.people import make_key, make_staff_key
+from venue.operator_api import urls as operator
 
 # A deeper search, when wanted: CROSSHALL_FUZZ_EXAMPLES=300 pytest tests/api/test_schema.py
 EXAMPLES = int(os.environ.get("CROSSHALL_FUZZ_EXAMPLES", "3"))
@@ -60,7 +61,7 @@ def can_be_sent_wrongly(operation):
     return "requestBody" in described or any(each["schema"] != {"type": "string"} for each in parameters)
 
 
-def fuzz(operation, mode, real):
+def fuzz(operation, mode, real, headers):
     @settings(
         max_examples=EXAMPLES,
         phases=[Phase.generate],
@@ -70,12 +71,12 @@ def fuzz(operation, mode, real):
     def run(case):
         # Undone afterwards, or one case could revoke the key for all the rest.
         with transaction.atomic():
-            assert case.call_and_validate(checks=CHECKS).status_code != 401
+            assert case.call_and_validate(checks=CHECKS, headers=headers).status_code != 401
             transaction.set_rollback(True)
         if named := real.keys() & (case.path_parameters or {}).keys():
             case.path_parameters |= {name: real[name] for name in named}
             with transaction.atomic():
-                case.call_and_validate(checks=CHECKS)
+                case.call_and_validate(checks=CHECKS, headers=headers)
                 transaction.set_rollback(True)
 
     run()
@@ -84,14 +85,15 @@ def fuzz(operation, mode, real):
 @pytest.mark.parametrize("mode", list(GenerationMode), ids=lambda mode: mode.value)
 def test_schemathesis_finds_no_server_error_or_breach(served, mode, subtests):
     real = REAL | {"id": Application.objects.get().pk}
+    staff = {"Authorization": f"Bearer {make_staff_key()}"}
     for found in served.get_all_operations():
         operation = found.ok()
         if mode is GenerationMode.POSITIVE or can_be_sent_wrongly(operation):
             with subtests.test(operation.label):
-                fuzz(operation, mode, real)
+                fuzz(operation, mode, real, staff if "/operator/" in operation.path else None)
 
 
 def test_the_schema_is_valid_and_made_without_a_warning(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
-    assert len(openapi()["paths"]) == len(ROUTES)
+    assert len(openapi()["paths"]) == len(ROUTES) + len(operator.ROUTES)
     assert all(operation["summary"] for item in openapi()["paths"].values() for operation in item.values())

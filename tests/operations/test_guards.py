@@ -68,6 +68,7 @@ def test_a_body_of_undeclared_length_is_cut_off_at_the_limit(monkeypatch, extra,
         "35=A\x01554=hunter2\x0110=001",
         "Internal Server Error: /accounts/password/reset/key/hunter2/",
         "no such key as chk_hunter2",
+        "no such key as chs_hunter2",
     ],
 )
 def test_a_log_line_is_json_and_hides_secrets_in_message_and_traceback(text):

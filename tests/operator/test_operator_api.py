@@ -13,6 +13,7 @@ from auctions.operator.keys import SCOPES
 from auctions.operator.models import StaffKey
 from auctions.rulebook import changes
 from auctions.rulebook.models import Change, Instrument, VenueSettings
+from participants import users
 from participants.models import Member, User
 from tests.clearing.market import CLIENT, LP2, MONDAY, TUESDAY, at, positions
 from tests.operator.market import Program, negotiate
@@ -56,6 +57,11 @@ def test_a_key_is_issued_in_the_console_for_no_more_than_its_holder_may_do_and_i
     client_for(make_staff()).post(reverse("console:staff_key", args=[key.pk]))
     api.get("key/", 401)
     assert Client().get("/api/v1/operator/key/")["WWW-Authenticate"] == "Bearer"
+
+
+def test_removing_its_holder_revokes_a_key(api):
+    users.remove(StaffKey.objects.get().holder)
+    assert StaffKey.objects.get().status == "revoked"
 
 
 def test_instruments_are_listed_and_changed_by_controlled_change(market, api):

@@ -77,6 +77,7 @@ def test_it_lists_published_trades_and_their_cancellations(market):
     assert [line["number"] for line in tape(order="newest", limit=2)] == [4, 3]
     page = Client().get("/tape/", {"symbol": "far"}).text
     assert (page.count(ISIN), page.count(">Cancellation<"), CLIENT in page) == (4, 1, False)
+    assert [Client().get("/tape/", headers={"Tape-Seen": seen}).status_code for seen in "34"] == [200, 204]
     assert Client().get("/tape/?before=x").status_code == 400
     assert Client().get("/tape/2099-01-01.csv").status_code == Client().get("/tape/x.csv").status_code == 404
 

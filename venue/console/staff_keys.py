@@ -53,7 +53,7 @@ def issue(request: HttpRequest) -> HttpResponse:
         return page(request, "new_staff_key", "Issue a staff key", form=form)
     key, secret = keys.issue(holder, **form.cleaned_data)
     # In the response itself, so that the secret is in no session, cookie or address.
-    return page(request, "staff_key_issued", f"Staff key {key.name}", key=key, secret=secret)
+    return page(request, "staff_key_issued", f"Staff key: {key.name}", key=key, secret=secret)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -74,7 +74,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return page(
         request,
         "staff_key",
-        f"Staff key {key.name}",
+        f"Staff key: {key.name}",
         key=key,
         scopes=[(name, keys.SCOPES[name].description, keys.allows(key, name)) for name in key.scopes],
         may_revoke=may_revoke and not key.revoked_at,

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 SECRETS = re.compile(
     r"""(
         \bBearer\s+
-      | \bchk_                                 # an API key, wherever it turns up
+      | \bch[ks]_                              # an API key or a staff key, wherever it turns up
       | ://[^\s:/@]*:(?=[^\s@]*@)               # the password in an address
       | (?:password|secret|token|api_key|sessionid|csrftoken)["']?\s*[=:]\s*["']?
       | (?:\x01|\\x01|\|)554=                   # a FIX Logon's password
