@@ -71,6 +71,7 @@ ROUTES = [
     ("trades/<path:symbol>/", market.LastTrades, "trades"),
     ("marks/", marks.Marks, "marks"),
     ("tape/", tape.Tape, "tape"),
+    ("greeks/", marks.Greeks, "greeks"),
     ("markets/", market.MarketStates, "markets"),
     ("strategy-shapes/", market.StrategyShapes, "strategy-shapes"),
     ("strategies/", market.Strategies, "strategies"),

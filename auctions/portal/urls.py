@@ -1,6 +1,7 @@
 from django.urls import path
 
 from auctions.portal.allocations import views as allocations
+from auctions.portal.builder.hedge import add_hedge
 from auctions.portal.builder.views import builder
 from auctions.portal.pages import (
     blotters,
@@ -31,6 +32,7 @@ urlpatterns = [
     path("trade/orders/", orders.working_orders, name="orders"),
     path("desk/", trading.desk, name="desk"),
     path("strategies/", builder, name="builder"),
+    path("strategies/hedge/", add_hedge, name="hedge"),
     path("standing/", standing.standing, name="standing"),
     path("standing/stop/", standing.stop_all, name="standing-stop"),
     path("standing/<uuid:pk>/", standing.standing, name="standing-edit"),

@@ -46,12 +46,15 @@ class Marks:
         self._reference_ms = now_ms if reference_ms is None else reference_ms
         self.listings, self.inputs, self.now_ms = listings, inputs, now_ms
         self._marks: dict[str, Mark | None] = {}
+        self._strategies: dict[Instrument, Mark | None] = {}
         self._smiles: dict[Series, Smile | None] = {}
 
     def of(self, instrument: Instrument) -> Mark | None:
         """None if there is no data. A strategy need not be listed."""
         if instrument.legs:
-            return self._strategy(instrument)
+            if instrument not in self._strategies:
+                self._strategies[instrument] = self._strategy(instrument)
+            return self._strategies[instrument]
         if instrument.symbol not in self._marks:
             known = instrument.product in self.listings.products and self.listings.is_live(instrument)
             self._marks[instrument.symbol] = self._outright(instrument) if known else None

@@ -138,6 +138,7 @@ API = [
         lp-applications/{application}/attachments/ lp-applications/{application}/attachments/{attachment}/
         """,
     ),
+    *routes("GET", MEMBERS, "marks/ greeks/"),
     *routes("GET", MEMBERS, "statement/ strategies/"),
     *routes("GET", MEMBERS, "unallocated/ allocations/ give-ups/"),
     *routes("GET", MEMBERS, "invoices/ invoices/{month}/ invoices/{month}/csv/"),
@@ -206,6 +207,7 @@ OPERATOR = [
     ),
     *routes("GET", with_scope("read", "instruments", "prices"), "changes/ changes/{change}/"),
     *operator_routes("read", "trades/"),
+    *operator_routes("prices", "underlying-prices/ volatilities/", POST="underlying-prices/ volatilities/"),
     *operator_routes(
         "instruments", "instruments/ instruments/Sep/", POST="instruments/", PATCH="instruments/Sep/"
     ),
@@ -253,6 +255,8 @@ RECORDS = {
     "participants/member": (MEMBERSHIP, MEMBERSHIP, NO_ONE),
     "participants/staffuser": (SUPERUSER, SUPERUSER, NO_ONE),
     "participants/user": (MEMBERSHIP, MEMBERSHIP, NO_ONE),
+    "pricing/suppliedvolatility": (OPERATIONS, OPERATIONS, OPERATIONS),
+    "pricing/underlyingprice": (OPERATIONS, OPERATIONS, OPERATIONS),
     "rulebook/calendar": (OPERATIONS, OPERATIONS, OPERATIONS),
     "rulebook/change": (NO_ONE, OPERATIONS, NO_ONE),
     "rulebook/collateral": (NO_ONE, OPERATIONS, NO_ONE),

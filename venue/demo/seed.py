@@ -7,6 +7,8 @@ from django.contrib.auth.models import Group
 from django.db import transaction
 from django.utils import timezone
 
+from auctions.pricing import supply
+from auctions.pricing.models import UnderlyingPrice
 from auctions.rulebook import presets, setups
 from auctions.rulebook.models import Instrument, Product, VenueSettings
 from participants import access, applications
@@ -47,6 +49,10 @@ def _list_contracts(today: date) -> None:
             )
     symbols = set(Instrument.objects.values_list("symbol", flat=True))
     setups.store_definitions(each for each in catalogue.instruments(today) if each.symbol not in symbols)
+    priced = set(UnderlyingPrice.objects.values_list("underlying", flat=True))
+    for listing in catalogue.LISTINGS:
+        if listing.strikes and listing.code not in priced:
+            supply.set_price(listing.code, listing.level, author="The demo")
 
 
 def _admit(house: DemoMember) -> None:

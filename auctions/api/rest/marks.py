@@ -1,18 +1,24 @@
 """Theoretical values, volatilities and greeks."""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q, QuerySet
 from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
 from msgspec import Struct
+from rest_framework.request import Request
+from rest_framework.response import Response
 
-from auctions.api.paging import PagesByCode
-from auctions.api.rest.base import PagedView
+from auctions.api.openapi import many
+from auctions.api.paging import PagesByCode, listing
+from auctions.api.rest.base import KeyView, PagedView
 from auctions.api.rest.market import InstrumentFilter
 from auctions.engine.reference import Instrument
-from auctions.pricing import live
+from auctions.feeds.view import View
+from auctions.pricing import live, risk
 from auctions.pricing.formulas import Model
 from auctions.pricing.inputs import Source
 from auctions.pricing.marks import GREEKS, figure
@@ -77,3 +83,35 @@ class Marks(PagedView):
         symbols, marks = [row.symbol for row in page], live.marks()
         listed = self.look(lambda view: list(filter(None, map(view.instrument, symbols))))
         return [mark_of(marks, each) for each in listed]
+
+
+class PositionGreeks(Struct, frozen=True):
+    """Sums of lots times multiplier times the greek. `unknown` counts positions left out for having none."""
+
+    account: str
+    underlying: str
+    currency: str
+    expiry: date | None
+    delta: Decimal | None
+    gamma: Decimal | None
+    vega: Decimal | None
+    theta: Decimal | None
+    unknown: int
+
+
+class Greeks(KeyView):
+    @extend_schema(responses={200: many(PositionGreeks)})
+    def get(self, request: Request) -> Response:
+        """The greeks of each account's positions, summed by underlying and expiry."""
+        accounts, marks, rows = self.look(View.accounts), live.marks(), []
+        for account in accounts:
+            held = risk.positions(marks, [account.positions])
+            for (name, currency), group in risk.by_underlying(marks, held).items():
+                for expiry, part in risk.by_expiry(group).items():
+                    total = risk.total(marks, part)
+                    known = total.unknown < len(part)
+                    sums = {each: figure(getattr(total, each)) if known else None for each in GREEKS}
+                    rows.append(
+                        PositionGreeks(account.account, name, currency, expiry, **sums, unknown=total.unknown)
+                    )
+        return listing(rows)

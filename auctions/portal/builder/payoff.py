@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 from auctions.engine.reference import Instrument
 from auctions.portal.market import Listing
+from auctions.pricing import formulas
+from auctions.pricing.marks import Marks
 
 LEFT, RIGHT, TOP, BOTTOM = 56, 624, 12, 252
 SAMPLES = 120
-# Only for legs that outlive the first expiry, whose time value no rule fixes.
+# Only for a leg that outlives the first expiry and has no mark.
 ASSUMED_VOLATILITY = 0.25
 
 
@@ -32,6 +34,8 @@ class Diagram(NamedTuple):
     break_evens: list[str]
     axis: str
     estimated: bool
+    # The underlying's price and the profit there, for the table behind the drawing.
+    rows: tuple[tuple[str, str], ...] = ()
 
 
 def value(option: Instrument, underlying: float, on: date | None) -> float:
@@ -45,7 +49,17 @@ def value(option: Instrument, underlying: float, on: date | None) -> float:
     return sign * (underlying * normal(sign * moneyness) - strike * normal(sign * (moneyness - deviation)))
 
 
-def diagram(listing: Listing, price: Decimal) -> Diagram:
+def _marked_value(marks: Marks | None, option: Instrument, underlying: float, on: date | None) -> float:
+    """As `value`, but by the product's model at the mark's volatility, where there is one."""
+    mark, smile = (marks.of(option), marks.smile_of(option)) if marks else (None, None)
+    if mark and mark.volatility and smile and option.expiry and on:
+        terms = smile.terms_of(option, (option.expiry - on).days / formulas.DAYS_A_YEAR)
+        if found := formulas.value(terms, underlying, mark.volatility):
+            return found.price
+    return value(option, underlying, on)
+
+
+def diagram(listing: Listing, price: Decimal, marks: Marks | None = None) -> Diagram:
     """The buyer's profit on one lot, in price points."""
     paid = float(price)
     options = [each for each in listing.outrights if each.kind != "future"]
@@ -60,7 +74,7 @@ def diagram(listing: Listing, price: Decimal) -> Diagram:
             if outright.kind == "future":
                 total += leg.ratio * float(leg.delta or 1) * (underlying - float(leg.price or 0))
             else:
-                total += leg.ratio * value(outright, underlying, first)
+                total += leg.ratio * _marked_value(marks, outright, underlying, first)
         return total
 
     strikes = sorted({float(each.strike or 0) for each in options})
@@ -105,6 +119,7 @@ def _drawn(
         [_label(round(x, 2) if estimated else x) for x in crossings],
         axis,
         estimated,
+        tuple((_label(x), _label(round(profit(x), 9))) for x in sorted({*_round_numbers(low, high), *kinks})),
     )
 
 

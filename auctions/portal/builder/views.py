@@ -7,12 +7,14 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from auctions.engine.reference import CUSTOM
-from auctions.portal import catalogue
+from auctions.portal import catalogue, marks
 from auctions.portal.builder import payoff
 from auctions.portal.builder.draft import Draft
+from auctions.portal.builder.hedge import list_hedged
 from auctions.portal.market import look, price_places
 from auctions.portal.tickets import legs
 from auctions.portal.tickets.numbers import unambiguous
+from auctions.pricing import hedging, live
 from auctions.rulebook.strategies import create_strategy
 from participants.access import Access, member_required, of_request
 
@@ -29,28 +31,35 @@ def builder(request: HttpRequest) -> HttpResponse:
     draft = Draft(access, product, typed) if product else None
     if request.method == "POST" and draft and not draft.errors:
         try:
-            return redirect(_list(access, draft))
+            return redirect(_list(access, draft, "hedged" in typed))
         except ValidationError as error:
             draft.errors["shape"] = error
     context: dict[str, object] = {"names": names, "draft": draft}
     if draft and draft.listing:
         names_of = [legs.field_name(leg.symbol) for leg in draft.listing.instrument.legs]
+        latest, strategy = live.marks(), draft.listing.instrument
         context |= {
+            "mark": marks.shown(latest, strategy),
+            "hedge": hedging.can_hedge(latest, strategy) and hedging.hedge(latest, strategy),
             "legs": [
                 (leg, name, typed.get(name, ""), draft.leg_prices.get(leg.symbol))
                 for leg, name in zip(draft.listing.instrument.legs, names_of, strict=True)
             ],
-            "diagram": draft.price is not None and payoff.diagram(draft.listing, draft.price),
+            "diagram": draft.price is not None and payoff.diagram(draft.listing, draft.price, latest),
         }
     return render(request, "portal/builder.html", context | {"typed": typed})
 
 
-def _list(access: Access, draft: Draft) -> str:
+def _list(access: Access, draft: Draft, hedged: bool = False) -> str:
     """List the strategy, and return the address of its ticket with these prices filled in."""
     if not access.can_trade:
         raise PermissionDenied("Only a trader or an administrator can list a strategy.")
     if draft.listing is None or draft.price is None:
         raise ValidationError("Choose a shape and its legs first.")
+    if hedged:
+        return list_hedged(
+            access, draft.listing.instrument, unambiguous(draft.price, price_places(draft.product))
+        )
     chosen = draft.listing.instrument.legs
     strategy, _ = create_strategy(draft.shape.code, chosen, member=access.member.code, author=access.author)
     prices = {legs.field_name(symbol): price for symbol, price in draft.typed_legs.items()}

@@ -9,6 +9,7 @@ from auctions.portal.live import member_regions as member
 from auctions.portal.live.board import Board
 from auctions.portal.live.pieces import Region
 from auctions.portal.live.screen import Screen
+from auctions.pricing import live
 from participants.access import Access
 
 Layout = Callable[[Board], Screen]
@@ -17,9 +18,14 @@ STATUS_BAR = (member.Restrictions, member.Tripped, member.ToApprove, member.Stan
 
 
 def market_regions(access: Access, symbol: str, chain: Chain) -> list[Region]:
+    # So that a page has its marks from the first frame.
+    live.marks()
     regions: list[Region] = [market.Watchlist(catalogue.watched(access), symbol)]
     if symbol:
-        regions += [kind(symbol) for kind in (market.Summary, market.Terms, market.Book, market.Tape)]
+        regions += [
+            kind(symbol)
+            for kind in (market.Summary, market.Valuation, market.Terms, market.Book, market.Tape)
+        ]
         regions.append(market.ChainRows(chain, symbol))
     return regions
 
@@ -46,6 +52,7 @@ def _trade(access: Access, query: Mapping[str, str]) -> Layout:
 
 
 def _desk(access: Access, account: str) -> Layout:
+    live.marks()
     return lambda board: Screen(
         [
             *(kind(board, access, account) for kind in (member.Streams, member.Penalties)),

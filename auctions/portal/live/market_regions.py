@@ -9,9 +9,11 @@ from auctions.engine.facilities import FACILITIES
 from auctions.engine.prices import tick_at
 from auctions.feeds.messages import Levels
 from auctions.feeds.view import View
+from auctions.portal import marks
 from auctions.portal.catalogue import Chain
 from auctions.portal.live.pieces import Piece, Region, piece
 from auctions.portal.market import fair_price, listing_of
+from auctions.pricing import live
 
 BOOK_LEVELS = 5
 TAPE_TRADES = 12
@@ -33,6 +35,17 @@ class Summary(OfInstrument):
         yield piece(
             "summary", symbol=self.symbol, state=view.state(self.symbol), bbo=view.bbo(self.symbol), last=last
         )
+
+
+class Valuation(OfInstrument):
+    name = "valuation"
+    topics = frozenset({"clock", "marks"})
+
+    def pieces(self, view: View) -> Iterator[Piece]:
+        latest, instrument = live.latest(), view.instrument(self.symbol)
+        mark = latest.of(instrument) if instrument else None
+        origin = marks.origin(mark, view.now_ms) if mark else ""
+        yield piece("valuation", mark=marks.shown(latest, instrument), origin=origin)
 
 
 class Terms(OfInstrument):
@@ -92,6 +105,7 @@ class Watchlist(Region):
 
 class ChainRows(Region):
     name = "chain"
+    topics = frozenset({"marks"})
 
     def __init__(self, chain: Chain, chosen: str) -> None:
         self._chain, self._chosen = chain, chosen
@@ -107,7 +121,7 @@ class ChainRows(Region):
             if listing := listing_of(view, symbol):
                 yield piece("contract", symbol, about=listing.description, quote=self._quote(view, symbol))
 
-    def _quote(self, view: View, symbol: str | None) -> tuple[str, Bbo, bool] | None:
+    def _quote(self, view: View, symbol: str | None) -> tuple[str, Bbo, bool, marks.Shown | None] | None:
         if symbol is None or view.instrument(symbol) is None:
             return None
-        return symbol, view.bbo(symbol), symbol == self._chosen
+        return symbol, view.bbo(symbol), symbol == self._chosen, marks.shown_now(view, symbol)

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from auctions.engine.facilities import PUBLIC
 from auctions.feeds.view import View
+from auctions.portal import marks
 from auctions.portal.facilities import block, block_rfq
 from auctions.portal.facilities.base import Card, Key
 from auctions.portal.facilities.rfs import ProviderCard
@@ -78,7 +79,7 @@ class Fills(OfMember):
 
 class Auctions(OfMember):
     name = "auctions"
-    topics = frozenset({"auctions"})
+    topics = frozenset({"auctions", "marks"})
 
     def __init__(self, board: Board, access: Access, accounts: tuple[Choice, ...] = ()) -> None:
         """`accounts` are those for which the user can approve a block."""
@@ -91,7 +92,10 @@ class Auctions(OfMember):
             trades = self.may_use(card.account) if card.account else bool(self.access.itms)
             # Only where they are needed, so that members still share the rendering of a public card.
             accounts = self.accounts if isinstance(card, block.PartyCard) else ()
-            yield piece(card.template, f"{kind} {key}", card=card, trades=trades, accounts=accounts)
+            mark = marks.shown_now(view, card.symbol)
+            yield piece(
+                card.template, f"{kind} {key}", card=card, mark=mark, trades=trades, accounts=accounts
+            )
 
     @staticmethod
     def _rank(entry: tuple[Key, Card]) -> tuple[bool, int]:
@@ -211,7 +215,7 @@ class OfProvider(OfMember):
 
 class Streams(OfProvider):
     name = "streams"
-    topics = frozenset({"auctions"})
+    topics = frozenset({"auctions", "marks"})
 
     def pieces(self, view: View) -> Iterator[Piece]:
         cards, timeouts = self.streams()[:MOST_STREAMS], self.timeouts(view)
@@ -227,6 +231,7 @@ class Streams(OfProvider):
                 ask=quotes.get("ask"),
                 frozen=bool(frozen and (listed := view.instrument(card.symbol)) and listed.product in frozen),
                 bbo=view.bbo(card.symbol),
+                mark=marks.shown_now(view, card.symbol),
                 trades=self.may_use(self.account),
                 **(self._of_stream(card, timeouts) if isinstance(card, ProviderCard) else {}),
             )

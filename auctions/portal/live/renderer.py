@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache, partial
+from itertools import chain
 from typing import Protocol
 
 from django.db import DatabaseError
@@ -15,6 +16,8 @@ from auctions.feeds.viewer import Viewer
 from auctions.portal.live import standing_counts
 from auctions.portal.live.board import Board
 from auctions.portal.live.screen import Screen
+from auctions.pricing import live
+from auctions.pricing.marks import Marks
 from auctions.sequencer.gateway import Gateway
 
 SHORTEST_REST_S = 0.05
@@ -51,6 +54,8 @@ class Renderer:
         self._wake = asyncio.Event()
         self._task: asyncio.Task[None] | None = None
         self._counting: asyncio.Task[None] | None = None
+        self._marking: asyncio.Task[None] | None = None
+        self._marks: Marks | None = None
 
     async def board(self, viewer: Viewer) -> Board:
         if viewer not in self._boards:
@@ -102,6 +107,8 @@ class Renderer:
             pulsed_at = time.monotonic() if pulse else pulsed_at
             if pulse and (self._counting is None or self._counting.done()):
                 self._counting = asyncio.create_task(self._count_standing_responses())
+            if pulse and (self._marking is None or self._marking.done()):
+                self._marking = asyncio.create_task(self._renew_marks())
             worked_s = await self._render_all(pulse)
             await asyncio.sleep(min(PULSE_S, max(SHORTEST_REST_S, worked_s / TIME_SHARE - worked_s)))
 
@@ -113,6 +120,18 @@ class Renderer:
             return
         for viewer, board in self._boards.items():
             board.count_standing_responses(counts.get(viewer.member, {}))
+
+    async def _renew_marks(self) -> None:
+        try:
+            marks = await live.refresh(self._gateway)
+        except DatabaseError as error:
+            logger.warning("Marks could not be renewed: %s", error)
+            return
+        if marks is not self._marks:
+            self._marks = marks
+            for outlet in chain.from_iterable(self._outlets.values()):
+                outlet.screen.pending.topics.add("marks")
+            self._wake.set()
 
     async def _render_all(self, pulse: bool) -> float:
         worked_s, slice_began = 0.0, time.thread_time()

@@ -8,7 +8,7 @@ from auctions.portal.live.board import EVERYTHING, Changes
 from auctions.portal.live.pieces import Piece, Region, markup
 
 # Topics that are sent to the page as events, for the parts that it fetches itself.
-ANNOUNCED = frozenset({"orders", "fills", "allocations", "market", "collateral", "restrictions"})
+ANNOUNCED = frozenset({"orders", "fills", "allocations", "market", "marks", "collateral", "restrictions"})
 
 
 class Screen:

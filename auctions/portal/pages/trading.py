@@ -23,6 +23,7 @@ from auctions.portal.live.pieces import markup
 from auctions.portal.market import Listing, look
 from auctions.portal.models import Watch
 from auctions.portal.tickets import legs
+from auctions.pricing import hedging, live
 from auctions.rulebook.symbols import listed_symbol
 from auctions.standing import instructions
 from participants.access import Access, find, member_required, of_request
@@ -54,6 +55,7 @@ def trade(request: HttpRequest) -> HttpResponse:
         "listing": listing,
         "unknown": not listing and request.GET.get("symbol"),
         "chain": chain,
+        "hedgeable": listing and hedging.can_hedge(live.latest(), listing.instrument),
         "watched": symbol in catalogue.watched(access),
         "products": catalogue.products()[: catalogue.MOST_PRODUCTS],
         "drawn": {name: markup(each) for name, each in pieces.items()},
@@ -70,9 +72,9 @@ def desk(request: HttpRequest) -> HttpResponse:
     accounts = sorted(usable, key=lambda account: not account.lp)
     chosen = next((each for each in accounts if each.code == request.GET.get("account")), None)
     chosen = chosen or next(iter(accounts), None)
-    live = urlencode({"screen": "desk", "account": chosen.code if chosen else ""})
+    query = urlencode({"screen": "desk", "account": chosen.code if chosen else ""})
     return render(
-        request, "portal/desk.html", context | {"accounts": accounts, "account": chosen, "live": live}
+        request, "portal/desk.html", context | {"accounts": accounts, "account": chosen, "live": query}
     )
 
 

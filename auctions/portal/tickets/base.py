@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.http import QueryDict
 
+from auctions.engine.facilities import FACILITIES
 from auctions.engine.parsing import MAX_TEXT
 from auctions.feeds.messages import AccountState
 from auctions.feeds.view import View
 from auctions.portal.market import Listing
-from auctions.portal.tickets import legs, warnings
+from auctions.portal.tickets import legs, valuation, warnings
 from auctions.portal.tickets.numbers import PriceField
 from auctions.portal.tickets.warnings import Offer
 from auctions.rulebook.units import parse_duration
@@ -25,6 +27,13 @@ def text_field(missing: str = "This is required.", *, required: bool = True) -> 
 
 def account_field() -> forms.CharField:
     return text_field("Choose an account.")
+
+
+def _facility_tick(command: str, listing: Listing) -> Decimal | None:
+    for facility in FACILITIES.values():
+        if any(kind.__struct_config__.tag == command for kind in facility.commands):
+            return getattr(facility.rules_of(listing.product), "tick", None)
+    return None
 
 
 class DurationField(forms.Field):
@@ -47,9 +56,13 @@ class CommandForm(forms.Form):
         super().__init__(data)
         self.listing, self.fair = listing, fair
         self.add_fields()
-        for field in self.fields.values():
+        for name, field in self.fields.items():
             if isinstance(field, PriceField) and listing:
                 field.places = listing.price_places
+                if name in ("price", "bid", "ask"):
+                    side = data.get("side", "") if name == "price" and not self.reviewed else name
+                    tick = _facility_tick(data.get("type", ""), listing)
+                    field.from_volatility = partial(valuation.price_at, listing, tick, side)
 
     def add_fields(self) -> None:
         """For fields that depend on the instrument."""

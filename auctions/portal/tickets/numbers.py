@@ -1,6 +1,7 @@
 """Prices and quantities as people type them: 1,05 and 1.05 alike, and a question where it could be either."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +12,7 @@ from auctions.engine import parsing
 from auctions.engine.checks import MAX_QUANTITY
 
 _SPACERS = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
+_VOLATILITY = re.compile(r"(.*?)\s*(?:%|v|vol)", re.IGNORECASE)
 _PLAIN = re.compile(r"(\d*)(?:[.,](\d*))?", re.ASCII)
 _EITHER = re.compile(r"([1-9]\d{0,2})([.,])(\d{3})", re.ASCII)
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
@@ -78,8 +80,12 @@ class NumberField(forms.Field):
 class PriceField(NumberField):
     default_error_messages = {"required": "Enter a price."}
     places = 0
+    # Where this is set, 25v or 25% is taken for the price at that volatility.
+    from_volatility: Callable[[Decimal], Decimal] | None = None
 
     def read(self, typed: str) -> Decimal:
+        if self.from_volatility and (volatility := _VOLATILITY.fullmatch(typed)):
+            return self.from_volatility(read_price(volatility[1], places=3))
         return read_price(typed, self.places)
 
     def prepare_value(self, value: Any) -> Any:

@@ -14,7 +14,7 @@ from auctions.engine.parsing import MAX_FRAME_BYTES, parse_command
 from auctions.engine.state import MS
 from auctions.feeds.view import View
 from auctions.portal.market import Listing, listing_of, look
-from auctions.portal.tickets import fees, legs, warnings
+from auctions.portal.tickets import fees, legs, valuation, warnings
 from auctions.portal.tickets.answers import Problem, acknowledgement, problem_of, problems_of
 from auctions.portal.tickets.base import CommandForm, Fields
 from auctions.portal.tickets.forms import FORMS
@@ -160,4 +160,4 @@ def _assessment(access: Access, form: CommandForm) -> dict[str, Any]:
             "one_account": typed.get("buy_account") and typed["buy_account"] == typed.get("sell_account"),
         }
 
-    return look(access, read)
+    return look(access, read) | {"valuation": valuation.assessment(listing, offers)}
