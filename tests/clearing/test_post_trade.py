@@ -15,6 +15,9 @@ from auctions.clearing import alerts, follower, runs, unallocated
 from auctions.clearing.models import Allocation, AllocationScheme, CashFlow, FeeCharge, GiveUp
 from auctions.clearing.reports import archive
 from auctions.clearing.verification import verify
+from auctions.feeds.view import View
+from auctions.feeds.viewer import Viewer
+from auctions.portal.tickets.fees import maker_rate
 from auctions.rulebook import changes
 from auctions.rulebook.models import Change, FeeDiscount, VenueSettings
 from participants.models import Member
@@ -229,6 +232,8 @@ def test_a_discount_waits_for_approval_is_private_and_shows_in_the_ticket(market
     market.publish()
     quoted = text(client_for(user).get("/trade/check/", ticket))
     assert re.search(r"3\.00 \w+ if it trades at once, -0\.80 \w+ \(a rebate\) if it rests", quoted)
+    view = View(market.engine.market, Viewer("M1"), 0)
+    assert [maker_rate(view, "FAR", code) for code in ("rfs", "rcross")] == ["Rebate: 0.02 RUB a lot", ""]
     market.trade(CLIENT, LP2, "SPREAD", "1.00", 20)
     assert rows(program("M1A")("fills/?symbol=SPREAD"))[0]["fee"] == "3.00"
     assert "discount of 25%" in text(client_for(user).get("/rules/"))

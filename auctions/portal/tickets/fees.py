@@ -3,13 +3,16 @@
 from decimal import Decimal
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
+from auctions.clearing.money import shown
 from auctions.engine.fees import fee
 from auctions.feeds.view import View
 from auctions.portal.facilities import PORTAL
 from auctions.portal.tickets.base import CommandForm
 
 FACILITY_OF_FORM = {
-    ticket.form: code for code, facility in PORTAL.items() for ticket in facility.tickets.values() if ticket
+    ticket.form: code for code, facility in PORTAL.items() for ticket in facility.tickets.values()
 }
 
 
@@ -37,3 +40,15 @@ def quotes(view: View, form: CommandForm) -> list[FeeQuote]:
         capped = schedule.cap is not None and max(rates) * lots > schedule.cap
         found.append(FeeQuote(quantity, amounts, listing.product.currency, capped))
     return found
+
+
+def maker_rate(view: View, symbol: str, facility: str) -> str:
+    """For a response or a quote, which is sent from a row that has no room for more."""
+    instrument = view.instrument(symbol)
+    product = view.product(instrument.product) if instrument else None
+    if instrument is None or product is None or product.test or facility not in product.fees:
+        return ""
+    schedule = product.fees[facility]
+    amount = fee(replace(schedule, cap=None), 1, True, view.fee_discount_percent())
+    each = "for each lot of each leg" if instrument.legs else "a lot"
+    return f"{'Rebate' if amount < 0 else 'Fee'}: {shown(abs(amount))} {product.currency} {each}"
