@@ -34,7 +34,9 @@ class Confirmation(NamedTuple):
     legs: tuple[TradeLeg, ...]
 
     def text(self) -> str:
-        legs = [f"Leg: {TRADED[leg.side]} {leg.quantity:,} {leg.symbol} at {leg.price:f}" for leg in self.legs]
+        legs = [
+            f"Leg: {TRADED[leg.side]} {leg.quantity:,} {leg.symbol} at {leg.price:f}" for leg in self.legs
+        ]
         head = filter(None, (f"{self.title} {self.reference}", self.warning, self.summary))
         return "\r\n".join([*head, "", *(f"{label}: {value}" for label, value in self.facts), *legs, ""])
 
@@ -104,7 +106,9 @@ def _exactly(when: datetime) -> str:
 
 
 def _parties(row: Fill | AllocationLine) -> Facts:
-    account = Account.objects.select_related("member").filter(code=row.account, member__code=row.member).first()
+    account = (
+        Account.objects.select_related("member").filter(code=row.account, member__code=row.member).first()
+    )
     name, member = (account.name, account.member) if account else ("", None)
     facts = [
         ("Member", f"{member.name} ({row.member})" if member and member.name != row.member else row.member),

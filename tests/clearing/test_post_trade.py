@@ -11,7 +11,7 @@ import pytest
 from django.utils.html import strip_tags
 from rest_framework.test import APIClient
 
-from auctions.clearing import alerts, follower, runs, unallocated
+from auctions.clearing import alerts, days, follower, runs, unallocated
 from auctions.clearing.models import Allocation, AllocationScheme, CashFlow, FeeCharge, GiveUp
 from auctions.clearing.reports import archive
 from auctions.clearing.verification import verify
@@ -38,6 +38,7 @@ from tests.clearing.market import (
 )
 from tests.support.people import client_for, make_key, make_staff, make_user
 from venue.console.findings.scan import scan
+from venue.schedule.tasks import remind_allocations
 
 FUND, OTHER_FUND, CLEARER = "M100003", "M100004", "M300001"
 FEE = {"taker": "0.10", "maker": "-0.02", "cap": "5"}
@@ -260,7 +261,8 @@ def test_the_reminder_goes_to_those_who_allocate_and_those_who_were_offered_a_gi
     people["fund"] = make_user("M1", itms=["M1A"], accounts=[FUND], confined=True)
     assert unallocated.remind(MONDAY) == 0
     allocate(market, **{FUND: 10, "M3": 30})
-    unallocated.remind(MONDAY)
+    assert remind_allocations(MONDAY - days.DAY).startswith("That day has ended")
+    assert remind_allocations(MONDAY) == "Sent 2 reminders."
     assert {name: [each.subject for each in user.notifications.all()] for name, user in people.items()} == {
         "M1": [f"Account {CLIENT} has 60 lots unallocated"],
         "M2": [],

@@ -60,6 +60,7 @@ def test_a_new_venue_has_every_job_and_a_migration_leaves_staffs_changes_alone()
         "crosshall.close_day": "00:05 daily",
         "crosshall.expire_certifications": "06:00 daily",
         "crosshall.remind_applications": "08:00 daily",
+        "crosshall.remind_allocations": "17:00 daily",
         "crosshall.scan_for_findings": "Every 5 minutes",
     }
     PeriodicTask.objects.filter(pk=evening().pk).update(name="Ours", enabled=False)

@@ -42,12 +42,21 @@ class RevenueAdmin(RecordAdmin):
         names: tuple[dict[str, Any], ...] = ({}, FACILITY_NAMES, members)
         tables = {
             group: [
-                (names[place].get(code, code), total) for (code, _), total in fees.regrouped(parts, place).items()
+                (names[place].get(code, code), total)
+                for (code, _), total in fees.regrouped(parts, place).items()
             ]
             for place, group in enumerate(GROUPS)
         }
         totals = list(fees.regrouped(parts).values())
-        return self.page(request, "revenue", "Revenue", form=form, tables=tables, totals=totals, month=f"{min(last, days.today()):%Y-%m}")
+        return self.page(
+            request,
+            "revenue",
+            "Revenue",
+            form=form,
+            tables=tables,
+            totals=totals,
+            month=f"{min(last, days.today()):%Y-%m}",
+        )
 
     def invoice_view(self, request: HttpRequest, member: int, month: str) -> HttpResponseBase:
         self.require_view(request)
@@ -71,4 +80,6 @@ def _as_csv(parts: dict[fees.Key, fees.FeeTotal], name: str) -> HttpResponse:
     columns = fees.FeeTotal.__struct_fields__
     rows = ((*key[:-1], *(getattr(total, column) for column in columns)) for key, total in parts.items())
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return HttpResponse("".join(csv_lines((*GROUPS, *columns), rows)), "text/csv; charset=utf-8", headers=headers)
+    return HttpResponse(
+        "".join(csv_lines((*GROUPS, *columns), rows)), "text/csv; charset=utf-8", headers=headers
+    )

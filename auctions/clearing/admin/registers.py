@@ -91,7 +91,7 @@ class AllocationAdmin(RegisterAdmin):
     def moved_at(self, allocation: Allocation) -> str:
         return f"{allocation.price:f}"
 
-    @display(description="Journal entry", ordering="sequence")
+    @display(description="Entry", ordering="sequence")
     def entry(self, allocation: Allocation) -> str:
         link = reverse("console:entry", args=[allocation.sequence])
         return format_html('<a class="text-link" href="{}">{}</a>', link, allocation.sequence)

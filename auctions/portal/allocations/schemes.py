@@ -40,7 +40,9 @@ def save(access: Access, name: str, source: str, rows: Sequence[shares.Row]) -> 
     accounts = sorted({source, *(code for kind, code in holders if kind == "account")})
     if unknown := set(accounts) - set(access.visible_accounts().values_list("code", flat=True)):
         raise ValidationError(f"{min(unknown)} is neither one of your accounts nor another member.")
-    AllocationScheme.objects.filter(pk__in=[each.pk for each in visible(access) if each.name == name]).delete()
+    AllocationScheme.objects.filter(
+        pk__in=[each.pk for each in visible(access) if each.name == name]
+    ).delete()
     if AllocationScheme.objects.filter(member=access.member).count() >= MOST_SCHEMES:
         raise ValidationError(f"A member can keep {MOST_SCHEMES} schemes. Delete one first.")
     saved = [(code, row.share) for (_, code), row in zip(holders, rows, strict=True)]

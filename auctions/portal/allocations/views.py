@@ -147,7 +147,9 @@ def _preview(access: Access, rows: list[Row], available: int) -> dict[str, Any]:
         return {"unreadable": " ".join(error.messages)}
     own = {each.code: each.name or f"{each.kind.capitalize()} account" for each in access.tradable_accounts()}
     planned = [
-        Planned(code, "Give-up" if kind == "member" and code != access.member.code else own.get(code, ""), lots)
+        Planned(
+            code, "Give-up" if kind == "member" and code != access.member.code else own.get(code, ""), lots
+        )
         for (kind, code), lots in zip(shares.holders_of(complete), quantities, strict=True)
     ]
     return {"planned": planned, "left": available - sum(quantities), "excess": sum(quantities) - available}

@@ -15,6 +15,7 @@ from auctions.portal.facilities.rfs import ProviderCard
 from auctions.portal.live.board import MOST_ORDERS, Board, Changes
 from auctions.portal.live.pieces import Piece, Region, piece
 from auctions.portal.market import may_trade
+from auctions.portal.tickets.fees import maker_rate
 from auctions.rulebook.units import some
 from participants.access import Access
 
@@ -92,9 +93,15 @@ class Auctions(OfMember):
             trades = self.may_use(card.account) if card.account else bool(self.access.itms)
             # Only where they are needed, so that members still share the rendering of a public card.
             accounts = self.accounts if isinstance(card, block.PartyCard) else ()
-            mark = marks.shown_now(view, card.symbol)
+            mark, fee = marks.shown_now(view, card.symbol), maker_rate(view, card.symbol, card.facility)
             yield piece(
-                card.template, f"{kind} {key}", card=card, mark=mark, trades=trades, accounts=accounts
+                card.template,
+                f"{kind} {key}",
+                card=card,
+                mark=mark,
+                trades=trades,
+                accounts=accounts,
+                fee=fee,
             )
 
     @staticmethod
@@ -233,6 +240,7 @@ class Streams(OfProvider):
                 bbo=view.bbo(card.symbol),
                 mark=marks.shown_now(view, card.symbol),
                 trades=self.may_use(self.account),
+                fee=maker_rate(view, card.symbol, card.facility),
                 **(self._of_stream(card, timeouts) if isinstance(card, ProviderCard) else {}),
             )
 
