@@ -74,7 +74,7 @@ def test_only_those_named_are_asked_and_an_anonymous_request_names_nobody(fix, v
     venue.define(replace(product, block_rfq=BlockRfqRules(anonymous_min_providers=1, grace_ms=0)))
     consumer, second, third = (fix.logon(f"M{n}A", profile="strict") for n in "123")
     consumer.ask(request(more="|453=1|448=M4|452=35"), "35=AG|131=r")
-    asked = consumer.ask(request(more="|453=1|448=M2|452=35|1091=Y"), "35=b", "35=AI")[0][117]
+    asked = consumer.ask(request(more="|453=1|448=M2|452=17|1091=Y"), "35=b", "35=AI")[0][117]
     second.ask(quote("q", asked, "M2", "133=101"), "35=R|453=", "297=0")
     consumer.expect("35=S|453=")
     assert "unknown_request" in third.ask(quote("q", asked, "M3", "133=101"), "297=5")[0][58]

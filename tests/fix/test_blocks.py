@@ -82,6 +82,19 @@ def test_a_party_that_logs_on_later_is_sent_what_waits_and_its_approval_must_agr
     party.ask(right + "|31=101.0|32=300|55=SEP", "939=0", "150=A", "35=8|625=BLOCK", "150=F")
 
 
+def test_a_waiting_block_outlives_a_restart_and_an_absent_arranger_gets_what_it_missed(fix, venue):
+    broker = fix.logon("M1A", profile="strict")
+    block = broker.ask(report("b"), "939=0", "856=0")[0][818]
+    fix.stop()
+    venue.restart()
+    fix.start()
+    party = fix.logon("M2A", profile="strict")
+    party.ask(approve("y", block, "M200001"), "856=1", "939=0", "150=A", "35=8", "35=AR|150=F")
+    broker.recover()
+    broker.expect("43=Y|150=A", "43=Y|35=8|32=300", "43=Y|35=AR|150=F", "35=4")
+    broker.ask(report("b"), f"939=0|818={block}")
+
+
 def test_a_bad_report_is_refused_by_name(fix):
     broker = fix.logon("M1A", profile="strict")
     for text, pattern, words in [

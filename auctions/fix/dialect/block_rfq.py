@@ -42,7 +42,9 @@ REQUEST = Layout(
         need("OrderQty"),
         need("Account"),
         may("TradingSessionSubID", f"{SESSION}."),
-        may("NoPartyIDs", "The providers to ask, with role 35; all, if none. Also your short codes.", *PARTY),
+        may(
+            "NoPartyIDs", "The providers to ask, with role 35 or 17; all, if none. Also short codes.", *PARTY
+        ),
     ),
     title="Ask for quotes",
 )

@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from auctions.fix.context import Context
 
 _QUOTE_SIDES = {"buy": "bid", "sell": "ask"}
+# Either, or a request that was meant for a few would go to all.
+_PROVIDER_ROLES = (parties.LIQUIDITY_PROVIDER, parties.CONTRA_FIRM)
 _ENDINGS = ("expired", "done_away", "decline", "end")
 # R is "ready to trade", as every quote here is.
 _QUALIFIERS = frozenset([ALL_OR_NONE, "R"])
@@ -52,7 +54,7 @@ def _open(fields: Fields, context: "Context") -> Data:
         "account": subject["Account"],
         "quantity": lots(subject["OrderQty"]),
         "direction": subject.get("Side", "both"),
-        "providers": parties.named(subject, [parties.LIQUIDITY_PROVIDER]) or None,
+        "providers": parties.named(subject, _PROVIDER_ROLES) or None,
         "disclosed": not fields.get("PreTradeAnonymity"),
     }
 

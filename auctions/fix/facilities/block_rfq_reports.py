@@ -20,7 +20,8 @@ from auctions.fix.reports.parts import strategy_legs
 _SIDES = {"bid": "buy", "ask": "sell"}
 _FIELD_PREFIXES = {"bid": "Bid", "ask": "Offer"}
 
-Ladder = dict[str, LadderQuote]
+# Each QuoteID, by the quote and its place among any that are just like it.
+Ladder = dict[tuple[LadderQuote, int], str]
 
 
 def request_name(handle: int | str) -> str:
@@ -34,13 +35,15 @@ class LadderChange(m.BlockRfqQuotes, frozen=True, kw_only=True, tag=False):
     removed: Ladder
 
 
-def _ladder(shown: m.BlockRfqQuotes) -> Ladder:
-    """By QuoteID. That is made of what the consumer is shown, so it is the same on every connection."""
-    ladder, seen = {}, Counter[str]()
+def _ladder(shown: m.BlockRfqQuotes, before: Ladder) -> Ladder:
+    """A QuoteID is made of what the consumer is shown, so it is the same on every connection."""
+    ladder, seen = {}, Counter[LadderQuote]()
     for quote in shown.quotes:
-        seen[terms := repr(quote)] += 1
-        digest = sha256(f"{terms}{seen[terms]}".encode()).hexdigest()[:12]
-        ladder[f"{request_name(shown.request)}-{digest}"] = quote
+        seen[quote] += 1
+        key = (quote, seen[quote])
+        ladder[key] = before.get(key) or (
+            f"{request_name(shown.request)}-{sha256(repr(key).encode()).hexdigest()[:12]}"
+        )
     return ladder
 
 
@@ -67,15 +70,15 @@ class OpenRequests(Tracker):
             self.requests.pop(message.request, None)
             self._ladders.pop(message.request, None)
         elif isinstance(message, m.BlockRfqQuotes):
-            old, new = self._ladders.get(message.request, {}), _ladder(message)
-            self._ladders[message.request] = new
+            old = self._ladders.get(message.request, {})
+            new = self._ladders[message.request] = _ladder(message, old)
             return LadderChange(
                 message.at_ms,
                 message.request,
                 message.symbol,
                 message.quotes,
-                added={name: quote for name, quote in new.items() if name not in old},
-                removed={name: quote for name, quote in old.items() if name not in new},
+                added={key: name for key, name in new.items() if key not in old},
+                removed={key: name for key, name in old.items() if key not in new},
             )
         return message
 
@@ -163,9 +166,9 @@ def _ladder_changed(change: LadderChange) -> list[Message]:
     about = _about(change)
     gone = [
         block_rfq.STATUS(QuoteID=name, QuoteStatus="removed", **about, Side=_SIDES[quote.side])
-        for name, quote in change.removed.items()
+        for (quote, _), name in change.removed.items()
     ]
-    return [*gone, *(_shown_quote(name, quote, about) for name, quote in change.added.items())]
+    return [*gone, *(_shown_quote(name, quote, about) for (quote, _), name in change.added.items())]
 
 
 def _waiting(accept: m.BlockRfqWaiting) -> list[Message]:
