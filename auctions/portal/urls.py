@@ -3,8 +3,10 @@ from django.urls import path
 from auctions.portal.allocations import views as allocations
 from auctions.portal.builder.hedge import add_hedge
 from auctions.portal.builder.views import builder
+from auctions.portal.chat.views import chat
 from auctions.portal.pages import (
     blotters,
+    charts,
     kill_switch,
     orders,
     positions,
@@ -25,6 +27,9 @@ urlpatterns = [
     path("trade/watch/", trading.watch, name="watch"),
     path("trade/providers/save/", providers.save, name="provider-list-save"),
     path("trade/providers/delete/", providers.delete, name="provider-list-delete"),
+    path("trade/chat/", chat, name="chat"),
+    path("charts/", charts.instrument, name="charts"),
+    path("scenarios/", charts.scenarios, name="scenarios"),
     path("trade/send/", tickets.send, name="send"),
     path("trade/check/", tickets.check, name="check"),
     path("trade/amend/", tickets.amend, name="amend"),

@@ -86,6 +86,14 @@ class Listings:
                 return future.symbol
         return None
 
+    def expiries_in(self, product: str, month: date) -> set[date]:
+        """The product's expiries in the same month as this day, of instruments that are open to all."""
+        return {
+            day
+            for day in self._expiries.get(product, ())
+            if (day.year, day.month) == (month.year, month.month)
+        }
+
     def expires_ms(self, product: str, expiry: date) -> int:
         """The close of the last session to open on that day; with no such session, the day's end."""
         calendar = self.products[product].calendar
@@ -99,6 +107,14 @@ class Listings:
     @cached_property
     def day_began_ms(self) -> int:
         return 0 if self.day == date.min else _instant_ms(self.day, 0, self.timezone)
+
+    @cached_property
+    def _expiries(self) -> dict[str, set[date]]:
+        found = defaultdict(set)
+        for each in self.live:
+            if each.expiry and not each.members and not each.legs:
+                found[each.product].add(each.expiry)
+        return dict(found)
 
     @cached_property
     def _futures(self) -> dict[tuple[str, bool], list[tuple[date, Instrument]]]:

@@ -140,10 +140,15 @@ def _workstation(request: HttpRequest) -> dict[str, Any]:
     accounts = list(access.tradable_accounts()) if access.itms else []
     in_force = instructions.visible_to(access).filter(pk__in=instructions.in_force().values("pk"))
     first = {account.kind: account.code for account in reversed(accounts)}
+    client, house = first.get("client") or first.get("house"), first.get("house") or first.get("client")
+    # The side of a pasted line is the client's.
+    buying, selling = (house, client) if request.GET.get("side") == "sell" else (client, house)
     return {
         "accounts": accounts,
-        "client_account": first.get("client") or first.get("house"),
-        "house_account": first.get("house") or first.get("client"),
+        "client_account": client,
+        "house_account": house,
+        "buying_account": buying,
+        "selling_account": selling,
         "itms": access.itms,
         "may_stop": instructions.may_stop(access),
         "standing_responses": markup(standing_count(in_force.count())),

@@ -11,14 +11,14 @@
   }
 
   async function copy(button) {
-    await navigator.clipboard.writeText(document.querySelector(button.dataset.copy).textContent.trim());
+    await navigator.clipboard.writeText(button.dataset.copyText ?? document.querySelector(button.dataset.copy).textContent.trim());
     button.textContent = "Copied";
   }
 
   document.addEventListener("click", ({ target }) => {
     if (target.closest("[data-switch-theme]")) switchTheme();
     if (target.closest("[data-print]")) print();
-    if (target.closest("[data-copy]")) copy(target.closest("[data-copy]"));
+    if (target.closest("[data-copy], [data-copy-text]")) copy(target.closest("[data-copy], [data-copy-text]"));
     for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
   });
 

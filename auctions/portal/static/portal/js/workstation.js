@@ -1,5 +1,6 @@
 // The trading screen and the provider's desk.
 import "./alerts.js";
+import "./chat.js";
 import "./commands.js";
 import "./keys.js";
 import "./missed.js";

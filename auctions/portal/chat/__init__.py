@@ -1,0 +1,1 @@
+"""Trades as brokers type them to each other: reading a line into a ticket, and writing one back."""
