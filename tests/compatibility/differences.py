@@ -4,6 +4,8 @@ What is sent to the venue may only be accepted more widely. What comes back may 
 of message, and may lose no field.
 """
 
+import re
+
 UPPER_BOUNDS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems")
 LOWER_BOUNDS = ("minimum", "exclusiveMinimum", "minLength", "minItems")
 
@@ -185,7 +187,16 @@ def _takes_the_same(old, new):
 
 
 def routes(old, new):
-    yield from (f"/{path} is gone" for path in old if path not in new)
+    yield from (f"/{path} is gone" for path in sorted(_spelt_out(old) - _spelt_out(new)))
+
+
+def _spelt_out(paths):
+    """The console lists its apps in one pattern, which a new app lengthens."""
+    spelt = set()
+    for path in paths:
+        choice = re.search(r"\(\?P<>([\w|]+)\)", path)
+        spelt |= {path.replace(choice[0], each) for each in choice[1].split("|")} if choice else {path}
+    return spelt
 
 
 def constructors(old, new):
