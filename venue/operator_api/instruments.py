@@ -88,7 +88,8 @@ def _as_typed(value: object) -> str:
 
 def _record(instrument: Instrument) -> InstrumentRecord:
     terms = {name: getattr(instrument, name) for name in InstrumentRecord.__struct_fields__}
-    return InstrumentRecord(**terms | {"product": instrument.product.code, "isin": instrument.isin or None})
+    terms.update(product=instrument.product.code, isin=instrument.isin or None)
+    return InstrumentRecord(**terms)
 
 
 class Instruments(OperatorList):

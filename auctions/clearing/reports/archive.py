@@ -130,7 +130,7 @@ def _temporary(write: FileWriter, day: date) -> IO[bytes]:
     return file
 
 
-def replace_file(path: Path, write: Callable[[IO[bytes]], None]) -> None:
+def replace_file(path: Path, write: Callable[[IO[bytes]], object]) -> None:
     """Write to a draft and rename it, so that a reader never sees a partial file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     for abandoned in path.parent.glob(f"{DRAFT}*"):

@@ -26,7 +26,7 @@ class Command(BaseCommand):
         parser.add_argument(
             "--staff",
             action="store_true",
-            help=f"also write the hand-off file and the order record, in DIR/{archive.STAFF_FOLDER}",
+            help=f"also write the hand-off file and the order records, in DIR/{archive.STAFF_FOLDER}",
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
