@@ -23,6 +23,8 @@ from participants.access import Access, member_required, of_request
 @member_required
 def builder(request: HttpRequest) -> HttpResponse:
     access = of_request(request)
+    if request.method == "POST" and not access.can_trade:
+        raise PermissionDenied("Only a trader or an administrator can list a strategy.")
     typed = request.POST if request.method == "POST" else request.GET
     names = dict(catalogue.products().values_list("code", "name"))
     asked = catalogue.product_code(typed.get("product", ""))
@@ -52,8 +54,6 @@ def builder(request: HttpRequest) -> HttpResponse:
 
 def _list(access: Access, draft: Draft, hedged: bool = False) -> str:
     """List the strategy, and return the address of its ticket with these prices filled in."""
-    if not access.can_trade:
-        raise PermissionDenied("Only a trader or an administrator can list a strategy.")
     if draft.listing is None or draft.price is None:
         raise ValidationError("Choose a shape and its legs first.")
     if hedged:
