@@ -52,7 +52,7 @@ def lots_moved(batch: Batch, moved: LotsMoved) -> None:
         owner = (moved.at_ns, holder.member, holder.account)
         batch.record_for(LINES, *owner, *named, line.direction, line.member or "", *_columns(line))
         for deal in outrights_moved(line):
-            book_contract(batch, *owner, origin, *deal)
+            book_contract(batch, moved.at_ns, holder.member, holder.account, origin, *deal)
 
 
 def give_up_offered(batch: Batch, offer: GiveUpOffered) -> None:

@@ -123,7 +123,7 @@ def _edited(access: Access, action: str, rows: list[Row], data: QueryDict) -> tu
             each, odd = divmod(_available(data), len(named))
             return [Row(holder, str(each + (place < odd))) for place, holder in enumerate(named)], ""
         case "use" if data.get("scheme"):
-            return [Row(*pair) for pair in schemes.find(access, data["scheme"]).shares], ""
+            return [Row(*pair) for pair in schemes.find(access, data.get("scheme", "")).shares], ""
         case "save":
             saved = schemes.save(access, data.get("name", "").strip(), data.get("account", ""), rows)
             return rows, f"Saved as {saved}."

@@ -31,7 +31,7 @@ def quotes(view: View, form: CommandForm) -> list[FeeQuote]:
     schedule = listing.product.fees.get(FACILITY_OF_FORM.get(type(form), "")) if listing else None
     if listing is None or schedule is None or listing.product.test or not form.fee_as:
         return []
-    sizes = [offer.quantity for offer in form.offers()] or [form.cleaned_data.get("quantity")]
+    sizes = [offer.quantity for offer in form.offers()] or [form.cleaned_data.get("quantity", 0)]
     discount, found = view.fee_discount_percent(), []
     for quantity in dict.fromkeys(filter(None, sizes)):
         lots = sum(leg.lots(quantity) for leg in listing.instrument.legs) or quantity
