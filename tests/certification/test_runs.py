@@ -48,7 +48,8 @@ def test_the_engine_enforces_a_pass_and_its_revocation(start, venue):
 def test_test_trading_touches_nothing_real(start, venue, tmp_path):
     outsider, own = venue.listen(Viewer("M2")), Viewer("M1")
     before = [venue.gateway.view(viewer, lambda view: view.snapshot()) for viewer in (own, Viewer("M2"))]
-    for role in SCRIPTS:
+    # The stream provider goes last, so that its robot's stream is still open.
+    for role in sorted(SCRIPTS, key=lambda role: role == "rfs_provider"):
         me = start(role)
         me.finish()
     assert set(Run.objects.values_list("status", flat=True)) == {"passed"}

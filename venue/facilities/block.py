@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from auctions.engine import block
 from auctions.engine.market import Market
 from auctions.engine.records import block as e
+from auctions.engine.state import MS
+from auctions.rulebook.units import duration
 from venue.facilities.base import LiveAuction, StaffFacility, Wording, words
 
 
@@ -15,7 +17,8 @@ def _reported(wording: Wording, report: e.BlockReported) -> Iterator[str]:
     for entry in report.entries:
         who = wording.party(entry.party) if entry.party else wording.who(entry.member, entry.member)
         yield f"{who} {entry.side}s {entry.quantity}{'' if entry.party else ', once it approves'}"
-    yield f"Agreed at {wording.clock(report.agreed_at_ns)}; to be approved by {wording.clock(report.ends_ns)}"
+    earlier = duration((report.at_ns - report.agreed_at_ns) // MS)
+    yield f"Agreed {earlier} before this; to be approved by {wording.clock(report.ends_ns)}"
     if report.fair_price is not None:
         yield f"The market stands at {report.fair_price:f}"
 
