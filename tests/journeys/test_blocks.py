@@ -138,7 +138,8 @@ def negotiated_block_with_a_restart(server, broker, first, second, outsider):
     expect(outsider.wait_until_live().page.get_by_role("article")).to_have_count(0)
     first.card("Block").get_by_role("link", name="Why this fill?").click()
     expect(first.page.get_by_role("main")).to_contain_text("BK reported that you sell 300 lots at 1.03")
-    expect(first.page.get_by_role("main")).not_to_contain_text("P2")
+    # By whole words, since a random trade id can hold these two characters.
+    assert {"P2", "200", "500"}.isdisjoint(first.page.get_by_role("main").inner_text().split())
 
 
 def block_rfq(broker, first, second, third):
