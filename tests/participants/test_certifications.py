@@ -15,7 +15,7 @@ def itm(db):
 
 
 def status(itm):
-    return certifications.statuses(itm)[-1].current_status
+    return next(each.current_status for each in certifications.statuses(itm) if each.role == "rfs_provider")
 
 
 def test_a_certification_goes_through_every_status(itm):

@@ -135,7 +135,7 @@ def test_a_commodity_option_is_refused_the_cross_facility(stored, operator):
 
 def test_a_form_sent_back_untouched_changes_nothing(one_of_each, operator):
     pages, before = every_record_page(), Change.objects.count()
-    assert len(pages) == 9
+    assert len(pages) == 10
     for page in pages:
         assert operator.review(page, opened="").status_code == 302, page
         assert "Nothing was changed." in operator.get(page).text
