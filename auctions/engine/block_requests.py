@@ -90,8 +90,10 @@ def state(market: Market) -> Requests:
 
 def commitments(request: Request) -> Iterator[Commitment]:
     """Every quote is firm, and a waiting accept is an order."""
-    for quote in request.all_quotes():
-        yield _commitment(request, quote)
+    symbol = request.opened.symbol
+    for quote_side, side in PROVIDER_SIDE.items():
+        for account, quote in request.quotes(quote_side).items():
+            yield Commitment(account, symbol, side, quote.price, quote.quantity)
     if request.waiting:
         yield waiting_commitment(request, request.waiting)
 

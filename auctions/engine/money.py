@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Set
 
+from msgspec.structs import astuple
+
 from auctions.engine import editions
 from auctions.engine.answers import Refusal
 from auctions.engine.events import CashBooked, MarginCall
@@ -46,7 +48,7 @@ def revalue(market: Market, symbols: Set[str]) -> None:
         {symbol for symbol, each in valuations.items() if any(leg.symbol in fresh for leg, _ in each.legs)},
     )
     counted = {symbol for symbol, new in fresh.items() if new.counts or valuations[symbol].counts}
-    for account, symbol, side, price, lots in _commitments(market, counted):
+    for account, symbol, side, price, lots in map(astuple, _commitments(market, counted)):
         collateral.risk(
             account, fresh[symbol].loss(side, price, lots) - valuations[symbol].loss(side, price, lots)
         )

@@ -1,7 +1,7 @@
 """The things that live in the market between commands."""
 
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from msgspec import Struct
 
@@ -60,7 +60,7 @@ class Working(Struct, eq=False, gc=False):
         )
 
 
-class Commitment(NamedTuple):
+class Commitment(Struct, frozen=True, gc=False):
     """Something that counts as working for collateral without being an order, such as a firm quote."""
 
     account: str
