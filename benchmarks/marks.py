@@ -7,7 +7,7 @@ from statistics import median
 
 from auctions.engine.reference import Instrument, Product
 from auctions.pricing import formulas
-from auctions.pricing.inputs import Inputs, Observed
+from auctions.pricing.inputs import Inputs, Observed, Parameters
 from auctions.pricing.listings import Listings
 from auctions.pricing.marks import MINUTE_MS, Marks
 from benchmarks.figures import against, show
@@ -33,7 +33,7 @@ def _instruments() -> dict[str, Instrument]:
     return {each.symbol: each for each in listed}
 
 
-def _reprice_ms(listings: Listings, level: float, now_ms: int) -> float:
+def _reprice_ms(listings: Listings, level: float, now_ms: int, rate: float = 0) -> float:
     """Every future has moved, and one option in ten is quoted."""
     observed = {
         each.symbol: Observed(level, 0.27, "quote", now_ms)
@@ -41,7 +41,7 @@ def _reprice_ms(listings: Listings, level: float, now_ms: int) -> float:
         if each.kind == "future" or not count % 10
     }
     began = time.perf_counter()
-    marks = Marks(listings, Inputs(observed=observed), now_ms)
+    marks = Marks(listings, Inputs({"P": Parameters(rate=rate)}, observed), now_ms)
     priced = sum(marks.of(each).volatility is not None for each in listings.live)
     assert priced == 2 * EXPIRIES * len(STRIKES)
     return (time.perf_counter() - began) * 1000
@@ -52,5 +52,5 @@ def main() -> None:
     show("The first pricing, with imports", _reprice_ms(listings, 5000, NOW_MS), "ms")
     moved = median(_reprice_ms(listings, 5001 + run, NOW_MS) for run in range(RUNS))
     against("10,000 options after the market moves", moved, "ms", "under", 250)
-    aged = median(_reprice_ms(listings, 5000, NOW_MS + (run + 1) * MINUTE_MS) for run in range(RUNS))
-    against("The same, implying every reference volatility afresh", aged, "ms", "under", 250)
+    aged = median(_reprice_ms(listings, 5000, NOW_MS + (run + 1) * MINUTE_MS, 0.03) for run in range(RUNS))
+    against("With interest, implying every volatility afresh (once a minute)", aged, "ms", "under", 250)

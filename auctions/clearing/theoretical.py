@@ -43,7 +43,7 @@ class TheoreticalPrices:
     def finding(self, option: Instrument) -> Finding:
         marks = self._marks(option.product)
         mark = marks.of(option) if marks else None
-        if marks is None or mark is None or mark.volatility is None:
+        if marks is None or mark is None or mark.volatility is None or mark.model is None:
             return Finding(
                 None, "No theoretical value: its underlying's price or its volatility is not known."
             )

@@ -47,6 +47,11 @@ class Listings:
         terms = ("day", "timezone", "withdrawn", "products", "instruments")
         return all(getattr(self, name) == getattr(other, name) for name in terms)
 
+    def index_like(self, earlier: Self) -> None:
+        """Do the slow sorting now if the last copy needed it, so that no event loop has to."""
+        if "options" in vars(earlier):
+            len(self.options)
+
     def is_live(self, instrument: Instrument) -> bool:
         if instrument.expiry is not None and instrument.expiry < self.day:
             return False

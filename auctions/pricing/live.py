@@ -48,6 +48,8 @@ def _renew(gateway: Gateway, listings: Listings) -> Marks:
         if inputs == last.inputs and now_ms // MINUTE_MS == last.now_ms // MINUTE_MS:
             return last
         listings = last.listings
+    else:
+        listings.index_like(last.listings)
     holder.marks = renewed = Marks(listings, inputs, now_ms)
     return renewed
 

@@ -90,7 +90,9 @@ class Marks:
             found: formulas.Value | Mark | None
             if outright.kind in OPTIONS:
                 smile, options = self.smile_of(outright), options + 1
-                found = smile and formulas.value(smile.terms_of(outright), smile.level.price, volatility)
+                found = (
+                    formulas.value(smile.terms_of(outright), smile.level.price, volatility) if smile else None
+                )
             else:
                 found = self.of(outright)
             if found is None:
@@ -102,7 +104,9 @@ class Marks:
         """What this price implies. A strategy has one only if its options are all bought, or all sold."""
         if not instrument.legs:
             smile = self.smile_of(instrument)
-            return smile and formulas.implied_volatility(smile.terms_of(instrument), smile.level.price, price)
+            if smile is None:
+                return None
+            return formulas.implied_volatility(smile.terms_of(instrument), smile.level.price, price)
         options = [(leg, each) for leg, each in self.legs(instrument) if each and each.kind in OPTIONS]
         signs = {1 if leg.ratio > 0 else -1 for leg, _ in options}
         smile = self.smile_of(options[0][1]) if len(signs) == 1 else None

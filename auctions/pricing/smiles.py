@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property, lru_cache
+from math import sqrt
 from typing import NamedTuple
 
 from auctions.engine.reference import Instrument
@@ -73,8 +74,12 @@ class Smile:
         if option.reference_price is None or self.level.reference is None:
             return None
         if option.symbol not in self._implied:
-            terms, price = self.terms_of(option, self._reference_years), float(option.reference_price)
-            self._implied[option.symbol] = _implied(terms, self.level.reference, price)
+            # With no interest, time only scales the answer, so one for a year can be kept all day.
+            years = self._reference_years
+            solved_for = 1.0 if years and not self._terms.rate else years
+            terms, price = self.terms_of(option, solved_for), float(option.reference_price)
+            found = _implied(terms, self.level.reference, price)
+            self._implied[option.symbol] = found and found * sqrt(solved_for / years)
         return self._implied[option.symbol]
 
     @cached_property

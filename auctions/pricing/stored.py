@@ -14,7 +14,7 @@ def inputs(day: date, timezone: str) -> Inputs:
 def parameters() -> dict[str, Parameters]:
     columns = ("code", "pricing_model", "interest_rate_percent", "mark_min_size", "mark_max_spread_ticks")
     return {
-        code: Parameters(model, float(percent) / 100, size, ticks)  # type: ignore[arg-type]
+        code: Parameters(model, float(percent) / 100, size, ticks)
         for code, model, percent, size, ticks in Product.objects.order_by().values_list(*columns)
     }
 

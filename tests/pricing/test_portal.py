@@ -83,6 +83,9 @@ def test_positions_are_summed_by_underlying_and_expiry(desk, trader):
     desk.trade("EQ-C50", "3.00", 10)
     delta = 30 * desk.mark("C100").delta + 10 * desk.mark("P90").delta
     assert f"XYZ All {significant(delta)}" in words(trader.get("/positions/"))
+    assert f"C100 Δ {significant(30 * desk.mark('C100').delta)} · vega" in words(
+        trader.get("/blotters/fills/")
+    )
     share, future = Rest(make_key("M1A")).get("greeks/").json()["results"]
     assert (share["delta"], share["unknown"]) == (None, 1)
     assert (future["account"], float(future["delta"])) == ("M100002", pytest.approx(delta))

@@ -126,7 +126,7 @@ def _templates(line: Line) -> Templates:
 
 
 def _structures() -> Iterator[tuple[str, Templates]]:
-    yield from (("", (LegTemplate(kind, 1),)) for kind in ("call", "put", "future"))  # type: ignore[arg-type]
+    yield from (("", (LegTemplate(kind, 1),)) for kind in ("call", "put", "future"))
     yield from ((code, variant.legs) for code in WORDS for variant in SHAPES[code].variants)
 
 

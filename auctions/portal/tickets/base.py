@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.http import QueryDict
@@ -31,7 +31,7 @@ def account_field() -> forms.CharField:
 
 def _facility_tick(command: str, listing: Listing) -> Decimal | None:
     for facility in FACILITIES.values():
-        if any(kind.__struct_config__.tag == command for kind in facility.commands):
+        if any(kind.__struct_config__.tag == command for kind in cast(dict[Any, Any], facility.commands)):
             return getattr(facility.rules_of(listing.product), "tick", None)
     return None
 

@@ -41,7 +41,8 @@ function draw(table) {
   const times = (plot, ticks, index, space, step) =>
     ticks.map((at) => when(at, step < 86400 ? { timeStyle: step < 60 ? "medium" : "short" } : { dateStyle: "medium" }));
   // One point alone would otherwise get an axis of years.
-  const range = (plot, low, high) => {
+  const range = (plot, from, to) => {
+    const [low, high] = rows.length > 1 ? [from, to] : [plot.data[0][0], plot.data[0][0]];
     const margin = (high - low) / 30 || (timed ? 3 * 86400 : 1);
     return [low - margin, high + margin];
   };
@@ -49,6 +50,7 @@ function draw(table) {
     width: box.clientWidth,
     height: HEIGHT,
     tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "UTC"),
+    legend: { markers: { stroke: (plot, column) => `var(--${drawn[column - 1].dataset.colour})` } },
     scales: { x: { time: timed, range } },
     axes: [
       { ...axis, size: 24, ...(timed && { space: 90, values: times }) },
