@@ -41,11 +41,6 @@ class PackageColumns(models.Model):
     def legs(self) -> tuple[MovedLeg, ...]:
         return msgspec.json.decode(self.legs_json, type=tuple[MovedLeg, ...])
 
-    @property
-    def strategy_legs(self) -> tuple[MovedLeg, ...]:
-        """Empty for an outright, which is its own one leg."""
-        return tuple(leg for leg in self.legs if leg.symbol != self.symbol)
-
 
 class Allocation(Recorded, PackageColumns):
     """Lots that moved between two accounts, with both. For staff only.
