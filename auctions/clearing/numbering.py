@@ -6,12 +6,14 @@ numbers would count the other accounts' business, so its own rows are numbered a
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from auctions.clearing import history
+from auctions.clearing.models import Edition
 from auctions.feeds.viewer import Viewer
 
 LARGEST_OFFSET = 2**62
@@ -48,3 +50,19 @@ class Numbering:
     @property
     def _renumbered(self) -> QuerySet[Any, int]:
         return self._numbers.filter(number__gt=self._last_kept)
+
+
+class SharedNumbering(Numbering):
+    """For a table whose ids all members share, where the gaps would count everyone else's rows."""
+
+    def __init__(self, viewer: Viewer, rows: QuerySet[Any]) -> None:
+        super().__init__(viewer, rows.annotate(number=F("pk")))
+        self._whole_member = False
+
+    @cached_property
+    def _last_kept(self) -> int:
+        upgrade = Edition.objects.filter(upgrade=True).order_by("sequence").first()
+        if upgrade is None:
+            return 0
+        upgraded_at = datetime.fromtimestamp(upgrade.at_ns / 1e9, UTC)
+        return int(self._numbers.filter(created_at__lt=upgraded_at).last() or 0)

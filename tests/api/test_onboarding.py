@@ -154,3 +154,11 @@ def test_notifications_are_the_members_own(api):
     notify("M2", "For another")
     assert picked(api().results("notifications/"), "subject") == [("For all",), ("For the house",)]
     assert picked(api(accounts=["M100001"]).results("notifications/"), "subject") == [("For all",)]
+
+
+def test_notifications_ids_do_not_count_other_members(api):
+    for member in ("M2", "M1", "M2", "M2", "M1", "M1"):
+        notify(member, "A give-up waits")
+    first = api().get("notifications/?limit=2").json()
+    rest = api().get("notifications/?" + first["next"].partition("?")[2]).json()
+    assert [each["id"] for each in first["results"] + rest["results"]] == [1, 2, 3]

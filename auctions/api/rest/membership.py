@@ -1,12 +1,15 @@
 """Who the key is, and its member's structure."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, Literal
 
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from msgspec import Struct, field
+from msgspec.structs import replace
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,7 +19,9 @@ from auctions.api.permissions import AdministratorKey
 from auctions.api.rest.base import Form, KeyView, PagedView, code_list, shaped
 from auctions.clearing import collateral_statements, follower
 from auctions.clearing.money import exactly
+from auctions.clearing.numbering import Numbering, SharedNumbering
 from auctions.engine.reference import AccountType
+from auctions.feeds.viewer import Viewer
 from participants import arrangers, notifications, walls
 from participants.errors import NotAllowed
 from participants.models import Member
@@ -164,3 +169,13 @@ class Notifications(PagedView):
 
     def rows(self) -> QuerySet[Any]:
         return notifications.for_key(self.access)
+
+    @cached_property
+    def numbering(self) -> Numbering:
+        return SharedNumbering(Viewer.of(self.access), self.rows())
+
+    def present(self, page: Sequence[Any]) -> Sequence[Any]:
+        numbers = self.numbering.shown([row.pk for row in page])
+        return [
+            replace(notice, id=number) for notice, number in zip(super().present(page), numbers, strict=True)
+        ]
