@@ -31,7 +31,8 @@ OPERATIONS = [
     (method, name, route)
     for route, view, name in ROUTES
     for method in ("get", "post", "patch", "delete")
-    if hasattr(view, method)
+    # The tape is for the public.
+    if hasattr(view, method) and not route.startswith("tape")
 ]
 
 

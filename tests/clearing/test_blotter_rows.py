@@ -125,6 +125,9 @@ def test_the_upgrade_fills_the_new_columns_from_the_journal(market):
     market.block(CLIENT, LP2, "FAR", "101", 5)
     follower.catch_up()
     models.Auction.objects.update(price=None)
+    # Later migrations make these tables, so they are empty when this one runs.
+    for later in (models.ClearingItem, models.TapeLine):
+        later.objects.all().delete()
     migration = importlib.import_module("auctions.clearing.migrations.0003_refill_registers")
     with connection.cursor() as sql:
         migration.empty_registers(apps, SimpleNamespace(execute=sql.execute, connection=connection))

@@ -48,7 +48,10 @@ def test_volume_is_todays_by_facility_without_cancelled_trades(console, floor, v
     last = [event for entry in venue.journal.entries() for event in entry.events if type(event) is Trade][-1]
     venue.ask(CancelTrade(last, "staff", "In error"))
     follower.catch_up()
-    volumes = "Request for Cross 2 2,000 R-Cross and C-Cross 1 10 Request for Stream 1 5 Order book 1 7"
+    volumes = (
+        "Request for Cross 2 2,000 R-Cross and C-Cross 1 10 Request for Stream 1 5 "
+        "Negotiated block 0 0 Block RFQ 0 0 Order book 1 7"
+    )
     assert volumes in text(console.get(reverse("console:today")))
 
 
