@@ -11,6 +11,7 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
+from auctions.engine.reference import ROLES
 from participants import access, applications, appointments, keys, retirement, users
 from participants.errors import NotAllowed
 from participants.models import Account, ApiKey, Itm, User
@@ -189,7 +190,7 @@ def test_retiring_an_itm_lists_and_ends_what_depends_on_it(portal, console, admi
     itm, secret = Itm.objects.get(code="M1A"), make_key("M1A")
     stranded, other = make_user("M1", itms=["M1A"]), make_user("M1")
     listed = rest(make_key("M1B", office="administrator"), "get", "itms/M1A/dependents/").json()["results"]
-    outcomes = ["revoked", "left with no ITM to trade from", "taken off this ITM", *["revoked"] * 5]
+    outcomes = ["revoked", "left with no ITM to trade from", "taken off this ITM", *["revoked"] * len(ROLES)]
     assert sorted(each["outcome"] for each in listed) == sorted(outcomes)
     for page in (portal.get(f"/membership/itms/{itm.pk}/"), console.get(admin_page("itm_change", itm.pk))):
         assert all(each["name"] in page.text for each in listed)

@@ -12,7 +12,7 @@ INDIFFERENT = (
     "tests/console/test_links.py",
     "tests/console/test_roles.py",
     "tests/demo/test_robots.py",
-    "tests/doors/",
+    "tests/interfaces/",
     "tests/fix/",
     "tests/participants/test_idempotency.py::test_no_view_is_reached",
     "tests/portal/test_builder.py",

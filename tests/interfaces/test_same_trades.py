@@ -8,8 +8,8 @@ import pytest
 from auctions.engine.events import Trade
 from auctions.engine.inputs import Submission
 from auctions.engine.scenario import read_scenario
-from tests.doors import person, programs
-from tests.doors.scenario import ITMS, SCENARIO, TRADES
+from tests.interfaces import person, programs
+from tests.interfaces.scenario import ITMS, SCENARIO, TRADES
 from tests.support.browser import chromium
 from tests.support.people import client_for, make_user
 from venue.simulation.runner import Run

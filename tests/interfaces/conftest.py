@@ -11,7 +11,7 @@ from auctions.fix.protocol.limits import Limits
 from auctions.fix.protocol.server import Server
 from auctions.fix.protocol.store import Store
 from auctions.rulebook.setups import store_setup
-from tests.doors.scenario import SCENARIO
+from tests.interfaces.scenario import SCENARIO
 from tests.support.site import web
 
 
