@@ -12,6 +12,7 @@ from tests.support.outside import OUTSIDE_DATA
 from tests.support.pacing import held_up  # noqa: F401
 from tests.support.resetting import django_db_setup, pytest_runtest_setup  # noqa: F401
 from tests.support.venue import DAY_S, venue  # noqa: F401
+from tests.support.visiting import visit  # noqa: F401
 
 LONGEST_TEST_S = 150
 

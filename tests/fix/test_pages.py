@@ -6,6 +6,7 @@ import pytest
 from django.contrib.admin.models import LogEntry
 from django.urls import reverse
 from django.utils.html import escape
+from playwright.sync_api import expect
 
 from auctions.fix.models import SessionSettings
 from auctions.fix.pages import message_log
@@ -135,3 +136,13 @@ def test_staff_see_all_and_a_reset_logs_the_session_out_and_loses_no_fill(fix, v
     assert LogEntry.objects.get().change_message == "Its store was lost"
     assert "was reset" in Notification.objects.get(user=administrator).subject
     assert "Reset by staff" not in operator.get(url).text
+
+
+def test_staff_reset_a_session_in_a_browser(fix, visit, venue):
+    client, page = fix.logon("M1A"), visit(make_staff())
+    page.goto(address("console:fix_session"))
+    page.get_by_label("Reason").fill("Its store was lost")
+    page.get_by_role("button", name="Reset the session").click()
+    expect(page.get_by_role("cell", name="Its store was lost", exact=True)).to_be_visible()
+    venue.run(fix.application.obey_resets())
+    assert "reset this session" in client.expect_next("35=5")[0][58]

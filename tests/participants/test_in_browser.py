@@ -1,7 +1,6 @@
 """Each membership form of the console, and the portal's double clicks, in Chromium."""
 
 import re
-from contextlib import AsyncExitStack
 
 import pytest
 from playwright.sync_api import expect
@@ -11,26 +10,16 @@ from participants import access, applications, idempotency, keys
 from participants.models import Account, ApiKey, Certification, Firm, Itm, LpTerms, Member, User
 from tests.participants.conftest import FORM
 from tests.portal.market import Market
-from tests.support.browser import accessibility_violations, chromium
-from tests.support.people import PASSWORD, client_for, make_staff, make_user
+from tests.support.browser import accessibility_violations
+from tests.support.people import PASSWORD, make_staff, make_user
 from tests.support.portal import fill_in
-from tests.support.site import web
 
 pytestmark = pytest.mark.timeout(600)
 
 
-@pytest.fixture
-def visit(transactional_db, venue, settings, monkeypatch):
-    """Opens a page as a user. The tests read the database while Playwright's loop runs in their thread."""
-    settings.ALLOWED_HOSTS = ["127.0.0.1", "testserver"]
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
+@pytest.fixture(autouse=True)
+def _market(visit, venue):
     Market(venue)
-    site = AsyncExitStack()
-    url = venue.run(site.enter_async_context(web()))
-    with chromium() as browser:
-        yield lambda user: browser.visitor(url, session=user and client_for(user).cookies["sessionid"].value)
-        assert browser.faults == []
-    venue.run(site.aclose())
 
 
 def button(page, name):
