@@ -79,6 +79,7 @@ def test_a_stream_is_told_to_each_party_as_it_saw_it_and_to_nobody_else(market, 
 
     consumer, decliner = text_of(pages["M1"]), text_of(pages["M2"])
     assert re.search("You accepted 151.*No trade took place.*You bought 50 lots at 152", consumer)
+    assert "Best ask 151 (last look; best firm 152)" in consumer
     assert "157" not in figures(consumer) and "declined" not in consumer
     assert "You declined: no trade, and it counts as an offence" in decliner
     assert not figures(decliner) & {"152", "157"} and "Traded" not in decliner

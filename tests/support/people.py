@@ -14,7 +14,8 @@ from participants.models import Account, Certification, Itm, Member, User
 PASSWORD = "a long test password"
 TOTP_SECRET = "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP"
 
-_numbers = count(1)
+# In letters, because a page shows its user's address, and a number in that could pass for a hidden price.
+_suffixes = (f"{number:04}".translate(str.maketrans("0123456789", "bgjkpqvwxz")) for number in count(1))
 
 
 def make_member(code="M1", *, certified=True, lp=False, collateral=0):
@@ -40,7 +41,7 @@ def make_user(member, role="trader", *, email=None, itms=None, accounts=None, co
     if isinstance(member, str):
         member = Member.objects.get(code=member)
     user = User.objects.create_user(
-        email or f"{role}{next(_numbers)}@{member.code}.example",
+        email or f"{role}{next(_suffixes)}@{member.code}.example",
         PASSWORD,
         member=member,
         role=role,
@@ -53,7 +54,7 @@ def make_user(member, role="trader", *, email=None, itms=None, accounts=None, co
 
 def make_staff(*groups, email=None, totp=True):
     """In the named groups; a superuser if there are none."""
-    email = email or f"staff{next(_numbers)}@venue.example"
+    email = email or f"staff{next(_suffixes)}@venue.example"
     user = User.objects.create_user(email, PASSWORD, is_staff=True, is_superuser=not groups)
     user.groups.set([Group.objects.get_or_create(name=name)[0] for name in groups])
     if totp:

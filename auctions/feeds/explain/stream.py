@@ -1,5 +1,7 @@
 """A stream, retold from the viewer's own feed. It exists only for its consumer and for those who quoted."""
 
+from decimal import Decimal
+
 from auctions.engine import events as e
 from auctions.feeds import messages as m
 from auctions.feeds.explain.records import Explanation, Moment
@@ -34,6 +36,12 @@ def explain(witness: Witness, ended: e.StreamEnded) -> Explanation | None:
     )
 
 
+def _firmness(firm: bool, best_firm: Decimal | None) -> str:
+    if firm:
+        return "firm"
+    return "last look" if best_firm is None else f"last look; best firm {best_firm:f}"
+
+
 def _moment(message: m.Message) -> Moment | None:
     at_ms = message.at_ms
     match message:
@@ -51,10 +59,13 @@ def _moment(message: m.Message) -> Moment | None:
         case m.RfsQuoteRemoved() if message.cause != "traded":
             return Moment(at_ms, f"Your {message.side} was removed: {CAUSES[message.cause].lower()}")
         case m.RfsBest():
-            sides = (("bid", message.bid, message.bid_firm), ("ask", message.ask, message.ask_firm))
+            sides = (
+                ("bid", message.bid, message.bid_firm, message.firm_bid),
+                ("ask", message.ask, message.ask_firm, message.firm_ask),
+            )
             shown = [
-                f"{name} {price:f} ({'firm' if firm else 'last look'})"
-                for name, price, firm in sides
+                f"{name} {price:f} ({_firmness(firm, best_firm)})"
+                for name, price, firm, best_firm in sides
                 if price is not None
             ]
             return Moment(at_ms, f"Best {', '.join(shown)}" if shown else "No quotes left")
