@@ -32,9 +32,7 @@ def end_trading(market: Market, covers: Covers, cause: Cause) -> None:
 def cancel_party(market: Market, scope: PartyScope, code: str, cause: Cause, by_member: bool = False) -> bool:
     """Cancel all that a member, ITM or account has working. True if that broke a speed bump."""
     owned = owned_by(scope, code)
-    for order in _by_priority(filter(owned, _working_for(market, market.member_of(scope, code)))):
-        if not ORDER_KINDS[order.kind].initiates:
-            ORDER_KINDS[order.kind].cancel(market, order, cause)
+    _cancel_singly(market, filter(owned, _working_for(market, market.member_of(scope, code))), cause)
     broke_bump = [
         facility.cancel_party(market, Stop(owned, cause, by_member)) for facility in FACILITIES.values()
     ]
@@ -58,9 +56,7 @@ def pull_passive(market: Market, account: str, product: str, through_bump: bool)
         return owner.account == account and market.instruments[symbol].product == product
 
     working = _working_for(market, market.member_holding(account))
-    for order in _by_priority(each for each in working if chosen(each.symbol, each)):
-        if not ORDER_KINDS[order.kind].initiates:
-            ORDER_KINDS[order.kind].cancel(market, order, "protection")
+    _cancel_singly(market, (each for each in working if chosen(each.symbol, each)), "protection")
     broke_bump = [facility.pull_quotes(market, chosen, through_bump) for facility in FACILITIES.values()]
     return any(broke_bump)
 
@@ -102,6 +98,13 @@ def disconnect(market: Market, session: str) -> None:
 
 def owned_by(scope: PartyScope, code: str) -> Owned:
     return lambda party: bool(getattr(party, scope) == code)
+
+
+def _cancel_singly(market: Market, orders: Iterable[Working], cause: Cause) -> None:
+    """Cancel orders and responses. An auction's own sides go only with their auction."""
+    for order in _by_priority(orders):
+        if not ORDER_KINDS[order.kind].initiates:
+            ORDER_KINDS[order.kind].cancel(market, order, cause)
 
 
 def _cancel_as_member(market: Market, orders: list[Working], chosen: Chosen, cause: Cause) -> None:
